@@ -1,11 +1,9 @@
 """Lee-Carter against pystmomo, on England and Wales males: 101 ages by 51 years."""
 
-from functools import partial
-
 import numpy as np
 import pystmomo
 
-from tests.benchmarks.measure import Measure, best_time, peak_megabytes
+from tests.benchmarks.measure import Measure, best_time, in_turns, peak_megabytes
 from tests.forecast.data import peer_counts, values
 from vitalicia.forecast import lee_carter, simulate
 from vitalicia.formulas import LEE_CARTER_FORECAST, MORTALITY_BOOTSTRAP, MORTALITY_FORECAST, MORTALITY_SIMULATE
@@ -33,16 +31,22 @@ def faster(name, times, ours, theirs, agree, megabytes=None):
 
 
 def fit():
-    ours, rows = best_time(lambda *blocks: LEE_CARTER_FORECAST(*blocks, HORIZON), cells, 20)
-    theirs, forecast = best_time(lambda: pystmomo.forecast(peer_fit(), HORIZON))
+    (ours, rows), (theirs, forecast) = in_turns(
+        lambda: best_time(lambda *blocks: LEE_CARTER_FORECAST(*blocks, HORIZON), cells),
+        lambda: best_time(lambda: pystmomo.forecast(peer_fit(), HORIZON)),
+        rounds=5,
+    )
     agree = np.allclose(values(rows), forecast.rates, rtol=1e-3)
     return faster("Poisson Lee-Carter, fit and forecast", 10, ours, theirs, agree)
 
 
 def bootstrap():
     fitted = peer_fit()
-    ours, rows = best_time(lambda *blocks: MORTALITY_BOOTSTRAP(*blocks, "lc", REPLICATES, 1), cells)
-    theirs, found = best_time(lambda: pystmomo.semiparametric_bootstrap(fitted, REPLICATES, seed=1), repeats=1)
+    (ours, rows), (theirs, found) = in_turns(
+        lambda: best_time(lambda *blocks: MORTALITY_BOOTSTRAP(*blocks, "lc", REPLICATES, 1), cells),
+        lambda: best_time(lambda: pystmomo.semiparametric_bootstrap(fitted, REPLICATES, seed=1), repeats=1),
+        rounds=4,
+    )
     errors = np.array([row[3] for row in rows if row[0] == "ax"])
     agree = abs(np.mean(errors / np.std([one.ax for one in found.fits], axis=0, ddof=1)) - 1) < 0.1
     return faster(f"Lee-Carter bootstrap, {REPLICATES} replicates", 30, ours, theirs, agree)
@@ -55,27 +59,24 @@ def simulation():
     def peer_paths():
         return np.log(pystmomo.simulate(fitted, PATHS, HORIZON, seed=1).rates[65, -1])
 
-    def every_age(dtype, *blocks):
+    def every_age(*blocks):
         # The peer leaves out the drift's error.
-        return np.log(
-            simulate(lee_carter(*map(block, blocks), HORIZON), PATHS, 1, parameter=False, dtype=dtype)[:, 65, -1]
-        )
+        return np.log(simulate(lee_carter(*map(block, blocks), HORIZON), PATHS, 1, parameter=False)[:, 65, -1])
 
     def one_age(*blocks):
         return MORTALITY_SIMULATE(*blocks, HORIZON, "lc", 65, "mx", PATHS, 1)
 
-    theirs, expected = best_time(peer_paths, repeats=2)
-    for dtype in (np.float64, np.float32):
-        paths = partial(every_age, dtype)
-        ours, found = best_time(paths, cells, 3)
-        agree = abs(found.mean() - expected.mean()) < 0.01 and abs(found.std() / expected.std() - 1) < 0.05
-        name = f"10,000 paths of every age, 50 years, {dtype.__name__} (the peer's are float64)"
-        yield faster(name, 3, ours, theirs, agree, peak_megabytes(partial(paths, *cells())))
-    ours, rows = best_time(one_age, cells, 3)
+    def beside_the_peer(run):
+        return in_turns(lambda: best_time(run, cells, 2), lambda: best_time(peer_paths, repeats=2), rounds=4)
+
+    (ours, found), (theirs, expected) = beside_the_peer(every_age)
+    agree = abs(found.mean() - expected.mean()) < 0.01 and abs(found.std() / expected.std() - 1) < 0.05
+    megabytes = peak_megabytes(lambda: every_age(*cells()))
+    yield faster("10,000 paths of every age, 50 years", 3, ours, theirs, agree, megabytes)
+    (ours, rows), (theirs, expected) = beside_the_peer(one_age)
     agree = abs(np.log(values(rows)[:, -1]).mean() - expected.mean()) < 0.01
-    yield faster(
-        "10,000 paths of one age, in a cell", 3, ours, theirs, agree, peak_megabytes(lambda: one_age(*cells()))
-    )
+    megabytes = peak_megabytes(lambda: one_age(*cells()))
+    yield faster("10,000 paths of one age, in a cell", 3, ours, theirs, agree, megabytes)
 
 
 def run():

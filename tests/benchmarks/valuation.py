@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.benchmarks.measure import Measure, best_time, peak_megabytes
+from tests.benchmarks.measure import Measure, best_time, in_turns, peak_megabytes
 from vitalicia import formulas
 from vitalicia.forecast.us_rates import us_rates
 from vitalicia.formulas.results import block_rows
@@ -35,7 +35,8 @@ def as_rows(columns):
     return [list(columns), *map(list, zip(*lists, strict=True))]
 
 
-def annuities(temporary):
+def annuities(temporary, in_cells):
+    """Each side gets the ages in its quickest form or, `in_cells`, both get and return a column of cells."""
     import pyliferisk
 
     table = formulas.STANDARD_TABLE("GRM-95")
@@ -46,18 +47,28 @@ def annuities(temporary):
         """A table not seen before, so that reading it is timed too."""
         return ([[age, q * (1 - 1e-13 * RANDOM.random()) if q < 1 else q] for age, q in table[1:]],)
 
-    def theirs(listed=ages.tolist(), years=terms.tolist()):  # noqa: B008
+    listed, years = ages.tolist(), terms.tolist()
+    if in_cells:
+        ages, terms = (column[:, None].astype(float).tolist() for column in (ages, terms))
+
+    def theirs():
         made = pyliferisk.Actuarial(nt=per_thousand, i=RATE)
+        if in_cells and temporary:
+            return [[pyliferisk.axn(made, int(age), int(term))] for (age,), (term,) in zip(ages, terms, strict=True)]
+        if in_cells:
+            return [[pyliferisk.ax(made, int(age))] for (age,) in ages]
         if temporary:
             return [pyliferisk.axn(made, age, term) for age, term in zip(listed, years, strict=True)]
         return [pyliferisk.ax(made, age) for age in listed]
 
-    seconds, ours = best_time(
-        lambda rows: formulas.ANNUITY_AX(rows, ages, RATE, terms if temporary else None), fresh_table, 15
+    def ours(rows):
+        return formulas.ANNUITY_AX(rows, ages, RATE, terms if temporary else None)
+
+    (seconds, found), (peer_seconds, expected) = in_turns(
+        lambda: best_time(ours, fresh_table), lambda: best_time(theirs), rounds=5
     )
-    peer_seconds, expected = best_time(theirs, repeats=15)
-    met = np.allclose(ours, expected, rtol=1e-9) and 5 * seconds <= peer_seconds
-    name = f"100,000 {'temporary' if temporary else 'life'} annuities in one call"
+    met = np.allclose(found, expected, rtol=1e-9) and 5 * seconds <= peer_seconds
+    name = f"100,000 {'temporary' if temporary else 'life'} annuities, {'rows of cells' if in_cells else 'arrays'}"
     return Measure(name, seconds, "5 times faster", met, "pyliferisk", peer_seconds)
 
 
@@ -99,4 +110,5 @@ def scenarios():
 
 
 def run():
-    return [annuities(False), annuities(True), million_policies(), scenarios()]
+    in_bulk = [annuities(temporary, in_cells) for in_cells in (False, True) for temporary in (False, True)]
+    return [*in_bulk, million_policies(), scenarios()]

@@ -1,9 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from vitalicia import InputError, use_language
+from vitalicia.data.checks import LARGEST
 from vitalicia.formulas import QX_TABLE, CellError
+from vitalicia.formulas.cells import plain_numbers
 from vitalicia.formulas.convert import age_axis, block, flag, numbers, shaped_vector, vector
 
 
@@ -46,6 +50,23 @@ def test_what_is_not_a_number_is_never_read_as_one(cells, message):
 def test_ranges_keep_their_shape(cells):
     assert numbers(cells).tolist() == cells
     assert shaped_vector(cells).shaped(np.array([1.0, 2.0])).tolist() == cells
+
+
+CELL = (
+    st.integers(-2, 300) | st.floats() | st.sampled_from([True, False, np.True_, None, "7", CellError("#N/A"), 10**400])
+)
+
+
+@given(
+    st.lists(CELL, min_size=1, max_size=5) | st.lists(st.lists(CELL, min_size=1, max_size=2), min_size=1, max_size=4)
+)
+def test_the_quick_reading_takes_sane_numbers_in_equal_rows_and_nothing_else(cells):
+    rows = cells if isinstance(cells[0], list) else [cells]
+    sane = all(type(cell) in (int, float) and abs(cell) <= LARGEST for row in rows for cell in row)
+    if sane and len(set(map(len, rows))) == 1:
+        assert plain_numbers(cells).tolist() == cells
+    else:
+        assert plain_numbers(cells) is None
 
 
 def test_an_age_label_is_not_taken_for_a_header():

@@ -6,7 +6,6 @@ and its number: not on how many are drawn, how they are divided, or which other 
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -15,9 +14,9 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from vitalicia.arrays import Floats
-from vitalicia.forecast.families import HIGHEST, LOWEST
 from vitalicia.forecast.gaps import to_all_ages
 from vitalicia.forecast.life import expectancies
+from vitalicia.forecast.one_index import OneIndex
 from vitalicia.forecast.result import Forecast, StateError, normal_quantile
 from vitalicia.messages import InputError
 
@@ -106,9 +105,11 @@ def _paths(
     drawn = rows if history.ages == history.all_ages else slice(None)
     paths = np.empty((-(-end // BATCH) * BATCH - first, *models[0].centre[drawn].shape), dtype)
     size = BATCH if len(models) == 1 else 1
+    series = _one_index(models[0], kinds, drawn, dtype) if size > 1 else None
 
     def draw(number: int) -> None:
-        _draw(models[number % len(models)], kinds, [seed, number // size], drawn, paths[number - first :][:size])
+        out = paths[number - first : number - first + size]
+        _draw(models[number % len(models)], kinds, [seed, number // size], drawn, series, out)
 
     # numpy lets other threads run while it works, and each batch has its own numbers and its own place.
     with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as threads:
@@ -118,7 +119,20 @@ def _paths(
     return paths if drawn is rows else to_all_ages(paths, history)[:, rows]
 
 
-def _draw(forecast: Forecast, kinds: set[str], key: list[int], rows: slice, out: Floats) -> None:
+def _one_index(forecast: Forecast, kinds: set[str], rows: slice, dtype: DTypeLike) -> OneIndex | None:
+    """The quick way to the rates, where every source of error moves the log rates along one pattern by age."""
+    sources, centre = [source for source in forecast.sources if source.kind in kinds], forecast.centre[rows]
+    if forecast.link != "log" or forecast.ratio is not None or not sources or len(centre) < _FEWEST_SERIES_AGES:
+        return None
+    if any(isinstance(source, StateError) or source.cells is not None for source in sources):
+        return None
+    by_age = np.hstack([source.by_age[rows] for source in sources])
+    return OneIndex(centre, by_age[:, 0], dtype) if by_age.size and (by_age == by_age[:, :1]).all() else None
+
+
+def _draw(
+    forecast: Forecast, kinds: set[str], key: list[int], rows: slice, series: OneIndex | None, out: Floats
+) -> None:
     count, centre = len(out), forecast.centre[rows]
     # Period errors are gathered into one matrix product.
     by_age, by_year, others = [centre[:, :0]], [np.empty((count, 0, len(forecast.years)))], [centre]
@@ -136,8 +150,7 @@ def _draw(forecast: Forecast, kinds: set[str], key: list[int], rows: slice, out:
             by_year.append(moves)
         else:
             others.append(loadings * moves[:, 0, source.cells[rows]])
-    plain = forecast.link == "log" and forecast.ratio is None and len(others) == 1
-    if plain and count > 1 and _by_series(centre, np.hstack(by_age), np.concatenate(by_year, axis=1), out):
+    if series is not None and series.fill(np.concatenate(by_year, axis=1).sum(axis=1), out):
         return
     if sum(part.shape[1] for part in by_age) == 1:
         # numpy multiplies matrices with a single inner column far more slowly than with two.
@@ -147,31 +160,6 @@ def _draw(forecast: Forecast, kinds: set[str], key: list[int], rows: slice, out:
     for part in others:
         out += part.astype(out.dtype, copy=False)
     forecast.to_rates(out, rows)
-
-
-def _by_series(centre: Floats, by_age: Floats, by_year: Floats, out: Floats) -> bool:
-    """Fill `out` with exp(centre + b·k) if a single index k moves all the ages, as in Lee-Carter; else return False.
-
-    With c the middle of b, exp(b·k) = Σ (b − c)^j/j! · k^j·exp(c·k). Taken to the last digit, that sum is one matrix
-    product, which is several times quicker than an exponential for each cell.
-    """
-    if len(centre) < _FEWEST_SERIES_AGES or not by_age.size or (by_age != by_age[:, :1]).any():
-        return False
-    b, k = by_age[:, 0], by_year.sum(axis=1)
-    middle, farthest = (b.max() + b.min()) / 2, np.abs(k).max()
-    reach, shift = np.ptp(b) / 2 * farthest, np.abs(b).max() * farthest
-    # Further out the terms would cancel, or the rates be clipped.
-    if not (0 < reach < 2 and centre.min() - shift > LOWEST and centre.max() + shift < HIGHEST):
-        return False
-    terms = next(n for n in range(2, 30) if reach**n / math.factorial(n) < np.finfo(out.dtype).eps / 8)
-    of_age, of_year = np.ones((len(b), terms)), np.empty((terms, *k.shape))
-    np.cumprod(np.outer((b - middle) * farthest, 1 / np.arange(1, terms)), axis=1, out=of_age[:, 1:])
-    of_year[0], k = np.exp(middle * k), k / farthest
-    for power in range(1, terms):
-        np.multiply(of_year[power - 1], k, out=of_year[power])
-    np.matmul(of_age.astype(out.dtype), of_year.astype(out.dtype, copy=False).swapaxes(0, 1), out=out)
-    out *= np.exp(centre).astype(out.dtype)
-    return True
 
 
 def expectancy_interval(

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+import struct
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import chain
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from vitalicia.arrays import Floats
 from vitalicia.data.checks import LARGEST
 from vitalicia.messages import InputError, Text
 
@@ -67,6 +70,48 @@ def is_omitted(value: Any) -> bool:
     return is_blank(value)
 
 
+def cell_types(rows: Iterable[Iterable[Any]]) -> set[type]:
+    """The types in a range, which is quick to learn and often shows that no cell needs converting."""
+    return set(map(type, chain.from_iterable(rows)))
+
+
+def plain_numbers(value: Any) -> Floats | None:
+    """An array, a list or equal rows as floats, if every cell is a sane number; else None, to be read cell by cell."""
+    if isinstance(value, list | tuple) and value:
+        try:
+            value = _packed(value)
+        except (TypeError, ValueError, OverflowError, struct.error):
+            return None
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.size and value.ndim <= 2:
+        values = value.astype(float)
+        if values.min() >= -LARGEST and values.max() <= LARGEST:
+            return values
+    return None
+
+
+def _packed(value: Sequence[Any]) -> Any:
+    """`struct` is several times quicker at this than numpy, and refuses text and blanks."""
+    nested = isinstance(value[0], list | tuple)
+    if not all(type(cell) in (float, int) for cell in ((*value[0], *value[-1]) if nested else (value[0], value[-1]))):
+        return None
+    if nested and len(value[0]) == 1:
+        cells: Sequence[Any] = [cell for (cell,) in value]
+    elif nested:
+        cells = list(chain.from_iterable(value)) if len(set(map(len, value))) == 1 else []
+    else:
+        cells = value
+    found: Any
+    try:
+        # Ages and terms written in Python are small integers, which is the quickest case of all.
+        found = np.frombuffer(bytes(cells), np.uint8)
+    except (TypeError, ValueError):
+        found = np.frombuffer(struct.Struct(f"{len(cells)}d").pack(*cells))
+    # TRUE and FALSE would pass for 1 and 0.
+    if found.min() <= 1 and ((found == 0) | (found == 1)).any() and not set(map(type, cells)) <= {float, int}:
+        return None
+    return found.reshape(len(value), -1) if nested else found
+
+
 def grid(value: Any) -> Grid:
     """`value` as equal rows, less its trailing blank rows and columns. A flat sequence is a column."""
     if hasattr(value, "columns"):
@@ -75,9 +120,11 @@ def grid(value: Any) -> Grid:
         rows = value.tolist() if hasattr(value, "tolist") else value
         rows = list(rows) if is_range(rows) else [rows]
     rows = _without_blank_tail(rows)
-    if not any(map(is_range, rows)):
-        rows = [[cell] for cell in rows]
-    for number, row in enumerate(rows, 1):
+    kinds = set(map(type, rows))
+    if kinds <= {float, int, str, type(None)} or not any(map(is_range, rows)):
+        rows, kinds = [[cell] for cell in rows], {list}
+    is_rectangle = kinds <= {list, tuple} and len(set(map(len, rows))) == 1
+    for number, row in enumerate(() if is_rectangle else rows, 1):
         if not is_range(row) or not is_range(rows[0]) or len(row) != len(rows[0]):
             raise InputError(
                 f"la fila {number} no tiene tantas columnas como la primera. Seleccione un rango rectangular.",

@@ -20,6 +20,7 @@ from vitalicia.formulas.cells import (
     grid,
     is_heading,
     is_range,
+    plain_numbers,
     position,
     refuse_error,
 )
@@ -106,17 +107,11 @@ def numeric_cells(cells: Sequence[Any], first_row: int = 0, column: int | None =
 
 
 def numeric_grid(rows: Grid, first_row: int = 0, first_column: int = 0) -> Floats:
+    values = plain_numbers([row[first_column:] for row in rows] if first_column else rows)
+    if values is not None:
+        return values
     columns = list(zip(*rows, strict=True))[first_column:]
     return np.column_stack([numeric_cells(cells, first_row, at) for at, cells in enumerate(columns, first_column)])
-
-
-def _clean_array(value: Any) -> Floats | None:
-    """A numpy array with no blank or absurd value needs no cell-by-cell reading."""
-    if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.size and value.ndim <= 2:
-        values = value.astype(float)
-        if values.min() >= -LARGEST and values.max() <= LARGEST:
-            return values
-    return None
 
 
 def _is_flat(value: Any) -> bool:
@@ -127,7 +122,7 @@ def numbers(value: Any) -> float | Floats:
     """One number, or a range of numbers in its own shape."""
     if not is_range(value):
         return number(value)
-    values = _clean_array(value)
+    values = plain_numbers(value)
     if values is not None:
         return values
     values = numeric_grid(grid(value))
@@ -172,9 +167,11 @@ def _line(rows: Grid) -> list[Any]:
 
 
 def shaped_vector(value: Any) -> Vector:
-    values = _clean_array(value)
+    values = plain_numbers(value)
     if values is not None and values.ndim == 1:
         return Vector(values, "flat")
+    if values is not None and 1 in values.shape:
+        return Vector(values.ravel(), "row" if values.shape[1] > 1 else "column")
     rows = grid(value)
     cells = _line(rows)
     skipped = int(is_heading(cells[0]))
@@ -195,7 +192,7 @@ def vector(value: Any) -> Floats:
 
 
 def age_cells(cells: Sequence[Any], first_row: int = 0, column: int | None = None) -> Ages:
-    for row, cell in enumerate(cells, first_row):
+    for row, cell in enumerate(() if set(map(type, cells)) <= {float, int} else cells, first_row):
         try:
             refuse_error(cell)
         except InputError as error:

@@ -26,7 +26,7 @@ from vitalicia.formulas.forecast_arguments import (
     SeriesChoice,
 )
 from vitalicia.formulas.forecast_outputs import open_group_notes
-from vitalicia.formulas.results import Rows, table_rows
+from vitalicia.formulas.results import Rows, numbered_rows, table_rows
 from vitalicia.messages import InputError, announce
 from vitalicia.words import Options
 
@@ -116,10 +116,7 @@ def MORTALITY_SIMULATE(
         if output != "mx":
             values = (expectancies if output == "ex" else probabilities)(values, forecast.ages[rows], forecast.ax[rows])
         found.append(values[:, 0].copy())
-    lines = np.concatenate(found).tolist()
-    for number, line in enumerate(lines, 1):
-        line.insert(0, number)
-    return [["path", *forecast.years.tolist()], *lines]
+    return numbered_rows(["path", *forecast.years.tolist()], np.concatenate(found))
 
 
 @formula(

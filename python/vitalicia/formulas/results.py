@@ -9,16 +9,28 @@ from typing import Any
 
 import numpy as np
 
+from vitalicia.arrays import Floats
 from vitalicia.data.surface import Surface
 from vitalicia.messages import InputError, Text
 
 Rows = list[list[Any]]
 
 
+class _PlainRows(Rows):
+    """Rows that hold only what a cell can, so that nothing need look at each one again. Do not change them."""
+
+
 def table_rows(columns: Mapping[str, Iterable[Any]]) -> Rows:
     """A header row, then the columns side by side."""
     lists = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
-    return [list(columns), *map(list, zip(*lists, strict=True))]
+    rows = [list(columns), *map(list, zip(*lists, strict=True))]
+    return _PlainRows(rows) if all(map(_is_plain, columns.values())) else rows
+
+
+def _is_plain(values: Any) -> bool:
+    if isinstance(values, np.ndarray):
+        return values.dtype.kind in "fiu" and bool(np.isfinite(values).all())
+    return isinstance(values, list) and set(map(type, values)) <= {int, str}
 
 
 def block_rows(surface: Surface, corner: str = "age") -> Rows:
@@ -31,7 +43,16 @@ def block_rows(surface: Surface, corner: str = "age") -> Rows:
     cells = surface.values.astype(object) if missing.any() else surface.values
     if missing.any():
         cells[missing] = None
-    return rows + [[age, *values] for age, values in zip(surface.ages.cells(), cells.tolist(), strict=True)]
+    rows += [[age, *values] for age, values in zip(surface.ages.cells(), cells.tolist(), strict=True)]
+    return rows if np.isinf(surface.values).any() else _PlainRows(rows)
+
+
+def numbered_rows(header: list[Any], values: Floats) -> Rows:
+    """`header`, then each row of `values` after its number."""
+    rows = _listed(values)
+    for number, row in enumerate(rows, 1):
+        row.insert(0, number)
+    return (_PlainRows if _is_plain(values) else list)([header, *rows])
 
 
 def summary_rows(items: Mapping[str, Any], notes: Iterable[Text] = ()) -> Rows:
@@ -45,7 +66,7 @@ def to_cells(result: Any, name: str, keep_array: bool) -> Any:
         if not np.isfinite(result).all():
             raise _not_finite(name)
         return result if keep_array and result.ndim else _listed(result)
-    return _plain(result, name)
+    return list(result) if isinstance(result, _PlainRows) else _plain(result, name)
 
 
 def _listed(values: Any) -> Any:

@@ -1,8 +1,5 @@
 """Arguments that the valuation functions share."""
 
-import struct
-from contextlib import suppress
-from itertools import chain
 from typing import Annotated, Any
 
 import numpy as np
@@ -23,26 +20,8 @@ _TERM_HEADERS = Options({"term": ["plazo", "terms", "plazos", "maturity"]})
 
 
 def cases(value: Any) -> Numbers:
-    """`numbers`, with a short cut for ranges that hold nothing else, since they may be very long."""
-    if type(value) is float and abs(value) <= LARGEST:
-        return value
-    if isinstance(value, list | tuple) and len(value) > 100:
-        with suppress(TypeError, OverflowError, struct.error):
-            value = _packed(value)
-    return numbers(value)
-
-
-def _packed(value: Any) -> Any:
-    """A range of plain numbers as an array; any other as it is. `struct` is several times quicker at it than numpy."""
-    nested = isinstance(value[0], list | tuple)
-    cells = list(chain.from_iterable(value)) if nested else value
-    if type(cells[0] if cells else None) not in (float, int) or (nested and len(set(map(len, value))) > 1):
-        return value
-    found = np.frombuffer(struct.Struct(f"{len(cells)}d").pack(*cells))
-    # TRUE and FALSE would pass for 1 and 0.
-    if found.min() <= 1 and not {type(cells[at]) for at in np.flatnonzero(found <= 1).tolist()} <= {float, int}:
-        return value
-    return value if np.isnan(found).any() else found.reshape(len(value), -1) if nested else found
+    """`numbers`, with a short cut for the single number that thousands of cells each pass."""
+    return value if type(value) is float and abs(value) <= LARGEST else numbers(value)
 
 
 def values(value: Any) -> Numbers:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from vitalicia.formulas.cells import CellError
+from vitalicia.formulas.cells import CellError, cell_types
 
 _ERRORS = {503: "#NUM!", 519: "#VALUE!", 521: "#NULL!", 524: "#REF!", 525: "#NAME?", 532: "#DIV/0!", 32767: "#N/A"}
 
@@ -26,6 +26,8 @@ def from_calc(value: Any) -> Any:
 def to_calc(value: Any) -> list[list[Any]]:
     """A scalar, a flat list or rows, as rows of numbers and text. Calc's TRUE and FALSE are the numbers 1 and 0."""
     rows = value if isinstance(value, list) else [value]
+    if set(map(type, rows)) == {list} and cell_types(rows) == {float}:
+        return rows
     return [[_cell(cell) for cell in (row if isinstance(row, list) else [row])] for row in rows]
 
 

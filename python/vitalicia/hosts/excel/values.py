@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from vitalicia.formulas.cells import CellError, is_range
+from vitalicia.formulas.cells import CellError, cell_types, is_range
 
 # COM carries Excel's error n as the integer 0x800A0000 + n. Numbers in cells always arrive as floats.
 _ERROR_BASE = 0x800A0000 - 2**32
@@ -35,6 +35,8 @@ def from_excel(value: Any) -> Any:
     if not isinstance(value, tuple | list):
         return _cell(value)
     rows = value if value and isinstance(value[0], tuple | list) else [value]
+    if int not in cell_types(rows):
+        return tuple(map(tuple, rows))
     return tuple(tuple(map(_cell, row) if int in map(type, row) else row) for row in rows)
 
 
@@ -53,6 +55,8 @@ def to_excel(result: Any) -> Any:
     result = result.tolist() if hasattr(result, "tolist") else result
     if not is_range(result):
         return _shown(result)
+    if set(map(type, result)) == {list} and cell_types(result) == {float}:
+        return result
     rows = [row if is_range(row) else [row] for row in result]
     return [[_short(_shown(cell)) for cell in row] for row in rows] if rows and rows[0] else ""
 
