@@ -14,6 +14,9 @@ from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.data.age_labels import OLDEST_AGE, AgeLabel, parse_age_label
 from vitalicia.messages import InputError, listing
 
+# Up to this many, a bad label among them is the likelier fault, and is named.
+_MOST_LABELS = 1000
+
 
 @dataclass(frozen=True, eq=False)
 class Ages:
@@ -24,11 +27,7 @@ class Ages:
 
     @classmethod
     def single(cls, count: int, first: int = 0) -> Ages:
-        if first + count - 1 > OLDEST_AGE:
-            raise InputError(
-                f"hay {count} valores, más que edades posibles (hasta {OLDEST_AGE}). Seleccione un solo año y sexo.",
-                f"there are {count} values, more than there are ages (up to {OLDEST_AGE}). Select one year and sex.",
-            )
+        check_age_count(count, first)
         return cls(np.arange(first, first + count), np.ones(count))
 
     @classmethod
@@ -37,6 +36,8 @@ class Ages:
         cells: list[Any] = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
         if _are_single_ages(cells):
             return cls.single(len(cells), int(cells[0]))
+        if len(cells) > _MOST_LABELS:
+            check_age_count(len(cells))
         parsed = [_parse(label, position) for position, label in enumerate(cells, 1)]
         if not parsed:
             raise InputError("no hay ninguna edad. Seleccione las edades.", "there are no ages. Select the ages.")
@@ -101,6 +102,14 @@ class Ages:
         if self.width[-1] != 1 or (len(self) > 1 and self.width[-2] != 1):
             column[-1] = self.label(-1) if self.width[-1] != 1 else f"{column[-1]}-{column[-1]}"
         return column
+
+
+def check_age_count(count: int, first: int = 0) -> None:
+    if first + count - 1 > OLDEST_AGE:
+        raise InputError(
+            f"hay {count} valores, más que edades posibles (hasta {OLDEST_AGE}). Seleccione un solo año y sexo.",
+            f"there are {count} values, more than there are ages (up to {OLDEST_AGE}). Select one year and sex.",
+        )
 
 
 def _are_single_ages(labels: list[Any]) -> bool:

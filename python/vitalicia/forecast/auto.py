@@ -19,7 +19,7 @@ from vitalicia.forecast.history import FEWEST_YEARS, History
 from vitalicia.forecast.kalman import Filtered, run_filter
 from vitalicia.forecast.projection import observed_start
 from vitalicia.forecast.result import Forecast, Source, StateError
-from vitalicia.forecast.scatter import log_rates, nearness
+from vitalicia.forecast.scatter import LogRates, log_rates, nearness
 from vitalicia.forecast.series import square_root, walk_steps
 from vitalicia.forecast.shocks import shock_years
 from vitalicia.messages import Text, listing
@@ -34,8 +34,20 @@ RISING_FROM = 90
 class AutoFit(Fit):
     """The curves over age in the last year that the filter used. Paces are yearly falls in ln m."""
 
-    structure: assumed.Structure
-    filtered: Filtered
+    calm: History  # without its years of shock
+
+    @cached_property
+    def structure(self) -> assumed.Structure:
+        return assumed.structure_of(self.calm, self._data)
+
+    @cached_property
+    def filtered(self) -> Filtered:
+        """Tens of megabytes, which a copy of the fit leaves behind until it needs them."""
+        return run_filter(self.structure.state_model(), self.calm.years, self._data)
+
+    @cached_property
+    def _data(self) -> LogRates:
+        return log_rates(self.calm)
 
     @cached_property
     def _smoothed(self) -> tuple[Floats, float]:
@@ -92,17 +104,8 @@ def fit_auto(history: History) -> AutoFit:
                 "permanent, use the observed jump_off.",
             ),
         )
-    calm = history.only(ordinary)
-    data = log_rates(calm)
-    structure = assumed.structure_of(calm, data)
-    return AutoFit(
-        model="auto",
-        history=history,
-        family=Family.of(history, "log", history.known & ordinary),
-        structure=structure,
-        filtered=run_filter(structure.state_model(), calm.years, data),
-        notes=notes,
-    )
+    family = Family.of(history, "log", history.known & ordinary)
+    return AutoFit(model="auto", history=history, family=family, calm=history.only(ordinary), notes=notes)
 
 
 def project_auto(fit: AutoFit, future: Integers, jump_off: str) -> Forecast:

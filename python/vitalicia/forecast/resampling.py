@@ -7,7 +7,7 @@ stream, so it depends only on the seed and its number.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -31,6 +31,8 @@ MOST_REPLICATES = 5_000
 Progress = Callable[[float], None] | None
 # Replicates in one part of the job: enough to outweigh sending it to a worker.
 _PART = 25
+# What the replicates of a forecast may hold between them.
+MOST_BYTES = 1_000_000_000
 
 
 def _replicated(
@@ -78,7 +80,26 @@ def bootstrap(
     """The same forecast from each of the replicates `first`, `first + 1`, …, for `simulate`."""
     if forecast.repeat is None:
         raise InputError(f"«{forecast.model}» no admite bootstrap.", f"“{forecast.model}” cannot be bootstrapped.")
-    return _replicated(forecast.history, forecast.repeat, replicates, seed, first, workers, progress)
+    check_count("replicates", replicates, 1, MOST_REPLICATES)
+    most = MOST_BYTES // _bytes(forecast)
+    if replicates > most:
+        raise InputError(
+            f"replicates: tantas réplicas ocuparían más de 1 GB. Use hasta {most}, o menos edades o años.",
+            f"replicates: so many would take over 1 GB of memory. Use up to {most}, or fewer ages or years.",
+        )
+    return _replicated(forecast.history, partial(_lean, forecast.repeat), replicates, seed, first, workers, progress)
+
+
+def _lean(repeat: Callable[[History], Forecast], history: History) -> Forecast:
+    """A copy of a fit has none of what the fit cached."""
+    forecast = repeat(history)
+    return replace(forecast, fit=replace(forecast.fit))
+
+
+def _bytes(forecast: Forecast) -> int:
+    """About how much a replicate holds: several arrays the size of the data, and its own rates and errors."""
+    errors = sum(source.by_age.nbytes + source.by_time.nbytes for source in forecast.sources)
+    return 7 * forecast.history.mx.nbytes + 2 * forecast.centre.nbytes + errors
 
 
 @dataclass(frozen=True, eq=False)

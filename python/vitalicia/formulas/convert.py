@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, Literal
 
 import numpy as np
@@ -28,13 +29,16 @@ from vitalicia.messages import InputError
 from vitalicia.words import Options
 
 _YES_NO = Options({"true": ["verdadero", "sí", "yes"], "false": ["falso", "no"]})
+# More cells than any list of ages, years or parameters has.
+_SEARCHED = 5000
 
 
 def scalar(value: Any) -> Any:
     """The value of one cell."""
     if is_range(value):
-        rows = grid(value)
-        if len(rows) > 1 or len(rows[0]) > 1:
+        is_long = isinstance(value, np.ndarray) and value.size > _SEARCHED and plain_numbers(value) is not None
+        rows = [] if is_long else grid(value)
+        if len(rows) != 1 or len(rows[0]) > 1:
             raise InputError(
                 "se esperaba un solo valor, no un rango. Seleccione una celda.",
                 "one value was expected, not a range. Select a single cell.",
@@ -49,6 +53,17 @@ def number(value: Any) -> float:
     if math.isnan(found):
         raise InputError("falta el número. Escríbalo.", "the number is missing. Type it.")
     return found
+
+
+def short_grid(value: Any) -> Grid:
+    """A range that holds a short list, such as of years or parameters."""
+    rows = grid(value)
+    if len(rows) * len(rows[0]) > _SEARCHED:
+        raise InputError(
+            f"el rango tiene {len(rows)} filas y {len(rows[0])} columnas con datos. Seleccione solo la lista.",
+            f"the range has {len(rows)} rows and {len(rows[0])} columns with data. Select just the list.",
+        )
+    return rows
 
 
 def whole(least: int, most: int) -> Callable[[Any], int]:
@@ -110,8 +125,8 @@ def numeric_grid(rows: Grid, first_row: int = 0, first_column: int = 0) -> Float
     values = plain_numbers([row[first_column:] for row in rows] if first_column else rows)
     if values is not None:
         return values
-    columns = list(zip(*rows, strict=True))[first_column:]
-    return np.column_stack([numeric_cells(cells, first_row, at) for at, cells in enumerate(columns, first_column)])
+    columns = range(first_column, len(rows[0]))
+    return np.column_stack([numeric_cells(list(map(itemgetter(at), rows)), first_row, at) for at in columns])
 
 
 def _is_flat(value: Any) -> bool:
@@ -163,7 +178,7 @@ def _line(rows: Grid) -> list[Any]:
             f"one row or column was expected, and the range has {len(rows)} rows and {len(rows[0])} columns. "
             "Select one column.",
         )
-    return list(rows[0]) if len(rows) == 1 else [row[0] for row in rows]
+    return list(rows[0]) if len(rows) == 1 else list(map(itemgetter(0), rows))
 
 
 def shaped_vector(value: Any) -> Vector:
@@ -191,8 +206,12 @@ def vector(value: Any) -> Floats:
     return shaped_vector(value).values
 
 
+def short_vector(value: Any) -> Floats:
+    return vector(short_grid(value))
+
+
 def age_cells(cells: Sequence[Any], first_row: int = 0, column: int | None = None) -> Ages:
-    for row, cell in enumerate(() if set(map(type, cells)) <= {float, int} else cells, first_row):
+    for row, cell in enumerate(() if set(map(type, cells)) <= {float, int} else cells[:_SEARCHED], first_row):
         try:
             refuse_error(cell)
         except InputError as error:

@@ -8,8 +8,8 @@ from vitalicia.forecast.methods import JUMP_OFFS, MODELS, MOST_CLIPPED
 from vitalicia.forecast.result import LONGEST_HORIZON, normal_quantile
 from vitalicia.forecast.series import Order, series_choice
 from vitalicia.forecast.us_rates import us_rates
-from vitalicia.formulas.cells import grid, is_blank, refuse_error
-from vitalicia.formulas.convert import Option, block, number, scalar, whole
+from vitalicia.formulas.cells import is_blank, refuse_error
+from vitalicia.formulas.convert import Option, block, number, scalar, short_grid, whole
 from vitalicia.formulas.declare import Arg
 from vitalicia.formulas.results import Rows, block_rows
 from vitalicia.messages import InputError
@@ -30,7 +30,7 @@ def confidence(value: Any) -> float:
 def year_list(value: Any) -> tuple[int, ...]:
     """Years from cells that hold numbers, or text such as `2020-2021` or `1918; 2020`. A 0 stands for none."""
     years: set[int] = set()
-    for cell in (cell for row in grid(value) for cell in row if not is_blank(cell)):
+    for cell in (cell for row in short_grid(value) for cell in row if not is_blank(cell)):
         refuse_error(cell)
         if not isinstance(cell, str):
             years.add(_year(cell))

@@ -26,27 +26,18 @@ from vitalicia.formulas.forecast_arguments import (
     SeriesChoice,
 )
 from vitalicia.formulas.forecast_outputs import open_group_notes
+from vitalicia.formulas.replicates import check_replicates
 from vitalicia.formulas.results import Rows, numbered_rows, table_rows
 from vitalicia.messages import InputError, announce
 from vitalicia.words import Options
 
 PATHS, REPLICATES = 1000, 200
-# A cell must not hold the spreadsheet for minutes: the most figures that it returns, and refits of a slow model.
-MOST_CELLS, MOST_SLOW_REPLICATES = 1_000_000, 200
-QUICK_MODELS = ("lc", "lc_logit", "svd", "deaths", "bms_full", "cbd", "cbd_ls")
+MOST_CELLS = 1_000_000
 
 # The example's rates, as deaths among 10,000 people at each age.
 _DEATHS = [MALE_RATES[0][:11], *([age, *(round(1e4 * m) for m in rates[:10])] for age, *rates in MALE_RATES[1:5])]
 _DEATHS[0][0] = "age"
 _EXPOSURE = [_DEATHS[0], *([row[0], *[10_000] * 10] for row in _DEATHS[1:])]
-
-
-def _refuse_slow(model: str, replicates: int, series: object = None) -> None:
-    if replicates > MOST_SLOW_REPLICATES and (model not in QUICK_MODELS or series not in (None, "random_walk")):
-        raise InputError(
-            f"replicates: este modelo tarda en ajustarse; use hasta {MOST_SLOW_REPLICATES} en una celda, o Python.",
-            f"replicates: this model is slow to fit; use up to {MOST_SLOW_REPLICATES} in a cell, or use Python.",
-        )
 
 
 @formula(
@@ -94,7 +85,7 @@ def MORTALITY_SIMULATE(
     series: SeriesChoice = None,
 ) -> Rows:
     paths, starts = paths or PATHS, deaths.ages.start.tolist()
-    _refuse_slow(model, replicates, series)
+    check_replicates(replicates, deaths, model, series)
     if paths * horizon > MOST_CELLS:
         raise InputError(
             f"paths: trayectorias por años no puede pasar de {MOST_CELLS}. Reduzca paths u horizon.",
@@ -150,7 +141,7 @@ def MORTALITY_BOOTSTRAP(
     clip: Clip = 0,
     exclude: Exclude = (),
 ) -> Rows:
-    _refuse_slow(model, replicates)
+    check_replicates(replicates or REPLICATES, deaths, model, ahead=False)
     found = bootstrap_parameters(deaths, exposure, model, replicates or REPLICATES, seed, clip=clip, exclude=exclude)
     announce(found.fit.notes)
     return table_rows(found.columns(level))

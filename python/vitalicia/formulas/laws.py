@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from vitalicia.formulas import examples
 from vitalicia.formulas.arguments import AgeAxis, Deaths, Exposure
-from vitalicia.formulas.cells import grid, is_heading, refuse_error
-from vitalicia.formulas.convert import Option, number, vector, whole
+from vitalicia.formulas.cells import is_heading, refuse_error
+from vitalicia.formulas.convert import Option, number, short_grid, vector, whole
 from vitalicia.formulas.declare import GRADUATION, Arg, formula
 from vitalicia.formulas.graduation_arguments import FromAge, Level, TableOutput, ToAge, graduation_rows, optional_age
 from vitalicia.formulas.results import Rows, table_rows
@@ -27,7 +27,7 @@ _LAW = Arg(
 
 def _parameters(value: Any) -> list[float] | dict[str, Any]:
     """Numbers in order, or names beside their values."""
-    rows = grid(value)
+    rows = short_grid(value)
     if len(rows[0]) != 2 or not is_heading(rows[0][0]):
         return list(vector(value))
     for _, cell in rows:

@@ -8,9 +8,10 @@ from vitalicia.data.surface import Surface
 from vitalicia.forecast import bootstrap, forecast_mortality
 from vitalicia.formulas.arguments import Seed
 from vitalicia.formulas.cells import grid, is_omitted
-from vitalicia.formulas.convert import Option, block, number, scalar, vector, whole
+from vitalicia.formulas.convert import Option, block, number, scalar, short_vector, whole
 from vitalicia.formulas.declare import LONGEVITY, Arg, formula
 from vitalicia.formulas.forecast_arguments import MALE_RATES, Exclude, ExposureBlock, ModelName
+from vitalicia.formulas.replicates import check_replicates
 from vitalicia.formulas.results import Rows, summary_rows, table_rows
 from vitalicia.formulas.table_argument import Table
 from vitalicia.formulas.valuation_arguments import interest, optional_table
@@ -242,6 +243,8 @@ def PORTFOLIO_RISK(
 ) -> Rows:
     scenarios = scenarios or SCENARIOS
     checked_level(level, scenarios)
+    if deaths:
+        check_replicates(replicates, deaths, model)
     value = _valued(policies, table, rate, female_table, year, valuation_date)
     forecast = forecast_mortality(deaths, exposure, horizon_of(value), model, exclude=exclude) if deaths else None
     refits = bootstrap(forecast, replicates, seed) if forecast and replicates else ()
@@ -260,7 +263,7 @@ def PORTFOLIO_RISK(
 )
 def LONGEVITY_COST(
     table: Table,
-    ages: Annotated[Floats, Arg(vector, "Edades de entrada.", "Entry ages.")],
+    ages: Annotated[Floats, Arg(short_vector, "Edades de entrada.", "Entry ages.")],
     rate: OneRate,
     year: Annotated[int, Arg(whole(FIRST_YEAR, LAST_YEAR), "Año de entrada.", "Year of entry.")],
     product: Annotated[

@@ -5,8 +5,7 @@ from typing import Annotated, Any
 from vitalicia.arrays import Floats
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.ages import Ages
-from vitalicia.formulas.cells import grid
-from vitalicia.formulas.convert import Option, age_axis, is_block, text, vector, whole
+from vitalicia.formulas.convert import Option, age_axis, is_block, short_grid, text, vector, whole
 from vitalicia.formulas.declare import VALUATION, Arg, formula
 from vitalicia.formulas.results import Rows, block_rows, table_rows
 from vitalicia.formulas.table_argument import Table
@@ -37,7 +36,7 @@ def _year(value: Any) -> int | None:
 def _improvement(value: Any) -> tuple[Floats, Ages | None]:
     if not is_block(value):
         return vector(value), None
-    rows = grid(value)
+    rows = short_grid(value)
     return vector([row[1:] for row in rows]), age_axis([row[0] for row in rows])
 
 

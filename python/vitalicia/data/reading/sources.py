@@ -20,7 +20,7 @@ from vitalicia.data.reading.dbf import dbf_fields, dbf_grid
 from vitalicia.data.reading.grid import Grid
 from vitalicia.data.reading.markup import damaged, html_grid, parse_xml, xml_workbook_grids
 from vitalicia.data.reading.request import Request
-from vitalicia.data.reading.text import decode, text_grid
+from vitalicia.data.reading.text import check_text_size, decode, text_grid
 from vitalicia.data.reading.workbook import choose_sheets, is_workbook, workbook_grids
 from vitalicia.messages import InputError
 
@@ -29,12 +29,16 @@ HEAD = 1 << 16
 
 @dataclass(frozen=True)
 class Source:
-    """A file, or a file inside an archive. `size` is None where only unpacking would tell."""
+    """A file, or a file inside an archive. `size` is None where only unpacking would tell.
+
+    `claimed` is then the size at the end of a gzip, which is that of its last part, or anything if it was cut short.
+    """
 
     name: str
     open: Callable[[], IO[bytes]]
     size: int | None
     packed: bool = False
+    claimed: int = 0
 
     def head(self) -> bytes:
         with self.open() as stream:
@@ -42,6 +46,14 @@ class Source:
 
     def whole(self) -> bytes:
         limits.check_bytes(self.size or 0, limits.TABLE_BYTES, self.packed)
+        if self.claimed > limits.TABLE_BYTES:
+            most = f"{limits.TABLE_BYTES // limits.MEGABYTE} MB"
+            raise InputError(
+                f"descomprimido, el archivo supera el límite de {most}, o bien está dañado o incompleto. Divídalo por "
+                "año o por entidad, o descárguelo de nuevo.",
+                f"unzipped, the file is over the limit of {most}, or else it is damaged or incomplete. Split it by "
+                "year or by state, or download it again.",
+            )
         with self.open() as stream:
             data = stream.read((limits.TABLE_BYTES if self.size is None else self.size) + 1)
         limits.check_bytes(len(data), limits.TABLE_BYTES, self.packed)
@@ -59,7 +71,7 @@ def opened(path: Path) -> Iterator[list[Source]]:
         head = plain.head()
         if head.startswith(b"\x1f\x8b"):
             unzip: Any = partial(gzip.open, path)
-            yield [Source(path.name, unzip, None, packed=True)]
+            yield [Source(path.name, unzip, None, packed=True, claimed=_gzip_size(path))]
         elif head.startswith(b"PK\x03\x04"):
             with zipfile.ZipFile(path) as archive:
                 yield [plain] if is_workbook(archive) else _members(archive)
@@ -72,6 +84,14 @@ def opened(path: Path) -> Iterator[list[Source]]:
             f"no se pudo abrir ({error.strerror or error}). Si está abierto en otro programa, ciérrelo.",
             f"could not be opened ({error.strerror or error}). If it is open in another program, close it.",
         ) from None
+
+
+def _gzip_size(path: Path) -> int:
+    with path.open("rb") as stream:
+        packed = stream.seek(max(path.stat().st_size - 4, 0))
+        size = int.from_bytes(stream.read(4), "little")
+    # Deflate packs at most 1032 to 1 (RFC 1951), so a larger figure is no size.
+    return size if size <= 1032 * packed else 0
 
 
 def _members(archive: zipfile.ZipFile) -> list[Source]:
@@ -96,12 +116,17 @@ def contents(source: Source, request: Request, sheet: str | None) -> list[Grid] 
         return workbook_grids(data, request, sheet)
     if dbf_fields(data[:HEAD]):
         return [dbf_grid(data, "", request.encoding)]
+    head = decode(data[:HEAD], request.encoding)
+    start = head[:4000].lstrip("\ufeff \t\r\n").lower()
+    is_markup = re.match(r"<[a-z!?]", start)
+    if is_markup:
+        limits.check_bytes(len(data), limits.MARKUP_BYTES)
+    else:
+        check_text_size(data, head)
     text = decode(data, request.encoding)
     del data
-    start = text[:4000].lstrip("\ufeff \t\r\n").lower()
-    if not re.match(r"<[a-z!?]", start):
+    if not is_markup:
         return [text_grid(text, "")]
-    limits.check_bytes(len(text), limits.MARKUP_BYTES)
     if "<xtbml" in start:
         return parse_xml(text)
     if "<html" not in start and re.search(r"<(\w+:)?workbook", start):

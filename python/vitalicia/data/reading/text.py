@@ -8,6 +8,8 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
+from typing import Any
 
 from vitalicia.data.reading import limits
 from vitalicia.data.reading.grid import Grid
@@ -20,6 +22,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_SAMPLE = 2_000_000
 _DATA_LINE = re.compile(r"[-+.,0-9eE\s]*[0-9][-+.,0-9eE\s]*")
 
 
@@ -38,22 +41,37 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     encoding = encoding or wide_encoding(data)
     if encoding and encoding != "utf-8-sig":
         return data.decode(encoding, "replace")
-    text = data.decode("utf-8-sig", "surrogateescape")
-    stray = re.compile("[\udc80-\udcff]+")
-    sample = "".join(match[0] for match, _ in zip(stray.finditer(text), range(2000), strict=False))
-    if not sample:
-        return text
-
-    def as_page(part: str, page: str) -> str:
-        return part.encode("utf-8", "surrogateescape").decode(page, "replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        start = error.start
+    strays = re.findall("[\udc80-\udcff]+", data[start : start + _SAMPLE].decode("utf-8", "surrogateescape"))
+    sample = "".join(strays[:2000]).encode("utf-8", "surrogateescape")
 
     def letters(page: str) -> float:
-        shown = as_page(sample, page)
+        shown = sample.decode(page, "replace")
         return sum(map(shown.count, "áéíóúñ\xa0")) + 0.9 * sum(map(shown.count, "ÁÉÍÓÚÑãçõêôÃÇü"))
 
-    page = max(("cp1252", "cp850", "mac_roman"), key=letters)
     # Only the stray bytes, because files joined from two sources mix UTF-8 with a code page.
-    return text.translate({0xDC00 + byte: bytes([byte]).decode(page, "replace") for byte in range(128, 256)})
+    return data.decode("utf-8-sig", _strays_as(max(("cp1252", "cp850", "mac_roman"), key=letters)))
+
+
+@cache
+def _strays_as(page: str) -> str:
+    """The name of a handler of errors that reads what is not UTF-8 by that code page."""
+
+    def handle(error: Any) -> tuple[str, int]:
+        return error.object[error.start : error.end].decode(page, "replace"), error.end
+
+    codecs.register_error(f"vitalicia.{page}", handle)
+    return f"vitalicia.{page}"
+
+
+def check_text_size(data: bytes, start: str) -> None:
+    """Count the cells in the bytes of a text, before the longer work of decoding it. `start` is how it begins."""
+    if len(data) > limits.CELLS:
+        separator = separator_of(start.splitlines()[:400])
+        limits.check_cells(data.count(b"\n" if separator == " " else separator.encode()), 1)
 
 
 def separator_of(lines: list[str]) -> str:
@@ -74,7 +92,8 @@ def text_grid(text: str, name: str) -> Grid:
             "this is not a kind of file that can be read. Save it as CSV or xlsx.",
         )
     if "\r" in text:
-        text = re.sub(r"\r{0,2}\n\r?|\r", "\n", text)
+        plain = text.replace("\r\n", "\n")
+        text = re.sub(r"\r{0,2}\n\r?|\r", "\n", text) if "\r" in plain else plain
     limits.check_cells(text.count("\n"), 1)
     if declared := re.match(r'\ufeff?"?sep=(.)"?\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() - 1 :]
