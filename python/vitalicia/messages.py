@@ -86,10 +86,16 @@ class InputError(_Bilingual, ValueError):
 
     def within(self, place: Text | str) -> InputError:
         """The same error, led by the argument, file or region that it arose in."""
-        placed = copy.copy(self)
-        placed.text = place + ": " + self.text
-        placed.args = (placed.text.es, placed.text.en)
-        return placed
+        return self._saying(place + ": " + self.text)
+
+    def without(self, name: str) -> InputError:
+        """The same error, less the name that leads it."""
+        return self._saying(Text(self.text.es.removeprefix(f"{name}: "), self.text.en.removeprefix(f"{name}: ")))
+
+    def _saying(self, text: Text) -> InputError:
+        changed = copy.copy(self)
+        changed.text, changed.args = text, (text.es, text.en)
+        return changed
 
 
 class Ambiguity(InputError):

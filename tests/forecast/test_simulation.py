@@ -1,3 +1,4 @@
+import tracemalloc
 from functools import cache
 
 import numpy as np
@@ -6,7 +7,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.forecast.data import hmd_counts, made_up, peer_counts, rates
 from vitalicia import InputError
-from vitalicia.forecast import bootstrap, bootstrap_parameters, forecast_mortality, simulate, simulate_chunks
+from vitalicia.forecast import (
+    bootstrap,
+    bootstrap_parameters,
+    forecast_mortality,
+    resampling,
+    simulate,
+    simulate_chunks,
+)
 
 
 @cache
@@ -70,6 +78,21 @@ def test_threads_and_extrapolated_ages_change_no_path():
 def test_replicates_can_be_made_apart():
     together, apart = bootstrap(forecast("lc"), 4, 9), bootstrap(forecast("lc"), 2, 9, first=2)
     assert_array_equal([one.mx.values for one in together[2:]], [one.mx.values for one in apart])
+
+
+def test_replicates_hold_no_more_memory_than_their_limit_assumes():
+    made = forecast_mortality(*made_up(seed=1), 30)
+    with pytest.raises(InputError, match="over 1 GB") as refusal:
+        bootstrap(forecast_mortality(*made_up(seed=1), 200), 5000)
+    assert "Use up to" in str(refusal.value)
+    bootstrap(made, 1)
+    tracemalloc.start()
+    try:
+        replicates = bootstrap(made, 3)
+        assert tracemalloc.get_traced_memory()[0] < 3 * 1.5 * resampling._bytes(made)
+    finally:
+        tracemalloc.stop()
+    assert_allclose(replicates[0].fit.fitted().values, made.repeat(replicates[0].history).fit.fitted().values)
 
 
 def test_bootstrap_errors_are_those_of_the_information_matrix():

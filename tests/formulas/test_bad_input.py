@@ -1,7 +1,8 @@
-"""Every argument of every function, given what a sheet may hold: the outcome is cell values or an InputError."""
+"""Every argument of every function, given what a sheet may hold: cell values, or an InputError that names one."""
 
 import math
 import os
+import re
 import subprocess
 import sys
 
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.support.oversized import whole_column
 from tests.support.shared import ROOT
 from vitalicia import InputError
 from vitalicia.formulas import FORMULAS, CellError
@@ -30,6 +32,8 @@ SCALARS = [
     [[None], [None]],
     [[1, 2], [3, 4]],
 ]
+# What else may lead an error: a column of a table, or a population.
+PLACES = ("mx", "qx", "lx", "male", "female")
 CELLS = [None, "text", True, 0, -1, 1e-300, 1e29]
 
 
@@ -54,6 +58,12 @@ def fault(formula, changes):
     try:
         result = formula.call(**{**formula.example, **changes})
     except InputError as error:
+        names = "|".join(rf"\b{argument.name}\b" for argument in formula.arguments)
+        if not (re.search(names, error.text.es) and re.search(names, error.text.en)):
+            return f"{error} names no argument"
+        lead = re.match(r"([a-z_]+): ", error.text.en)
+        if lead and not re.fullmatch(names, lead[1]) and lead[1] not in PLACES:
+            return f"{error} names an argument that the function does not have"
         return None if error.text.es != error.text.en else f"{error} is not translated"
     except Exception as error:
         return f"{ {name: str(value)[-60:] for name, value in changes.items()} }: {error!r}"
@@ -97,6 +107,12 @@ print(list(filter(None, (fault(*change) for change in changes))), fault(FORMULAS
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     ended = subprocess.run([sys.executable, "-c", code], cwd=ROOT, env=environment, capture_output=True, text=True)
     assert ended.stdout.strip() == "[] None", ended.stderr
+
+
+@pytest.mark.parametrize("formula", FORMULAS.values(), ids=FORMULAS)
+def test_whole_columns_give_the_same_answer_as_the_rows_in_use(formula):
+    columns = {name: whole_column(value) or value for name, value in formula.example.items()}
+    assert formula.call(**columns) == formula.call(**formula.example)
 
 
 @pytest.mark.parametrize("formula", FORMULAS.values(), ids=FORMULAS)

@@ -80,7 +80,9 @@ def test_simulated_cells_are_the_engines_paths():
     assert found[0] == ["path", *range(2020, 2026)]
     assert_allclose(values(found), simulate(lee_carter(*counts, 6), 60, 7)[:, 15])
     with pytest.raises(InputError, match="slow to fit"):
-        formulas.MORTALITY_SIMULATE(*counts, 6, "rh", replicates=1000)
+        formulas.MORTALITY_SIMULATE(*counts, 6, "rh", replicates=5000)
+    with pytest.raises(InputError, match=r"^replicates: .*up to \d\d,"):
+        formulas.MORTALITY_SIMULATE(*counts, 6, "hu", replicates=200)
 
 
 def test_warnings_reach_the_cell_and_the_summary():

@@ -41,11 +41,12 @@ def age_structure(population: Floats, ages: Ages) -> dict[str, float | None]:
 
 def growth_rate(earlier: float, later: float, years: float) -> float:
     """The yearly geometric rate, (later / earlier)^(1 / years) − 1."""
-    if min(earlier, later) <= 0 or years < 1 / 366:
-        raise InputError(
-            "Las dos poblaciones y el tiempo entre ellas deben ser mayores que cero.",
-            "Both populations and the time between them must be above zero.",
-        )
+    for name, value, least in (("earlier", earlier, 0), ("later", later, 0), ("years", years, 1 / 366)):
+        if value <= 0 or value < least:
+            raise InputError(
+                f"{name}: las dos poblaciones y el tiempo entre ellas deben ser mayores que cero.",
+                f"{name}: both populations and the time between them must be above zero.",
+            )
     return math.expm1(min(math.log(later / earlier) / years, 700))
 
 
@@ -73,9 +74,10 @@ def fertility(births: Floats, women: Floats, ages: Ages) -> dict[str, float]:
 
 def net_migration(earlier: float, later: float, births: float, deaths: float) -> float:
     """The growth that births and deaths between two counts leave unexplained. Any error in the counts ends up here."""
-    if min(earlier, later, births, deaths) < 0:
-        raise InputError(
-            "Las poblaciones, los nacimientos y las defunciones no pueden ser negativos.",
-            "Populations, births and deaths cannot be negative.",
-        )
+    for name, count in {"earlier": earlier, "later": later, "births": births, "deaths": deaths}.items():
+        if count < 0:
+            raise InputError(
+                f"{name}: un conteo no puede ser negativo. Corríjalo.",
+                f"{name}: a count cannot be negative. Correct it.",
+            )
     return later - earlier - births + deaths

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
+import re
 import typing
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -72,12 +73,13 @@ CATEGORIES = (DATA, LIFE_TABLES, GRADUATION, FORECAST, VALUATION, EXPERIENCE, LO
 
 
 def formula(
-    category: Text, es: str, en: str, example: Mapping[str, Any]
+    category: Text, es: str, en: str, example: Mapping[str, Any], known_as: Mapping[str, str] | None = None
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Declare a worksheet function whose parameters are each `Annotated[type, Arg(...)]`.
 
     The body receives converted values, or the default for a blank argument. It returns a scalar, an array or rows,
-    with None where a cell is to stay blank.
+    with None where a cell is to stay blank. `known_as` maps a name that leads the engine's errors to the argument that
+    the user sees, where the two differ.
     """
 
     def declare(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -88,7 +90,11 @@ def formula(
         @functools.wraps(function)
         def call(*given: Any, **named: Any) -> Any:
             values = _bind(name, arguments, given, named)
-            result = function(*map(_convert, arguments, values))
+            converted = list(map(_convert, arguments, values))
+            try:
+                result = function(*converted)
+            except InputError as error:
+                raise _naming_an_argument(error, arguments, known_as or {}) from None
             return to_cells(result, name, keep_array=any(isinstance(value, np.ndarray) for value in values))
 
         call.__doc__ = function.__doc__ or en
@@ -114,6 +120,17 @@ def _bind(name: str, arguments: Sequence[Argument], given: Sequence[Any], named:
     if named or len(values) > len(arguments):
         raise TypeError(f"{name} takes ({', '.join(argument.name for argument in arguments)})")
     return values
+
+
+def _naming_an_argument(error: InputError, arguments: Sequence[Argument], known_as: Mapping[str, str]) -> InputError:
+    """An error that names no argument arose from the data as a whole, which are the required ones."""
+    lead = error.text.en.partition(": ")[0]
+    if lead in known_as:
+        return error.without(lead).within(known_as[lead])
+    names = re.compile(r"\b(" + "|".join(argument.name for argument in arguments) + r")\b")
+    if names.search(error.text.es) and names.search(error.text.en):
+        return error
+    return error.within(", ".join(argument.name for argument in arguments if argument.required))
 
 
 def _convert(argument: Argument, value: Any) -> Any:

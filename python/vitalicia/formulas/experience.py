@@ -318,6 +318,7 @@ def _ages(value: Any) -> Floats:
     "Compara dos tablas por edad: razón de tasas, esperanza de vida y precio de una renta y de un seguro.",
     "Compares two tables by age: ratio of rates, life expectancy, and the price of an annuity and of an insurance.",
     example={"table": examples.QX, "reference": "EMSSAH-97", "rate": 0.035, "ages": [[55], [65], [75]]},
+    known_as={"age": "ages"},
 )
 def COMPARE_TABLES(
     table: Table,

@@ -23,7 +23,7 @@ def confidence(value: Any) -> float:
     try:
         normal_quantile(level)
     except InputError as error:
-        raise InputError(error.text.es.removeprefix("level: "), error.text.en.removeprefix("level: ")) from None
+        raise error.without("level") from None
     return level
 
 

@@ -35,6 +35,7 @@ Radix = Annotated[
     "Tabla de vida, completa o abreviada, a partir de defunciones y población. El último grupo de edad es abierto.",
     "Life table, complete or abridged, from deaths and population. The last age group is open.",
     example={"deaths": examples.GROUP_DEATHS, "population": examples.GROUP_POPULATION, "ages": examples.GROUP_AGES},
+    known_as={"values": "deaths, population"},
 )
 def QX_TABLE(
     deaths: Deaths,
@@ -54,6 +55,7 @@ def QX_TABLE(
     "Tabla de vida graduada por edad simple, con las columnas de QX_TABLE, a partir de datos por edad o por grupo.",
     "Graduated life table by single age, with QX_TABLE's columns, from counts by age or by group.",
     example={"deaths": examples.GROUP_DEATHS, "population": examples.GROUP_POPULATION, "ages": examples.GROUP_AGES},
+    known_as={"values": "deaths, population"},
 )
 def GRADUATED_TABLE(
     deaths: Deaths,

@@ -223,6 +223,7 @@ def SURVIVORSHIP_RATIOS(
     "Intervalo de confianza de la esperanza de vida (Chiang). Mide solo el azar, no los errores de registro.",
     "Confidence interval of life expectancy (Chiang). It measures chance alone, not errors of registration.",
     example={"deaths": examples.GROUP_DEATHS, "population": examples.GROUP_POPULATION, "ages": examples.GROUP_AGES},
+    known_as={"values": "deaths, population"},
 )
 def EXPECTANCY_INTERVAL(
     deaths: Deaths,
