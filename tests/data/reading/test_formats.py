@@ -1,6 +1,8 @@
 """Encodings, separators and containers; and the limits on all of them."""
 
 import gzip
+import shutil
+import subprocess
 import zipfile
 
 import pytest
@@ -87,6 +89,26 @@ def zipped(path, **members):
         for name, content in members.items():
             archive.writestr(name, content)
     return path
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_an_error_value_is_missing_where_a_blank_would_be_zero(tmp_path, kind):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        book.add_worksheet("Notas")
+        sheet = book.add_worksheet("Datos")
+        for row, values in enumerate([["edad", "defunciones"], *([age, 10] for age in range(6)), ["Total", 40]]):
+            sheet.write_row(row, 0, values)
+        sheet.write_blank("B3", None, book.add_format())
+        sheet.write_formula("B5", "=1/0", None, "#DIV/0!")
+    if kind != "xlsx":
+        if not shutil.which("soffice"):
+            pytest.skip("LibreOffice is not installed")
+        profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+        command = ["soffice", profile, "--headless", "--convert-to", kind, "a.xlsx"]
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
+    counts = read(tmp_path / f"a.{kind}")
+    assert dict(zip(counts.frame["age"], counts.frame["value"], strict=True)) == {0: 10, 1: 0, 2: 10, 4: 10, 5: 10}
+    assert any("“Datos” has error values" in note.en and "B5" in note.en for note in counts.notes)
 
 
 def test_gzip_and_zip(tmp_path):

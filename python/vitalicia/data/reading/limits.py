@@ -11,6 +11,7 @@ WORKBOOK_BYTES = 500 * MEGABYTE  # the XML inside a workbook
 MARKUP_BYTES = 50 * MEGABYTE  # HTML and XML, whose parsers are slow
 CELLS = 20_000_000
 DISTINCT_VALUES = 5_000_000  # what takes the memory
+ERROR_VALUES = 1_000_000
 COLUMNS = 16_384
 MEMBERS = 2_000
 TABLES = 2_000
@@ -41,6 +42,14 @@ def check_distinct(count: int) -> None:
         raise InputError(
             f"los datos superan el límite de {DISTINCT_VALUES:,} valores distintos. Divida el archivo.",
             f"the data are over the limit of {DISTINCT_VALUES:,} distinct values. Split the file.",
+        )
+
+
+def check_errors(count: int) -> None:
+    if count > ERROR_VALUES:
+        raise InputError(
+            f"el libro tiene más de {ERROR_VALUES:,} valores de error. Corríjalos o bórrelos.",
+            f"the workbook has over {ERROR_VALUES:,} error values. Mend them or delete them.",
         )
 
 

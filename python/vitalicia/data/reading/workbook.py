@@ -5,16 +5,18 @@ from __future__ import annotations
 import io
 import re
 import zipfile
+from collections import defaultdict
+from typing import Any
 
 from vitalicia.data.reading import limits
-from vitalicia.data.reading.grid import Grid
+from vitalicia.data.reading.error_cells import error_cells, ods_cells, sheet_chunks
+from vitalicia.data.reading.grid import Grid, letters
 from vitalicia.data.reading.markup import damaged
 from vitalicia.data.reading.request import Request, question
 from vitalicia.messages import InputError, listing
 from vitalicia.words import fold
 
 OLD_WORKBOOK_SHEETS = ("datos_total", "datos_estados")
-_ODS_PART = re.compile(rb"<table:(?:covered-)?table(|-row|-cell)(?=[\s/>])([^<>]*)")
 _FILLED_CELL = re.compile(rb"""\br=["']([A-Za-z]{1,7})([0-9]{1,10})["'][^<>]*(?<!/)>""")
 
 
@@ -50,12 +52,14 @@ def workbook_grids(data: bytes, request: Request, wanted: str | None) -> list[Gr
                 f"No se leyeron las hojas ocultas: {listing(hidden)}. Pida una con --sheet.",
                 f"Hidden sheets were not read: {listing(hidden)}. Ask for one with --sheet.",
             )
-        grids, cells = [], 0
+        grids, cells, errors = [], 0, _errors(data, book.sheet_names, request)
         for name in names:
             sheet = book.get_sheet_by_name(name)
             cells += (sheet.end[0] + 1) * (sheet.end[1] + 1) if sheet.end else 0
             limits.check_cells(cells, 1)
-            grids.append(Grid.of(sheet.to_python(skip_empty_area=False), name))
+            rows = sheet.to_python(skip_empty_area=False)
+            _mark_missing(rows, errors[name], name, request)
+            grids.append(Grid.of(rows, name))
         return grids
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
@@ -68,39 +72,59 @@ def workbook_grids(data: bytes, request: Request, wanted: str | None) -> list[Gr
         raise damaged(str(error)[:80]) from None
 
 
+def _errors(data: bytes, sheets: list[str], request: Request) -> dict[str, list[tuple[int, int]]]:
+    found = defaultdict(list)
+    try:
+        for count, (sheet, row, column) in enumerate(error_cells(data, sheets), 1):
+            limits.check_errors(count)
+            found[sheet].append((row, column))
+    except (InputError, MemoryError):
+        raise
+    except Exception:
+        # The libraries that find them refuse some files that calamine reads.
+        request.note(
+            "No se pudo comprobar si el libro tiene valores de error, que se leerían como celdas vacías. Guárdelo de "
+            "nuevo como xlsx.",
+            "The workbook could not be checked for error values, which would be read as blanks. Save it again as xlsx.",
+        )
+    return found
+
+
+def _mark_missing(rows: list[list[Any]], errors: list[tuple[int, int]], sheet: str, request: Request) -> None:
+    for row, column in errors:
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = "NA"
+    if errors:
+        cells = listing(f"{letters(column)}{row + 1}" for row, column in errors)
+        request.note(
+            f"La hoja «{sheet}» tiene valores de error, que se toman como datos faltantes: {cells}. Corríjalos.",
+            f"Sheet “{sheet}” has error values, which are taken as missing: {cells}. Mend them.",
+        )
+
+
 def _check_size(archive: zipfile.ZipFile) -> None:
     """calamine allocates the whole rectangle of a sheet, so one far cell must be found before it looks."""
     limits.check_bytes(sum(member.file_size for member in archive.infolist()), limits.WORKBOOK_BYTES, unzipped=True)
-    for name in archive.namelist():
-        if name == "content.xml":
-            _check_repeats(archive.read(name))
-        if not re.search(r"sheets/[^/]*\.xml$", name, re.IGNORECASE):
-            continue
-        rows, columns, tail = 0, 0, b""
-        with archive.open(name) as stream:
-            while chunk := stream.read(1 << 22):
-                if cells := _FILLED_CELL.findall(tail + chunk):
-                    rows = max(rows, *(int(row) for _, row in cells))
-                    columns = max(columns, *map(_column_number, {column for column, _ in cells}))
-                    limits.check_cells(rows, columns)
-                tail = chunk[-200:]
+    if "content.xml" in archive.namelist():
+        _check_repeats(archive.read("content.xml"))
+    rows = columns = 0
+    for chunk in sheet_chunks(archive):
+        if chunk is None:
+            rows = columns = 0
+        elif cells := _FILLED_CELL.findall(chunk):
+            rows = max(rows, *(int(row) for _, row in cells))
+            columns = max(columns, *map(_column_number, {column for column, _ in cells}))
+            limits.check_cells(rows, columns)
 
 
 def _check_repeats(content: bytes) -> None:
     """In an ods file a few bytes can repeat a cell millions of times."""
-    before = rows = row = column = widest = 0
-    for match in _ODS_PART.finditer(content):
-        repeated = re.search(rb"repeated=.([0-9]{1,12})", match[2])
-        times = int(repeated[1]) if repeated else 1
-        if match[1] == b"":
-            before, rows, row, widest = before + rows * widest, 0, 0, 0
-        elif match[1] == b"-row":
-            row, column = row + times, 0
-        else:
-            column += times
-            if b"value-type" in match[2]:
-                rows, widest = row, max(widest, column)
-                limits.check_cells(before + rows * widest, 1)
+    current, before, height, width = 0, 0, 0, 0
+    for sheet, rows, columns, _ in ods_cells(content):
+        if sheet != current:
+            current, before, width = sheet, before + height * width, 0
+        height, width = rows.stop, max(width, columns.stop)
+        limits.check_cells(before + height * width, 1)
 
 
 def _column_number(letters: bytes) -> int:
