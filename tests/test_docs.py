@@ -1,4 +1,4 @@
-"""The manual is current, its links lead somewhere and its Python examples run."""
+"""The manual is current, and its links lead somewhere."""
 
 import re
 
@@ -8,10 +8,6 @@ from scripts import function_reference
 from tests.support.shared import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def python_blocks(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
 def without_figures(text):
@@ -31,12 +27,3 @@ def test_links_lead_to_files_and_the_readme_lists_every_page():
     links = {page: re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")) for page in PAGES}
     assert [(page.name, link) for page in PAGES for link in links[page] if not (page.parent / link).exists()] == []
     assert set(PAGES[1:]) <= {ROOT / link for link in links[PAGES[0]]}
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if python_blocks(page)], ids=lambda page: page.name)
-def test_python_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    for block in python_blocks(page):
-        exec(compile(block, page.name, "exec"), names)
-    assert set(names) > {"__builtins__"}

@@ -6,10 +6,10 @@ import sys
 
 import numpy as np
 import pytest
-from distributed import LocalCluster
 
 from tests.forecast.data import made_up
 from tests.support import towns
+from tests.support.cluster import local_cluster
 from tests.support.command import vitalicia
 from tests.support.shared import ROOT
 from vitalicia import parallel
@@ -20,15 +20,11 @@ from vitalicia.parallel import HERE, Workers
 from vitalicia.tables.standard import standard_table
 from vitalicia.valuation import read_portfolio, risk, simulate_portfolio, value_portfolio
 
-LOOPBACK = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None, "protocol": "tcp://"}
-# Dask opens a port for health checks even with no dashboard.
-LOOPBACK["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-
 
 @pytest.fixture(scope="module")
 def cluster():
-    with LocalCluster(n_workers=2, threads_per_worker=2, **LOOPBACK) as started:
-        yield started.scheduler_address
+    with local_cluster(n_workers=2, threads_per_worker=2) as address:
+        yield address
 
 
 @pytest.fixture(params=["processes", "cluster"])
@@ -156,8 +152,8 @@ def test_a_scheduler_that_does_not_answer_or_has_no_workers(monkeypatch):
         ours.bind(("127.0.0.1", 0))
         assert "does not answer" in refusal("--cluster", f"127.0.0.1:{ours.getsockname()[1]}")
     monkeypatch.setattr(parallel, "CONNECT_SECONDS", 3.0)
-    with LocalCluster(n_workers=0, **LOOPBACK) as empty:
-        assert "has no workers" in refusal("--cluster", empty.scheduler_address)
+    with local_cluster(n_workers=0) as empty:
+        assert "has no workers" in refusal("--cluster", empty)
 
 
 def test_workers_must_have_this_version(cluster, monkeypatch):
