@@ -5,7 +5,9 @@ import os
 import re
 import subprocess
 import sys
+from contextlib import suppress
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -15,6 +17,7 @@ from tests.support.shared import ROOT
 from vitalicia import InputError
 from vitalicia.formulas import FORMULAS, CellError
 from vitalicia.formulas.convert import Option
+from vitalicia.messages import collect_notes
 
 SCALARS = [
     "",
@@ -113,6 +116,25 @@ print(list(filter(None, (fault(*change) for change in changes))), fault(FORMULAS
 def test_whole_columns_give_the_same_answer_as_the_rows_in_use(formula):
     columns = {name: whole_column(value) or value for name, value in formula.example.items()}
     assert formula.call(**columns) == formula.call(**formula.example)
+
+
+def outcome(formula, name, value):
+    """The cells of the example's result with one argument changed, and its notes; None if it is refused."""
+    with collect_notes() as notes, suppress(InputError):
+        return np.array(formula.call(**{**formula.example, name: value}), dtype=object).ravel().tolist(), notes
+    return None
+
+
+@pytest.mark.parametrize("formula", FORMULAS.values(), ids=FORMULAS)
+def test_a_spoiled_range_never_passes_in_silence(formula):
+    for name, rows in formula.example.items():
+        if isinstance(rows, list | tuple):
+            expected, notes = outcome(formula, name, rows)
+            turned = outcome(formula, name, [list(column) for column in zip(*rows, strict=True)])
+            assert turned is None or turned[0] == expected, name
+            for cell in ("text", True, CellError("#N/A")):
+                found = outcome(formula, name, with_cell(rows, len(rows) // 2, cell))
+                assert found is None or found[1] != notes, (name, cell)
 
 
 @pytest.mark.parametrize("formula", FORMULAS.values(), ids=FORMULAS)

@@ -27,6 +27,7 @@ from vitalicia.cli.workers import Running
 from vitalicia.data.catalogue import Region
 from vitalicia.data.intercensal import INTERPOLATIONS
 from vitalicia.data.prepare import caption, prepare
+from vitalicia.data.quality import pandemic_notes
 from vitalicia.files import refuse_existing
 from vitalicia.formulas.results import table_rows
 from vitalicia.graduation.table import graduated_life_table
@@ -109,7 +110,7 @@ def table(
     counts = prepare(data, years, sex or next(iter(data.sexes), "total"), **building.preparing())
     build = life_table_from_counts if building.crude else graduated_life_table
     built = build(counts.deaths, counts.population, counts.ages, method, sex=counts.sex)
-    announce((*counts.notes, *built.notes))
+    announce((*pandemic_notes(counts), *counts.notes, *built.notes))
     if as_csv:
         write_rows(out, table_rows(built.columns()), overwrite)
     else:

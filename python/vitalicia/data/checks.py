@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
+from vitalicia.data.labelled import ages_of, is_series
 from vitalicia.messages import InputError
 
 # Far above any count or weight, and low enough that products of a few such numbers cannot overflow.
@@ -18,7 +20,7 @@ LARGEST = 1e30
 def as_vector(values: ArrayLike, name: str) -> Floats:
     """A one-dimensional float copy of `values`; None becomes NaN, which stands for missing."""
     try:
-        vector = np.array(values, dtype=float)
+        vector = np.array(_with_nan(values), dtype=float)
     except (TypeError, ValueError):
         vector = np.empty(0)
     if vector.ndim != 1 or not vector.size:
@@ -26,6 +28,11 @@ def as_vector(values: ArrayLike, name: str) -> Floats:
             f"{name}: se esperaba una fila o columna de números.", f"{name}: a row or column of numbers was expected."
         )
     return vector
+
+
+def _with_nan(values: Any) -> Any:
+    """pandas' own missing value is no float."""
+    return values.to_numpy(dtype=float, na_value=np.nan) if is_series(values) else values
 
 
 def check_amounts(values: Floats, ages: Ages, name: str, missing_ok: bool = False) -> None:
@@ -62,7 +69,7 @@ def paired_counts(
             f"deaths has {len(died)} values and {exposure_name} has {len(exposed)}. Select ranges with the same "
             "ages, and no blank cells at the end.",
         )
-    axis = Ages.of(ages, len(died))
+    axis = Ages.of(ages_of(ages, deaths=deaths, **{exposure_name: exposure}), len(died))
     check_amounts(died, axis, "deaths", missing_ok)
     check_amounts(exposed, axis, exposure_name, missing_ok)
     return died, exposed, axis

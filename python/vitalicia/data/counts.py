@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from vitalicia.framed import Framed
 from vitalicia.messages import Text
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ KEYS = list(COLUMNS[:-1])
 
 
 @dataclass(frozen=True, eq=False)
-class Counts:
+class Counts(Framed):
     """Values by region, year, sex and age interval: leaves only, never totals beside their parts.
 
     The columns of `frame`:

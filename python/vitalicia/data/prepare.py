@@ -15,6 +15,7 @@ from vitalicia.data.counts import Counts
 from vitalicia.data.extract import SEX_NAMES, ByAge
 from vitalicia.data.repairs import common_ages, regroup
 from vitalicia.data.surface import Surface
+from vitalicia.framed import Framed
 from vitalicia.messages import Ambiguity, InputError, Text, listing
 from vitalicia.words import SEXES
 
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Prepared:
+class Prepared(Framed):
     """Deaths and person-years on common ages, summed over `years`. `notes` lists each repair and its amount."""
 
     ages: Ages

@@ -13,7 +13,9 @@ from vitalicia.arrays import Floats, Integers
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector, check_amounts
 from vitalicia.data.composite_link import composite_link_shape
+from vitalicia.data.labelled import ages_of
 from vitalicia.data.multipliers import osculatory_shape
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
 from vitalicia.words import Options
 
@@ -24,7 +26,7 @@ SPLIT_METHODS = Options({"pclm": [], "sprague": [], "beers": [], "profile": ["pe
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
+class Split(Framed):
     """Counts by single age. An open last group stays whole."""
 
     ages: Ages
@@ -46,7 +48,7 @@ def split_groups(
     counts by single age from the first age.
     """
     counts = as_vector(values, "values")
-    groups = Ages.of(ages, len(counts))
+    groups = Ages.of(ages_of(ages, values=values), len(counts))
     check_amounts(counts, groups, "values")
     method = "profile" if profile is not None and SPLIT_METHODS(method) == "pclm" else SPLIT_METHODS(method)
     if groups.is_single:

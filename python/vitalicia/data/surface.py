@@ -3,26 +3,66 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
 
 from vitalicia.arrays import Floats, Integers
 from vitalicia.data.ages import Ages
+from vitalicia.data.labelled import AGE_NAMES, ages_of, is_frame, is_series
+from vitalicia.framed import Framed
+from vitalicia.messages import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class Surface(Framed):
     """`values[age, year]`, NaN where missing. Years increase, not always evenly."""
 
     ages: Ages
     years: Integers
     values: Floats
 
+    @staticmethod
+    def of(block: Any, name: str) -> Surface:
+        """A Surface; a DataFrame with ages down and years across; or a Series indexed by `age` and year."""
+        if isinstance(block, Surface):
+            return block
+        try:
+            return _of_frame(block)
+        except InputError as error:
+            raise error.within(name) from None
+
     def to_frame(self) -> pd.DataFrame:
+        """A wide or open last group keeps its label, such as `85+`."""
         import pandas as pd
 
         return pd.DataFrame(
-            self.values, index=pd.Index(self.ages.start, name="age"), columns=pd.Index(self.years, name="year")
+            self.values, index=pd.Index(self.ages.cells(), name="age"), columns=pd.Index(self.years, name="year")
         )
+
+
+SurfaceLike: TypeAlias = "Surface | pd.DataFrame | pd.Series[Any]"
+
+
+def _of_frame(frame: Any) -> Surface:
+    layout = InputError(
+        "se esperaban números con las edades en el índice y los años, de menor a mayor, en las columnas, como los da "
+        '.pivot(index="age", columns="year", values=…).',
+        "numbers were expected with ages in the index and increasing years as the columns, as "
+        '.pivot(index="age", columns="year", values=…) gives them.',
+    )
+    try:
+        if is_series(frame) and frame.index.nlevels == 2:
+            frame = frame.unstack(int(bool(AGE_NAMES.find(frame.index.names[0]))))
+        if not is_frame(frame) or frame.empty:
+            raise layout
+        years, values = np.array(frame.columns, dtype=float), frame.to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError):
+        raise layout from None
+    # Ages or positions across the top would pass for years.
+    if years.ndim > 1 or not ((years % 1 == 0) & (years > 1000) & (years <= 3000)).all() or (np.diff(years) <= 0).any():
+        raise layout
+    return Surface(Ages.of(ages_of(None, block=frame.iloc[:, 0]), len(frame)), years.astype(np.int64), values)

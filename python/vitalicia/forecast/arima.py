@@ -14,6 +14,7 @@ import numpy as np
 
 from vitalicia.arrays import Floats, Integers
 from vitalicia.forecast.series import MOST_LAGS, Order, Outlook, square_root
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ SEARCH_BOUND = 4.5
 
 
 @dataclass(frozen=True, eq=False)
-class Arima:
+class Arima(Framed):
     """The d-th difference, less `constant`, is ARMA with plus signs on `ma`. `sigma2` is corrected for the fit."""
 
     years: Integers

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vitalicia.arrays import Floats, Integers
-from vitalicia.data.surface import Surface
+from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.forecast.arima import fit_arima
 from vitalicia.forecast.families import Family
 from vitalicia.forecast.fit import IndexFit
@@ -20,18 +20,16 @@ from vitalicia.forecast.projection import project
 from vitalicia.forecast.result import Forecast, future_years
 from vitalicia.forecast.series import random_walk
 from vitalicia.forecast.singular import first_component, fit_lee_carter
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
 from vitalicia.words import SEXES
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MOST_POPULATIONS, FEWEST_SHARED_YEARS = 100, 5
 RATIOS = ("ratio_separate", "ratio_common", "ratio_augmented", "ratio_ar1", "ar1_kt2")
 
 
 @dataclass(frozen=True, eq=False)
-class CoherentForecast:
+class CoherentForecast(Framed):
     """Each population's forecast by name. Simulated with one seed, they share their common index."""
 
     forecasts: Mapping[str, Forecast]
@@ -43,15 +41,10 @@ class CoherentForecast:
         ratios = {key: [forecast.summary()[key] for forecast in self.forecasts.values()] for key in RATIOS}
         return {"population": list(self.forecasts), **ratios}
 
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
-
 
 def li_lee(
-    deaths: Mapping[str, Surface],
-    exposure: Mapping[str, Surface] | None,
+    deaths: Mapping[str, SurfaceLike],
+    exposure: Mapping[str, SurfaceLike] | None,
     horizon: int,
     *,
     jump_off: str | None = None,
@@ -62,7 +55,7 @@ def li_lee(
     B and K are Lee-Miller's for all the populations together, and K is a random walk with drift. Each k is a
     stationary AR(1), so the ratio between any two populations' rates settles to a constant.
     """
-    histories = _aligned(deaths, exposure, tuple(exclude))
+    histories = _aligned(_surfaces(deaths), None if exposure is None else _surfaces(exposure), tuple(exclude))
     pooled = _pooled(list(histories.values()))
     future, start = future_years(pooled.last_year, horizon), JUMP_OFFS(jump_off or "fitted")
     common = fit_lee_carter("lee_miller", pooled)
@@ -87,6 +80,10 @@ def li_lee(
             forecast, sources=sources, notes=forecast.notes + notes, sex=SEXES.find(name) or "total"
         )
     return CoherentForecast(forecasts)
+
+
+def _surfaces(blocks: Mapping[str, SurfaceLike]) -> dict[str, Surface]:
+    return {name: Surface.of(block, name) for name, block in blocks.items()}
 
 
 def _aligned(

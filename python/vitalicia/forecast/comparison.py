@@ -5,20 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vitalicia.arrays import Flags, Floats, Integers
-from vitalicia.data.surface import Surface
+from vitalicia.data.surface import SurfaceLike
 from vitalicia.forecast.families import Family
 from vitalicia.forecast.history import FEWEST_YEARS, History, history_of
 from vitalicia.forecast.methods import MODELS, forecast_history
 from vitalicia.forecast.result import Forecast, normal_quantile
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 STANDARD = (
     *("auto", "lc", "svd", "deaths", "lee_miller", "bms"),
@@ -41,7 +39,7 @@ class Score:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Framed):
     """RMSE and MAE are of ln mx, MAPE of mx (0.05 is 5 %); coverage is the share of rates within the interval."""
 
     years: Integers
@@ -59,19 +57,14 @@ class Comparison:
         blank = [None] * len(self.years)
         return {"year": self.years, **{score.model: score.by_year.get(measure, blank) for score in self.scores}}
 
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
-
 
 def usual_models(with_counts: bool) -> tuple[str, ...]:
     return tuple(model for model in STANDARD if with_counts or model not in NEED_COUNTS)
 
 
 def compare_forecasts(
-    deaths: Surface,
-    exposure: Surface | None = None,
+    deaths: SurfaceLike,
+    exposure: SurfaceLike | None = None,
     holdout: int | None = None,
     models: Iterable[str] = (),
     *,

@@ -14,6 +14,7 @@ from vitalicia.arrays import Floats, Integers
 from vitalicia.data.surface import Surface
 from vitalicia.forecast.families import Family, inverse_link, to_mx
 from vitalicia.forecast.history import History
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ class CohortEffect:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Fit(ABC):
+class Fit(Framed, ABC):
     """A model fitted to a history. `details` adds to its summary."""
 
     model: str

@@ -12,11 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.arrays import Floats, Integers
+from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector, check_amounts
 from vitalicia.data.surface import Surface
 from vitalicia.forecast.history import calendar_years
 from vitalicia.forecast.result import future_years
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, listing
 
 if TYPE_CHECKING:
@@ -26,7 +28,7 @@ FADE, STEP = 20, 5
 
 
 @dataclass(frozen=True, eq=False)
-class ExpectancyPath:
+class ExpectancyPath(Framed):
     """Future e0, with the line ln((maximum − e0)/(e0 − minimum)) = intercept + slope·year behind it."""
 
     years: Integers
@@ -47,6 +49,11 @@ def genova_expectancy(
     """The last year's gap to the curve fades linearly over `fade` years. Five-year points are joined by lines."""
     observed = as_vector(expectancies, "expectancies")
     past = calendar_years(years, len(observed), "expectancies")
+    if not 0 <= minimum < maximum <= OLDEST_AGE:
+        raise InputError(
+            f"minimum y maximum son esperanzas de vida: use valores entre 0 y {OLDEST_AGE}, el menor primero.",
+            f"minimum and maximum are life expectancies: use values from 0 to {OLDEST_AGE}, the lower first.",
+        )
     outside = ~((minimum < observed) & (observed < maximum))
     if outside.any() or len(past) < 2 or fade < 1:
         where = listing(past[outside]) or "-"

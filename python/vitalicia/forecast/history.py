@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import LARGEST, as_vector
-from vitalicia.data.surface import Surface
+from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.forecast.shocks import shock_note, shock_years
 from vitalicia.messages import InputError, Text, listing
 from vitalicia.tables.rates import SPARSE_FROM_AGE
@@ -94,8 +94,10 @@ def mid_ages(ages: Ages) -> Floats:
     return ages.start + (width - 1) / 2
 
 
-def history_of(deaths: Surface, exposure: Surface | None = None, exclude: Iterable[int] = ()) -> History:
+def history_of(deaths: SurfaceLike, exposure: SurfaceLike | None = None, exclude: Iterable[int] = ()) -> History:
     """Check deaths and central exposure, or rates alone, leaving out the years in `exclude`."""
+    deaths = Surface.of(deaths, "deaths")
+    exposure = None if exposure is None else Surface.of(exposure, "exposure")
     mx, notes = observed_rates(deaths, exposure)
     used, year_notes = _usable_years(deaths.years, mx, set(exclude))
     count, age_notes = _usable_ages(deaths.ages, mx[:, used])

@@ -4,26 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
-from vitalicia.data.surface import Surface
+from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.forecast.gaps import filled_log_rates, filling_notes, to_all_ages
 from vitalicia.forecast.history import history_of
 from vitalicia.forecast.life import probabilities, separation
 from vitalicia.forecast.scatter import nearness
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
 from vitalicia.words import SEXES
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 @dataclass(frozen=True, eq=False)
-class Improvement:
+class Improvement(Framed):
     """`qx` is the regression's value in `year`; `rate` is λ, and `se` its standard error."""
 
     ages: Ages
@@ -43,15 +41,10 @@ class Improvement:
             "improvement": -np.expm1(-self.rate),
         }
 
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
-
 
 def improvement_factors(
-    deaths: Surface,
-    exposure: Surface | None = None,
+    deaths: SurfaceLike,
+    exposure: SurfaceLike | None = None,
     *,
     smoothing: float = 0,
     sex: str = "total",
@@ -61,6 +54,8 @@ def improvement_factors(
 
     `smoothing` averages λ over ages with a normal kernel of that standard deviation, in years of age.
     """
+    deaths = Surface.of(deaths, "deaths")
+    exposure = None if exposure is None else Surface.of(exposure, "exposure")
     if not 0 <= smoothing <= 100:
         raise InputError("smoothing: use de 0 a 100 años de edad.", "smoothing: use from 0 to 100 years of age.")
     history = history_of(deaths, exposure, exclude)

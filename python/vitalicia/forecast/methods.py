@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vitalicia.data.surface import Surface
+from vitalicia.data.surface import SurfaceLike
 from vitalicia.forecast.auto import AutoFit, fit_auto, project_auto
 from vitalicia.forecast.engine import fit_declared
 from vitalicia.forecast.fit import Fit, IndexFit
@@ -60,8 +60,8 @@ PLAT_OLD_FROM = 50
 
 
 def fit_mortality(
-    deaths: Surface,
-    exposure: Surface | None,
+    deaths: SurfaceLike,
+    exposure: SurfaceLike | None,
     model: str,
     *,
     clip: int = 0,
@@ -73,8 +73,8 @@ def fit_mortality(
 
 
 def forecast_mortality(
-    deaths: Surface,
-    exposure: Surface | None,
+    deaths: SurfaceLike,
+    exposure: SurfaceLike | None,
     horizon: int,
     model: str = "auto",
     *,
@@ -98,8 +98,8 @@ def forecast_mortality(
 
 
 def lee_carter(
-    deaths: Surface,
-    exposure: Surface | None,
+    deaths: SurfaceLike,
+    exposure: SurfaceLike | None,
     horizon: int,
     method: str | None = None,
     *,

@@ -14,12 +14,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from vitalicia.arrays import Floats
-from vitalicia.data.surface import Surface
+from vitalicia.data.surface import SurfaceLike
 from vitalicia.forecast.fit import Fit, parameter_columns
 from vitalicia.forecast.history import History, history_of
 from vitalicia.forecast.methods import MODELS, fit_history
 from vitalicia.forecast.result import Forecast, normal_quantile
 from vitalicia.forecast.simulation import check_count
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError
 from vitalicia.parallel import HERE, Workers
 
@@ -103,7 +104,7 @@ def _bytes(forecast: Forecast) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class ParameterBootstrap:
+class ParameterBootstrap(Framed):
     """`values[replicate, parameter]`, in the order of `fit.to_frame()`."""
 
     fit: Fit
@@ -122,8 +123,8 @@ class ParameterBootstrap:
 
 
 def bootstrap_parameters(
-    deaths: Surface,
-    exposure: Surface,
+    deaths: SurfaceLike,
+    exposure: SurfaceLike,
     model: str,
     replicates: int,
     seed: int = 0,

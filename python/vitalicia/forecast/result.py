@@ -18,6 +18,7 @@ from vitalicia.forecast.fit import Fit
 from vitalicia.forecast.gaps import to_all_ages
 from vitalicia.forecast.history import History
 from vitalicia.forecast.life import expectancies, probabilities, separation
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
 
 if TYPE_CHECKING:
@@ -79,7 +80,7 @@ class StateError:
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Forecast(Framed):
     """Future rates by age and year. `centre` is the median of ln m, or of logit q, whose q is then times `ratio`.
 
     `indexes` holds each index's future mean and standard deviation. `repeat` makes the same forecast from other data.

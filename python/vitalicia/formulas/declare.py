@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import inspect
 import re
+import sys
 import typing
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,11 +13,14 @@ from typing import Any
 
 import numpy as np
 
+from vitalicia.data.labelled import ages_of, is_series
 from vitalicia.formulas.cells import is_omitted
+from vitalicia.formulas.convert import age_axis
 from vitalicia.formulas.results import to_cells
 from vitalicia.messages import InputError, Text
 
 Converter = Callable[[Any], Any]
+_BY_AGE = ("deaths", "exposure", "population", "values", "male", "female", "unknown", "births", "women")
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,8 @@ def formula(
         @functools.wraps(function)
         def call(*given: Any, **named: Any) -> Any:
             values = _bind(name, arguments, given, named)
+            if "pandas" in sys.modules and any(map(is_series, values)):
+                _use_index(arguments, values)
             converted = list(map(_convert, arguments, values))
             try:
                 result = function(*converted)
@@ -120,6 +126,14 @@ def _bind(name: str, arguments: Sequence[Argument], given: Sequence[Any], named:
     if named or len(values) > len(arguments):
         raise TypeError(f"{name} takes ({', '.join(argument.name for argument in arguments)})")
     return values
+
+
+def _use_index(arguments: Sequence[Argument], values: list[Any]) -> None:
+    """Counts by age that come as Series must have one index, which stands for `ages` if that is omitted."""
+    counts = {a.name: value for a, value in zip(arguments, values, strict=True) if a.name in _BY_AGE}
+    for at, argument in enumerate(arguments):
+        if argument.convert is age_axis and argument.name == "ages":
+            values[at] = ages_of(values[at], **counts)
 
 
 def _naming_an_argument(error: InputError, arguments: Sequence[Argument], known_as: Mapping[str, str]) -> InputError:

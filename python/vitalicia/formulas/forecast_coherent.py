@@ -54,7 +54,7 @@ def _chosen(population: Any, names: list[str]) -> str:
         if isinstance(population, str):
             if fold(population) == fold(name) or (SEXES.find(population) or "") == SEXES.find(name):
                 return name
-        elif (population or 1) == number:
+        elif population is not True and (population or 1) == number:
             return name
     raise InputError(
         f"population: no hay un bloque «{str(population)[:40]}». Use su número o su nombre: {listing(names)}.",

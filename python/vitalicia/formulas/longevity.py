@@ -260,7 +260,7 @@ def PORTFOLIO_RISK(
     "Costo de tarifar con una tabla estática cuando la mortalidad sigue una proyección, por edad de entrada.",
     "The cost of pricing on a static table when mortality follows a forecast, by entry age.",
     example={"table": "GRM-95", "ages": [[55], [65], [75]], "rate": 0.035, "year": 2025, "static_table": "GRM-80"},
-    known_as={"age": "ages", "deferral": "retirement_age"},
+    known_as={"age": "ages"},
 )
 def LONGEVITY_COST(
     table: Table,

@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import Annotated, Any
-
-import numpy as np
 
 from vitalicia.arrays import Floats
 from vitalicia.data.age_labels import OLDEST_AGE, parse_age_label
 from vitalicia.data.ages import Ages
+from vitalicia.data.labelled import is_series
 from vitalicia.data.surface import Surface
-from vitalicia.formulas.cells import Grid, grid, is_blank, is_heading, refuse_error
+from vitalicia.formulas.cells import Grid, grid, is_heading, refuse_error
 from vitalicia.formulas.convert import age_cells, block, numeric_cells
 from vitalicia.formulas.declare import Arg
-from vitalicia.messages import InputError, listing
-from vitalicia.tables.generational import FIRST_YEAR, cohort_table, generational_table
-from vitalicia.tables.period import KINDS, LifeTable
-from vitalicia.tables.select import select_table
+from vitalicia.framed import Framed
+from vitalicia.messages import InputError
+from vitalicia.tables.generational import FIRST_YEAR, cohort_table
+from vitalicia.tables.given import as_table, axis_of, table_of_columns
+from vitalicia.tables.period import KINDS
 from vitalicia.tables.single_ages import survival_table
 from vitalicia.tables.standard import standard_table
 from vitalicia.tables.survival import Mortality
@@ -51,12 +50,13 @@ def mortality(value: Any) -> Mortality:
         return standard_table(value)
     if known := _recent.get(id(value)):
         return known[1]
-    if isinstance(value, Mortality):
-        return value
-    if isinstance(value, LifeTable):
-        return survival_table(value)
     if isinstance(value, Surface):
         return cohort_table(value)
+    if isinstance(value, Framed) or is_series(value):
+        try:
+            return as_table(value)
+        except InputError as error:
+            raise error.without("table") from None
     rows = tuple(map(tuple, grid(value)))
     if len(rows) > OLDEST_AGE + 200 or len(rows[0]) > MOST_YEARS:
         raise InputError(
@@ -168,52 +168,15 @@ def table_ages(rows: Grid) -> Ages:
     if "age" not in found:
         return Ages.single(len(rows) - skipped)
     cells = [row[found["age"]] for row in rows[skipped:]]
-    # Our own output may run past the oldest age that a label can name.
-    if cells and isinstance(cells[0], int | float) and cells == [cells[0] + k for k in range(len(cells))]:
-        return Ages(age_cells(cells[:1]).start[0] + np.arange(len(cells)), np.ones(len(cells)))
+    if set(map(type, cells)) <= {int, float}:
+        return axis_of(cells, len(cells))
     return age_cells(cells, skipped, found["age"])
 
 
 def _by_header(rows: Grid) -> Mortality:
     found, skipped = table_columns(rows)
-    ages, body = table_ages(rows), rows[skipped:]
-    kind = next(key for key in KINDS.synonyms if key in found)
 
-    def column(key: str) -> Floats:
-        return numeric_cells([row[found[key]] for row in body], skipped, found[key])
+    def column(key: str, first: int = skipped) -> Floats:
+        return numeric_cells([row[found[key]] for row in rows[first:]], first, found[key])
 
-    def last(key: str) -> float | None:
-        if key not in found or is_blank(cell := body[-1][found[key]]):
-            return None
-        value = float(numeric_cells([cell], len(rows) - 1, found[key])[0])
-        return value if value > 1e-9 else None
-
-    table = survival_table(column(kind), kind, ages, last("ex"), last("mx"))
-    selects = sorted((key for key in found if key.startswith("select_")), key=lambda key: int(key[7:]))
-    improvements = [key for key in ("lambda", "improvement") if key in found]
-    if selects:
-        _check_select_form(selects, ages, improvements)
-        return select_table(table, np.column_stack([column(key) for key in selects]))
-    if not improvements:
-        return table
-    base_years = set(column("base_year").tolist()) if "base_year" in found else set()
-    base_years = {year for year in base_years if year == year}
-    if len(improvements) > 1 or len(base_years) != 1:
-        raise InputError(
-            "una tabla generacional lleva una sola columna de mejora (lambda o improvement) y una columna base_year "
-            "con un solo año. Añádala, o use GENERATIONAL_TABLE.",
-            "a generational table has one column of improvement (lambda or improvement) and a base_year column with "
-            "one year. Add it, or use GENERATIONAL_TABLE.",
-        )
-    convention = "exponential" if improvements == ["lambda"] else "geometric"
-    return generational_table(table, column(improvements[0]), base_years.pop(), convention, ages)
-
-
-def _check_select_form(selects: Sequence[str], ages: Ages, improvements: Sequence[str]) -> None:
-    if list(selects) != [f"select_{k}" for k in range(len(selects))] or not ages.is_single or improvements:
-        raise InputError(
-            f"una tabla selecta lleva edades simples y las columnas age, qx, select_0, select_1…, sin saltos ni "
-            f"mejora; esta tiene {listing(selects)}.",
-            f"a select table has single ages and the columns age, qx, select_0, select_1…, with no gap or "
-            f"improvement; this one has {listing(selects)}.",
-        )
+    return table_of_columns(found, column, lambda key: float(column(key, len(rows) - 1)[0]), table_ages(rows))

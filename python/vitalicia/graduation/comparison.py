@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.data.ages import Ages
+from vitalicia.framed import Framed
 from vitalicia.graduation.fit_tests import assess
 from vitalicia.graduation.laws import LAW_NAMES
 from vitalicia.graduation.likelihood import unit_deviance
@@ -21,16 +22,13 @@ from vitalicia.graduation.settings import METHODS, Order, Smoothing
 from vitalicia.messages import InputError, Text, listing
 from vitalicia.words import Options
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 METHODS_AND_LAWS = Options(METHODS.synonyms | LAW_NAMES.synonyms)
 _FROM_BIRTH = ("auto", "spline", "poisson", "heligman_pollard", "kostaki", "siler")
 _ADULTS = ("auto", "spline", "poisson", "gompertz", "makeham", "perks")
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Framed):
     """`graduations` is in the order asked for, with None for a method that failed; `notes` says why.
 
     `scores` holds the quasi-AIC, Σ deviance/φ + 2·edf, with the default method's dispersion φ for every method.
@@ -66,11 +64,6 @@ class Comparison:
         shared = {name: next(iter(residuals.values()))[name] for name in ("age", "mid_age", "crude")}
         blank = np.full(len(self.observed.ages), np.nan)
         return shared | {name: residuals[name][column] if name in residuals else blank for name in self.graduations}
-
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
 
 
 def graduate_by(

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,13 +17,11 @@ from numpy.typing import ArrayLike
 from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector, check_amounts
+from vitalicia.framed import Framed
 from vitalicia.graduation import verdicts
 from vitalicia.graduation.observed import Observed, observe
 from vitalicia.graduation.result import Graduation
 from vitalicia.messages import InputError, Text
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 SIGNIFICANCE = 0.05
 # Below this many expected deaths a deviation is far from normal, so neighbouring ages are pooled.
@@ -49,7 +47,7 @@ class FitTest:
 
 
 @dataclass(frozen=True)
-class FitTests:
+class FitTests(Framed):
     """The eight tests. `tests["runs"]` gives one by name."""
 
     tests: tuple[FitTest, ...]
@@ -62,11 +60,6 @@ class FitTests:
         fields = {"test": "name", "statistic": "statistic", "p_value": "p_value", "passed": "passed"}
         columns = {header: [getattr(test, field) for test in self.tests] for header, field in fields.items()}
         return columns | {"verdict": [str(test.verdict) for test in self.tests]}
-
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
 
 
 def assess(graduation: Graduation, significance: float = SIGNIFICANCE) -> FitTests:

@@ -19,6 +19,7 @@ from vitalicia.data.municipal import StateCounts, StateRows, by_state, group_sta
 from vitalicia.data.municipality import NOT_STATED, Municipality
 from vitalicia.data.prepare import only_year
 from vitalicia.files import write_csv
+from vitalicia.framed import Framed
 from vitalicia.graduation.borrowing import Departures, fit_departures, splines
 from vitalicia.graduation.result import LEVEL, check_level
 from vitalicia.graduation.table import graduated_life_table
@@ -68,7 +69,7 @@ class MunicipalTable:
 
 
 @dataclass(frozen=True, eq=False)
-class MunicipalTables:
+class MunicipalTables(Framed):
     """The tables that could be made, by state, municipality and sex, and the reason for each that could not."""
 
     made: list[MunicipalTable]

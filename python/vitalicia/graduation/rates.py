@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import check_amounts
-from vitalicia.data.surface import Surface
+from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.graduation.dispersion import fit_with_dispersion, residual_dispersion
 from vitalicia.graduation.model import Model, build_model
 from vitalicia.graduation.observed import Observed, observe, review
@@ -63,8 +63,8 @@ def graduate(
 
 
 def graduate_surface(
-    deaths: Surface,
-    exposure: Surface,
+    deaths: SurfaceLike,
+    exposure: SurfaceLike,
     method: str = "auto",
     smoothing: Smoothing = None,
     order: Order = None,
@@ -78,6 +78,8 @@ def graduate_surface(
 
     `smoothing` and `order` may be pairs: age, then year. Years that the blocks skip are filled in.
     """
+    deaths = Surface.of(deaths, "deaths")
+    exposure = Surface.of(exposure, "exposure")
     settings = Settings.of(method, smoothing, order, 2)
     if settings.method == "spline":
         raise InputError(

@@ -12,6 +12,7 @@ import numpy as np
 from vitalicia.arrays import Floats, Integers
 from vitalicia.data.ages import Ages
 from vitalicia.data.surface import Surface
+from vitalicia.framed import Framed
 from vitalicia.graduation.likelihood import unit_deviance
 from vitalicia.graduation.observed import Observed
 from vitalicia.messages import InputError, Text
@@ -33,7 +34,7 @@ def check_level(level: float) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class _Rates:
+class _Rates(Framed):
     """Rates by single age. `error` is the standard error of log mx; `lower` and `upper` bound mx at `level`.
 
     `expected` (deaths) and `dispersion` follow the age groups of `observed`. `statistics` describes the fit.
@@ -121,11 +122,6 @@ class Graduation(_Rates):
             "deviation": (observed.deaths - expected) / np.sqrt(expected),
             "dispersion": self.dispersion,
         }
-
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
 
 
 @dataclass(frozen=True, eq=False)

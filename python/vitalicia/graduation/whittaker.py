@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from vitalicia.arrays import Flags, Floats
 from vitalicia.data.checks import LARGEST, as_vector
+from vitalicia.framed import Framed
 from vitalicia.graduation import banded
 from vitalicia.graduation.likelihood import Gaussian
 from vitalicia.graduation.penalty import Whittaker, stiffness
@@ -31,7 +32,7 @@ _INFANT_RATIO = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Smoothed:
+class Smoothed(Framed):
     """Smoothed values, with the λ and the scale that gave them."""
 
     values: Floats

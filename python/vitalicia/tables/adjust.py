@@ -9,6 +9,7 @@ import numpy as np
 from vitalicia.arrays import Floats
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.messages import InputError, Text, listing
+from vitalicia.tables.given import TableLike, as_period_table
 from vitalicia.tables.select import SelectTable, select_table
 from vitalicia.tables.survival import SurvivalTable
 
@@ -18,12 +19,13 @@ _NOTICEABLE = 0.01
 
 
 def adjust_table(
-    table: SurvivalTable, factor: float = 1.0, slope: float = 0.0, shift: int = 0, margin: float = 0.0
+    table: TableLike, factor: float = 1.0, slope: float = 0.0, shift: int = 0, margin: float = 0.0
 ) -> SurvivalTable:
     """q'(x) = q(x + shift) · (factor + slope·x) · (1 + margin), at most 1. The last age keeps q = 1.
 
     A negative `shift` treats lives as younger, and a negative `margin` is the prudent side for annuities.
     """
+    table = as_period_table(table)
     if not -1 < margin <= 3:
         raise InputError(
             f"margin: {margin:g} no es válido. Escriba 10 % como 0.1, y un descuento como -0.1.",
@@ -56,8 +58,9 @@ def adjust_table(
     return replace(table, first_age=int(ages[0]), qx=qx, notes=notes, end_notes=(), end_notes_age=0)
 
 
-def with_select_period(ultimate: SurvivalTable, factors: Floats) -> SelectTable:
+def with_select_period(ultimate: TableLike, factors: Floats) -> SelectTable:
     """q[x]+k = factors[k] · q(x + k) for the first years after selection."""
+    ultimate = as_period_table(ultimate, "ultimate")
     if len(factors) > LONGEST_SELECT_PERIOD or not ((factors > 0) & (factors <= 10)).all():
         raise InputError(
             f"factors: use un factor entre 0 y 10 por cada año selecto (hasta {LONGEST_SELECT_PERIOD}), como 0.5.",

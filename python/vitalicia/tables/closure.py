@@ -10,10 +10,12 @@ import numpy as np
 
 from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
 from vitalicia.tables.closure_models import RATE_AT_110, Window, coale_kisker, denuit_goderniaux, kannisto
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
 from vitalicia.tables.closure_rates import YearlyRates, yearly_rates
+from vitalicia.tables.given import TableLike, as_table
 from vitalicia.tables.period import LifeTable, life_table
 from vitalicia.tables.rates import SPARSE_FROM_AGE
 from vitalicia.tables.single_ages import open_group_years
@@ -41,7 +43,7 @@ _FEW_DEATHS = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Closure:
+class Closure(Framed):
     """The closed table, whose rates from `from_age` on are the closure's, and the plateau in the original, if any.
 
     `ex_before` is the original's life expectancy at `from_age`, where it ends in an open group that gives one.
@@ -76,7 +78,7 @@ def close_table(
     method: str | None = None,
     from_age: int | None = None,
     to_age: int = LAST_AGE,
-    reference: Mortality | None = None,
+    reference: TableLike | None = None,
     fit_from: int | None = None,
     sex: str = "total",
 ) -> Closure:
@@ -87,6 +89,7 @@ def close_table(
     `open_group` keeps every rate and spreads the open group over single ages with its own life expectancy.
     Omitted, `from_age` is the reliable age if the rates flatten, else where they end or grow sparse, at most 100.
     """
+    reference = None if reference is None else as_table(reference, "reference")
     if isinstance(table, LifeTable):
         table = yearly_rates(table.qx, "qx", table.ages, table.population, float(table.mx[-1]))
     method = CLOSURES(method or ("kannisto" if reference is None else "reference"))

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import LARGEST, as_vector, check_amounts
+from vitalicia.data.labelled import ages_of
 from vitalicia.messages import Text
 from vitalicia.tables.period import KINDS, life_table
 from vitalicia.tables.rates import SPARSE_FROM_AGE, probabilities_of_survivors
@@ -70,7 +71,7 @@ def yearly_rates(
 ) -> YearlyRates:
     """Read a column of `qx`, `mx` or `lx`, up to the first old age whose value is missing or impossible."""
     kind, column = KINDS(kind), as_vector(values, "table")
-    axis = Ages.of(ages, len(column))
+    axis = Ages.of(ages_of(ages, values=values), len(column))
     broken = ~(column >= 0) | (column > (1 if kind == "qx" else LARGEST))
     usable = int(np.argmax(np.append(broken & (axis.start >= SPARSE_FROM_AGE), True))) or len(axis)
     notes = [_cut_note(axis.label(usable))] if usable < len(axis) else []

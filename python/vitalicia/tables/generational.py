@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from vitalicia.arrays import Floats, Integers
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector
-from vitalicia.data.surface import Surface
+from vitalicia.data.labelled import ages_of
+from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.messages import InputError, Text
 from vitalicia.tables.single_ages import survival_table
 from vitalicia.tables.survival import Mortality, Numbers, SurvivalTable, least, most
@@ -93,11 +94,6 @@ class GenerationalTable(Mortality):
         base_year = np.full(len(self.qx), self.base_year)
         return {"age": self.ages, "qx": self.qx, "improvement": 1 - self.factor, "base_year": base_year}
 
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
-
 
 def generational_table(
     base: SurvivalTable, improvement: ArrayLike, base_year: int, convention: str, ages: Ages | None = None
@@ -108,6 +104,8 @@ def generational_table(
     q(x)·(1 − TMx)^(t − base), as in Mexico's EMSSA-09. A q of 1 stays 1.
     """
     yearly = as_vector(np.atleast_1d(improvement), "improvement")
+    if (labels := ages_of(ages, improvement=improvement)) is not ages:
+        ages = Ages.from_labels(labels)
     if not (float(base_year).is_integer() and FIRST_YEAR <= base_year <= LAST_YEAR):
         raise InputError(
             "base_year: escriba el año de la tabla base, como 2009.", "base_year: type the base table's year, as 2009."
@@ -139,12 +137,13 @@ def generational_table(
     return GenerationalTable(**vars(base), factor=factor, base_year=int(base_year))
 
 
-def cohort_table(surface: Surface, kind: str = "qx") -> CohortTable:
+def cohort_table(surface: SurfaceLike, kind: str = "qx") -> CohortTable:
     """The table of a block of `qx` or `mx`. Each year is taken to single ages as a period table is.
 
     In a block of qx, an open last row holds the one-year probability of the group's rate, m/(1 + m/2).
     Years that the block skips are interpolated geometrically.
     """
+    surface = Surface.of(surface, "surface")
     tables = []
     for year, column in zip(surface.years.tolist(), surface.values.T, strict=True):
         has_rate = kind == "qx" and surface.ages.is_open and 0 < column[-1] < 1

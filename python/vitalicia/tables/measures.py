@@ -8,18 +8,22 @@ import numpy as np
 
 from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
+from vitalicia.data.labelled import keeps_index
 from vitalicia.data.repairs import regroup
 from vitalicia.messages import InputError, listing
+from vitalicia.tables.given import TableLike, as_table
 from vitalicia.tables.period import LifeTable
-from vitalicia.tables.survival import Mortality, Numbers
+from vitalicia.tables.survival import Numbers
 
 
-def force_of_mortality(table: Mortality, age: Numbers, method: str = "smooth", year: float | None = None) -> Floats:
+@keeps_index
+def force_of_mortality(table: TableLike, age: Numbers, method: str = "smooth", year: float | None = None) -> Floats:
     """μ at exact ages.
 
     `udd` is q/(1 − t·q) and `constant_force` is −ln p, both within the year of age. `smooth` joins the values of
     −ln p at mid-years by straight lines, so that at a birthday μx = −(ln p(x−1) + ln px)/2.
     """
+    table = as_table(table)
     ages = np.asarray(age, dtype=float)
     q = table.rates_ahead(ages, year)[..., 0]
     if method == "udd":
@@ -39,8 +43,10 @@ def force_of_mortality(table: Mortality, age: Numbers, method: str = "smooth", y
     return np.asarray(own + np.abs(offset) * (-np.log1p(-np.where(beside < 1, beside, q)) - own))
 
 
-def life_expectancy(table: Mortality, age: Numbers, year: float | None = None, curtate: bool = False) -> Floats:
+@keeps_index
+def life_expectancy(table: TableLike, age: Numbers, year: float | None = None, curtate: bool = False) -> Floats:
     """∫ tpx dt with uniform deaths in each year of age, or Σ kpx if `curtate`."""
+    table = as_table(table)
     ages = np.asarray(age, dtype=float)[..., None]
     steps = np.arange(1, table.last_age - int(ages.min()) + 2)
     if curtate:

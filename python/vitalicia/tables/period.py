@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +12,13 @@ from numpy.typing import ArrayLike
 from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector, check_amounts, paired_counts
+from vitalicia.data.labelled import ages_of
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
 from vitalicia.tables.open_group import extrapolated_open_rate
 from vitalicia.tables.rates import check_probabilities, crude_rates, probabilities_of_survivors
 from vitalicia.tables.separation import constant_force_ax, separation_factors
 from vitalicia.words import SEXES, Options
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 RADIX = 100_000.0
 METHODS = Options(
@@ -29,7 +28,7 @@ KINDS = Options({"qx": [], "mx": [], "lx": []})
 
 
 @dataclass(frozen=True, eq=False)
-class LifeTable:
+class LifeTable(Framed):
     """A life table. `notes` lists every repair and assumption made on the way."""
 
     ages: Ages
@@ -65,11 +64,6 @@ class LifeTable:
         present = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
         return {"age": self.ages.cells(), **present}
 
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
-
 
 def life_table_from_counts(
     deaths: ArrayLike,
@@ -101,7 +95,7 @@ def life_table(
     """
     kind, method, sex = KINDS(kind), METHODS(method), SEXES(sex)
     column = as_vector(values, "values")
-    axis = Ages.of(ages, len(column))
+    axis = Ages.of(ages_of(ages, values=values), len(column))
     check_amounts(column, axis, "values")
     if not 0 < radix < np.inf:
         raise InputError(

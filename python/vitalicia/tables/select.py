@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +11,6 @@ from numpy.typing import ArrayLike
 from vitalicia.arrays import Floats, Integers
 from vitalicia.messages import InputError, Text
 from vitalicia.tables.survival import Mortality, Numbers, SurvivalTable
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,11 +48,6 @@ class SelectTable(Mortality):
         """The form that a `table` argument takes: `age`, `qx`, `select_0`, `select_1`, …"""
         cells = np.where(np.isnan(self.select), None, self.select).T.tolist()  # type: ignore[call-overload]
         return {"age": self.ages, "qx": self.qx, **{f"select_{k}": column for k, column in enumerate(cells)}}
-
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
 
 
 def select_table(ultimate: SurvivalTable, select: ArrayLike) -> SelectTable:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector, check_amounts
+from vitalicia.data.labelled import ages_of
 from vitalicia.messages import InputError, Text
 from vitalicia.tables.open_group import open_group_qx
 from vitalicia.tables.period import KINDS, LifeTable, life_table, table_ends_note
@@ -41,7 +42,7 @@ def survival_table(
         table = survival_table(values.qx, "qx", values.ages, float(values.ex[-1]), float(values.mx[-1]))
         return replace(table, notes=(*values.notes, *table.notes))
     kind, column = KINDS(kind), as_vector(values, kind)
-    axis = Ages.of(ages, len(column))
+    axis = Ages.of(ages_of(ages, values=values), len(column))
     check_amounts(column, axis, kind)
     if kind == "mx":
         rated = life_table(column, "mx", axis)

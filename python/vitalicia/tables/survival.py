@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from vitalicia.arrays import Floats, Integers
 from vitalicia.data.ages import Ages
 from vitalicia.data.surface import Surface
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # One number, or an array that broadcasts with the other arguments.
 Numbers = float | Floats
@@ -32,7 +30,7 @@ def most(values: Numbers) -> float:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Mortality(ABC):
+class Mortality(Framed, ABC):
     """A period, cohort or select table. `qx` has a row for each age from `first_age`, and q is 1 in the last.
 
     `notes` concern every use of the table, `end_notes` only a value that looks beyond `end_notes_age`.
@@ -136,8 +134,3 @@ class SurvivalTable(Mortality):
 
     def columns(self) -> dict[str, Any]:
         return {"age": self.ages, "qx": self.qx}
-
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.arrays import Floats
+from vitalicia.data.labelled import keeps_index
 from vitalicia.messages import InputError, Text
-from vitalicia.tables.survival import Mortality, Numbers, least, most
+from vitalicia.tables.given import TableLike, as_table
+from vitalicia.tables.survival import Numbers, least, most
 from vitalicia.valuation import inputs
 from vitalicia.valuation.cases import Cases, aligned, evaluate
 from vitalicia.valuation.interest import Interest, checked_interest, discount
@@ -27,8 +29,9 @@ _INCREASE = Text(
 _GUARANTEE = Text("Use los años de pagos garantizados.", "Use the years of guaranteed payments.")
 
 
+@keeps_index
 def annuity(
-    table: Mortality,
+    table: TableLike,
     age: ArrayLike,
     rate: Interest,
     term: ArrayLike | None = None,
@@ -48,6 +51,7 @@ def annuity(
     b = (1 + growth)^j · (1 + increase·j). `term` and `guarantee` run from the end of the deferral, and the guarantee
     holds for a life that gets there. `duration` is the years since selection, for a select table.
     """
+    table = as_table(table)
     fractional = FRACTIONAL(fractional)
     cases = aligned(
         age=inputs.ages(age),
@@ -58,10 +62,11 @@ def annuity(
     return annuity_value(Lives(table, constant_force=fractional == "constant_force"), cases, due, fractional)
 
 
+@keeps_index
 def joint_annuity(
-    table_x: Mortality,
+    table_x: TableLike,
     age_x: ArrayLike,
-    table_y: Mortality,
+    table_y: TableLike,
     age_y: ArrayLike,
     rate: Interest,
     status: str = "joint",
@@ -80,6 +85,8 @@ def joint_annuity(
     `joint`: axy. `last`: 1 while both live and r to the survivor, ax + ay − axy when r is 1. `reversionary`: r to y
     after x has died, r(ay − axy). `pension`: 1 to x for life and then r to y, ax + r(ay − axy).
     """
+    table_x = as_table(table_x, "table_x")
+    table_y = as_table(table_y, "table_y")
     status, fractional = STATUSES(status), FRACTIONAL(fractional)
     share = 1.0 if reversion is None else inputs.share(reversion, "reversion")
     if status == "joint" and np.any((share > 0) & (share < 1)):

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.arrays import Floats
+from vitalicia.data.labelled import keeps_index
 from vitalicia.messages import InputError
-from vitalicia.tables.survival import Mortality, Numbers, least, most
+from vitalicia.tables.given import TableLike, as_table
+from vitalicia.tables.survival import Numbers, least, most
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import MARGIN
 from vitalicia.valuation.cases import Cases, aligned, evaluate
@@ -30,8 +32,9 @@ INSURANCES = Options(
 TWO_LIFE_STATUSES = Options({key: STATUSES.synonyms[key] for key in ("joint", "last")})
 
 
+@keeps_index
 def insurance(
-    table: Mortality,
+    table: TableLike,
     age: ArrayLike,
     rate: Interest,
     term: ArrayLike | None = None,
@@ -46,15 +49,17 @@ def insurance(
     An `endowment` also pays on survival to the end of the term, and a `pure_endowment` only then. An `increasing`
     insurance pays 1, 2, 3, … by year of cover and a `decreasing` one n, n − 1, … 1. The term follows the deferral.
     """
+    table = as_table(table)
     kind = INSURANCES(kind)
     cases = aligned(age=inputs.ages(age), **cover_terms(rate, term, deferral, frequency, kind, year, duration))
     return insurance_value(Lives(table), cases, kind)
 
 
+@keeps_index
 def joint_insurance(
-    table_x: Mortality,
+    table_x: TableLike,
     age_x: ArrayLike,
-    table_y: Mortality,
+    table_y: TableLike,
     age_y: ArrayLike,
     rate: Interest,
     status: str = "joint",
@@ -66,6 +71,8 @@ def joint_insurance(
     duration: ArrayLike = 0,
 ) -> Numbers:
     """An insurance paid at the first death (`joint`) or the second (`last`) of two independent lives."""
+    table_x = as_table(table_x, "table_x")
+    table_y = as_table(table_y, "table_y")
     kind = INSURANCES(kind)
     cases = aligned(
         age=inputs.ages(age_x, "age_x"),

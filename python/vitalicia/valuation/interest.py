@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.arrays import Floats
 from vitalicia.data.checks import as_vector
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
 from vitalicia.tables.survival import Numbers
 from vitalicia.valuation import inputs
 from vitalicia.words import Options
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 CURVE_KINDS = Options({"spot": ["contado", "cupón_cero", "zero"], "forward": ["adelantada"]})
 
 
 @dataclass(frozen=True, eq=False)
-class YieldCurve:
+class YieldCurve(Framed):
     """Effective yearly spot rates by term. The forward rate is constant between terms; the last spot rate goes on."""
 
     terms: Floats
@@ -44,11 +42,6 @@ class YieldCurve:
 
     def columns(self) -> dict[str, Any]:
         return {"term": self.terms, "spot": self.spot}
-
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
 
 
 Interest = ArrayLike | YieldCurve

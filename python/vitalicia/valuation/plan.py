@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.arrays import Floats
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError
+from vitalicia.tables.given import TableLike, as_table
 from vitalicia.tables.survival import Mortality, Numbers, least
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import MARGIN, annuity_value, payments_within
@@ -19,15 +21,12 @@ from vitalicia.valuation.interest import Interest, checked_interest, discount
 from vitalicia.valuation.lives import Lives
 from vitalicia.valuation.retirement import deposits_worth, working_years
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 # The cash flows stop when fewer than this share of the members are left.
 NEGLIGIBLE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class PensionPlan:
+class PensionPlan(Framed):
     """`pension` is the first year's, and `fund` the balance of each member who reaches retirement."""
 
     pension: Numbers
@@ -77,11 +76,6 @@ class PensionPlan:
         }
         return {name: column[:shown] for name, column in columns.items()}
 
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
-
     def _require_one(self) -> None:
         if any(isinstance(value, np.ndarray) for value in self.cases.values()):
             raise InputError(
@@ -91,7 +85,7 @@ class PensionPlan:
 
 
 def pension_plan(
-    table: Mortality,
+    table: TableLike,
     age: ArrayLike,
     retirement_age: ArrayLike,
     rate: Interest,
@@ -108,6 +102,7 @@ def pension_plan(
     Contributions and pensions are paid in advance. The fund of a member who dies before retirement stays with the
     survivors, unless it is `inherited`, as an individual account is.
     """
+    table = as_table(table)
     cases = aligned(
         age=inputs.ages(age),
         retirement_age=inputs.ages(retirement_age, "retirement_age"),

@@ -14,8 +14,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from vitalicia.arrays import Floats
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text, listing
-from vitalicia.tables.survival import ULTIMATE, Mortality
+from vitalicia.tables.given import TableLike, as_table
+from vitalicia.tables.survival import ULTIMATE
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import MARGIN
 from vitalicia.valuation.basis import Basis, batches, no_policies, payment_counts
@@ -31,7 +33,7 @@ _BATCH = 1500
 
 
 @dataclass(frozen=True, eq=False)
-class PortfolioValue:
+class PortfolioValue(Framed):
     """`reserves` has one value for each of `policies`. `payments` and `present_values` run by year from now."""
 
     portfolio: Portfolio
@@ -101,12 +103,14 @@ def _shown(cell: Any) -> Any:
 
 def value_portfolio(
     portfolio: Portfolio,
-    table: Mortality,
+    table: TableLike,
     rate: float | YieldCurve,
-    female_table: Mortality | None = None,
+    female_table: TableLike | None = None,
     year: int | None = None,
 ) -> PortfolioValue:
     """Value every policy on `table`, or the women on `female_table`. `year` defaults to the valuation date's."""
+    table = as_table(table)
+    female_table = None if female_table is None else as_table(female_table, "female_table")
     interest, when = checked_interest(rate), inputs.calendar_year(year or portfolio.valuation_year)
     if isinstance(interest, np.ndarray) or isinstance(when, np.ndarray):
         raise InputError(

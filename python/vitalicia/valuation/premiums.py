@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.arrays import Floats, Integers
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
+from vitalicia.tables.given import TableLike, as_table
 from vitalicia.tables.period import RADIX
-from vitalicia.tables.survival import Mortality, Numbers, SurvivalTable, least, most
+from vitalicia.tables.survival import Numbers, SurvivalTable, least, most
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import MARGIN, annuity_value, payments_within
 from vitalicia.valuation.cases import Cases, aligned
@@ -19,9 +21,6 @@ from vitalicia.valuation.insurances import INSURANCES, cover_terms, insurance_va
 from vitalicia.valuation.interest import Interest, checked_interest, discount
 from vitalicia.valuation.lives import Lives
 from vitalicia.words import Options
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 PRODUCTS = Options({**INSURANCES.synonyms, "annuity": ["renta", "anualidad"]})
 
@@ -69,7 +68,7 @@ class Contract:
 
 
 def contract(
-    table: Mortality,
+    table: TableLike,
     age: ArrayLike,
     rate: Interest,
     benefit: ArrayLike = 1.0,
@@ -85,6 +84,7 @@ def contract(
 
     Premiums are paid `frequency` times a year, by default while the cover lasts or until the annuity starts.
     """
+    table = as_table(table)
     kind = PRODUCTS(kind)
     paying = None if premium_term is None else inputs.span(premium_term, "premium_term")
     cases = aligned(
@@ -107,7 +107,7 @@ def contract(
 
 
 @dataclass(frozen=True, eq=False)
-class Commutation:
+class Commutation(Framed):
     """D = v^x·l and C = v^(x+1)·d; N, S, M and R are the sums of D, N, C and M from each age to the last."""
 
     age: Integers
@@ -124,14 +124,10 @@ class Commutation:
     def columns(self) -> dict[str, Any]:
         return {name: column for name, column in vars(self).items() if name != "notes"}
 
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
 
-        return pd.DataFrame(self.columns())
-
-
-def commutation(table: Mortality, rate: float, radix: float = RADIX) -> Commutation:
+def commutation(table: TableLike, rate: float, radix: float = RADIX) -> Commutation:
     """The commutation columns of a period table, with `radix` lives at its first age."""
+    table = as_table(table)
     if not isinstance(table, SurvivalTable):
         raise InputError(
             "table: los conmutados necesitan una sola q por edad. Extraiga la de una persona con COHORT_TABLE.",

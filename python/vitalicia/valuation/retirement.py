@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.arrays import Floats
+from vitalicia.data.labelled import keeps_index
 from vitalicia.messages import InputError, announce
-from vitalicia.tables.survival import Mortality, Numbers, least, most
+from vitalicia.tables.given import TableLike, as_table
+from vitalicia.tables.survival import Numbers, least, most
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import annuity_value, payment_terms, payments_within
 from vitalicia.valuation.cases import Cases, aligned, evaluate
@@ -17,15 +19,16 @@ from vitalicia.valuation.interest import Interest, YieldCurve, checked_interest,
 from vitalicia.valuation.lives import Lives
 
 
+@keeps_index
 def pension_factor(
-    table: Mortality,
+    table: TableLike,
     age: ArrayLike,
     rate: Interest,
     frequency: ArrayLike = 1,
     growth: ArrayLike = 0.0,
     spouse_share: ArrayLike = 0.0,
     spouse_age: ArrayLike | None = None,
-    spouse_table: Mortality | None = None,
+    spouse_table: TableLike | None = None,
     due: bool = False,
     guarantee: ArrayLike = 0.0,
     year: ArrayLike | None = None,
@@ -34,6 +37,8 @@ def pension_factor(
 
     The full pension is paid throughout the `guarantee`. Ages are those at retirement.
     """
+    table = as_table(table)
+    spouse_table = None if spouse_table is None else as_table(spouse_table, "spouse_table")
     share = inputs.share(spouse_share, "spouse_share")
     cases = {"age": inputs.ages(age), "duration": 0.0, "reversion": share}
     cases |= payment_terms(rate, None, 0.0, frequency, growth, year, guarantee)
@@ -68,6 +73,7 @@ def income_bought(balance: ArrayLike, factor: Numbers) -> Numbers:
     return cases["balance"] / cases["factor"]
 
 
+@keeps_index
 def saving_needed(
     target: ArrayLike,
     age: ArrayLike,

@@ -6,13 +6,14 @@ import copy
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vitalicia.arrays import Floats, Integers
 from vitalicia.forecast import Forecast
 from vitalicia.forecast.result import LONGEST_HORIZON
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
 from vitalicia.parallel import HERE, Workers
 from vitalicia.valuation import inputs
@@ -22,9 +23,6 @@ from vitalicia.valuation.portfolio import PortfolioValue
 from vitalicia.valuation.scenarios import CHUNK, Cohorts, Exposure, Response, force_factors, lifetimes
 from vitalicia.valuation.schedules import Payout, Schedule
 from vitalicia.words import Options
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 HEDGES = Options(
     {
@@ -43,7 +41,7 @@ _LEVEL = Text("Use una probabilidad como 99.5 % o 0.995.", "Use a probability su
 
 
 @dataclass(frozen=True, eq=False)
-class PortfolioRisk:
+class PortfolioRisk(Framed):
     """Each array holds, by scenario, a present value less the reserve: a loss when it is positive.
 
     The run-off loss is `trend + parameter + process`. The one-year loss is the first year's payments plus the
@@ -113,11 +111,6 @@ class PortfolioRisk:
         runoff, one_year = self.losses()
         parts = {"process": self.process, "trend": self.trend, "parameter": self.parameter}
         return {"scenario": np.arange(1, len(runoff) + 1), "runoff": runoff, **parts, "one_year": one_year}
-
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
 
 
 def checked_level(level: float, scenarios: int) -> float:

@@ -3,30 +3,30 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.arrays import Floats
 from vitalicia.data.checks import as_vector
+from vitalicia.framed import Framed
 from vitalicia.messages import InputError
 from vitalicia.tables.generational import CohortTable, GenerationalTable
+from vitalicia.tables.given import TableLike, as_table
 from vitalicia.tables.survival import Mortality, Numbers, SurvivalTable
+from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import annuity
 from vitalicia.valuation.insurances import insurance
 from vitalicia.valuation.interest import YieldCurve
 from vitalicia.valuation.plan import pension_plan
 from vitalicia.words import Options
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 PRICED = Options({"annuity": ["renta"], "insurance": ["seguro"], "pension_plan": ["plan", "plan_de_pensiones"]})
 
 
 @dataclass(frozen=True, eq=False)
-class StaticCost:
+class StaticCost(Framed):
     """Prices by entry age on the static and the dynamic table. A positive `cost` is what the static price lacks."""
 
     age: Floats
@@ -38,19 +38,14 @@ class StaticCost:
         relative = [gap / price if price else None for gap, price in zip(cost, self.static, strict=True)]
         return {"age": self.age, "static": self.static, "dynamic": self.dynamic, "cost": cost, "relative": relative}
 
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
-
 
 def static_cost(
-    table: Mortality,
+    table: TableLike,
     ages: ArrayLike,
     rate: float | YieldCurve,
     year: int,
     product: str = "annuity",
-    static_table: Mortality | None = None,
+    static_table: TableLike | None = None,
     retirement_age: float | None = None,
     term: float | None = None,
     frequency: int = 1,
@@ -62,7 +57,12 @@ def static_cost(
     The price is the single premium of an `annuity` of 1 in arrears (from `retirement_age`, if given) or of an
     `insurance` of 1; for a `pension_plan`, the first yearly contribution that buys a first pension of 1.
     """
+    table = as_table(table)
+    static_table = None if static_table is None else as_table(static_table, "static_table")
     product, entry = PRICED(product), as_vector(np.atleast_1d(ages), "ages")
+    if retirement_age is not None:
+        inputs.ages(retirement_age, "retirement_age")
+    inputs.yearly_rate(contribution_growth, "contribution_growth")
     if static_table is None:
         if not isinstance(table, CohortTable | GenerationalTable):
             raise InputError(

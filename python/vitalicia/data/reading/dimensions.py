@@ -11,12 +11,10 @@ from vitalicia.data.reading.frames import group_has, group_ids, is_count, summed
 from vitalicia.data.reading.labels import TOTAL, UNKNOWN, margin_of, words
 from vitalicia.data.reading.leaves import check_totals
 from vitalicia.data.reading.request import Request, question
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
-
-EVENTS = {"registration": Text("registro", "registration"), "occurrence": Text("ocurrencia", "occurrence")}
 
 
 def choose_year(frame: pd.DataFrame, events: list[str | None], request: Request) -> pd.DataFrame:

@@ -25,7 +25,6 @@ class Table:
     address: str = ""
     title: str = ""
     official: bool = False  # it has INEGI's query line
-    pivot: bool = False
     notes: list[Text] = field(default_factory=list)
 
     @property

@@ -89,7 +89,7 @@ def read_block(block: Block, names: Context, request: Request) -> Table | None:
             "The title speaks of cohorts: the year may be that of birth, not the calendar year.",
         )
     title = block.titles[-1] if block.titles else ""
-    return Table(frame, block.grid.name, block.address, title, said.down is not None, block.is_pivot, request.notes)
+    return Table(frame, block.grid.name, block.address, title, said.down is not None, request.notes)
 
 
 def _named_columns(

@@ -20,8 +20,6 @@ from vitalicia.data.reading.values import without_impossible
 from vitalicia.data.reading.widths import widths_of
 from vitalicia.messages import InputError
 
-Rates = list[tuple[float, float, float]]  # year, age, value
-
 
 def xtbml_table(root: Element, request: Request) -> Table:
     """Rates by age, or by age and year. Sub-tables that continue each other's ages are one table."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from vitalicia.arrays import Floats
 from vitalicia.messages import InputError, Text
+from vitalicia.tables.given import TableLike, as_table
 from vitalicia.tables.survival import Mortality
 from vitalicia.valuation.experience.exposure import Experience
 
@@ -34,7 +35,7 @@ def expected_force(experience: Experience, table: Mortality, year: float | None)
 
 def actual_against_expected(
     experience: Experience,
-    table: Mortality,
+    table: TableLike,
     band: int = 10,
     level: float = 0.95,
     full_credibility: float = FULL_CREDIBILITY,
@@ -46,6 +47,7 @@ def actual_against_expected(
     variance, n = ratio · E² / Σ amount² μ t, since a few large policies make a ratio less certain than its deaths
     suggest. Credibility is Z = min(1, √(n / full)), by limited fluctuation, and the credible ratio is Z·ratio + 1 − Z.
     """
+    table = as_table(table)
     if not (0.5 <= level < 1 and full_credibility >= 1 and band >= 1):
         raise InputError(
             "level debe estar entre 0.5 y 1, y band y full_credibility deben ser al menos 1.",

@@ -8,6 +8,7 @@ import numpy as np
 
 from vitalicia.arrays import Floats
 from vitalicia.messages import InputError, announce
+from vitalicia.tables.given import TableLike, as_table
 from vitalicia.tables.measures import life_expectancy
 from vitalicia.tables.survival import Mortality
 from vitalicia.valuation.annuities import annuity
@@ -41,9 +42,11 @@ def _ratios(values: Floats, references: Floats) -> list[float | None]:
 
 
 def compare_tables(
-    table: Mortality, reference: Mortality, rate: Interest, ages: Floats | None = None, year: float | None = None
+    table: TableLike, reference: TableLike, rate: Interest, ages: Floats | None = None, year: float | None = None
 ) -> dict[str, Any]:
     """By age: q, life expectancy, the annuity in arrears and whole-life insurance on each table, and their ratios."""
+    table = as_table(table)
+    reference = as_table(reference, "reference")
     ages = _shared_ages(table, reference) if ages is None else ages
     qx = [_rates(one, ages, year) for one in (table, reference)]
     ex = [life_expectancy(one, ages, year) for one in (table, reference)]
@@ -56,8 +59,8 @@ def compare_tables(
 
 
 def selection_factor(
-    table: Mortality,
-    reference: Mortality,
+    table: TableLike,
+    reference: TableLike,
     shape: str = "flat",
     first_age: int = 0,
     last_age: int = _OLDEST_COMPARED,
@@ -67,6 +70,8 @@ def selection_factor(
 
     The factor multiplies: 0.14 means 14 % of the reference's rates, not 14 % less than them.
     """
+    table = as_table(table)
+    reference = as_table(reference, "reference")
     ages = _shared_ages(table, reference, first_age, last_age)
     own, other = (_rates(one, ages, year) for one in (table, reference))
     ages, ratios = ages[other > 1e-12], own[other > 1e-12] / other[other > 1e-12]

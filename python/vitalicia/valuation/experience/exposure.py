@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
+from vitalicia.framed import Framed
 from vitalicia.valuation.experience.records import Observations
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 AMOUNT_COLUMNS = ("deaths_amount", "exposure_amount", "exposure_amount_squared")
 
 
 @dataclass(frozen=True, eq=False)
-class Experience:
+class Experience(Framed):
     """Deaths and central exposure by age last birthday; and weighted by amount, and by its square, if there is one."""
 
     ages: Ages
@@ -31,11 +29,6 @@ class Experience:
     def columns(self) -> dict[str, Any]:
         names = ("deaths", "exposure", *(AMOUNT_COLUMNS if self.deaths_amount is not None else ()))
         return {"age": self.ages.cells(), **{name: getattr(self, name) for name in names}}
-
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
 
 
 def _ages(lives: Observations) -> Ages:

@@ -1,0 +1,77 @@
+"""pandas objects as arguments: what their labels say is used or refused, never dropped. pandas is not imported here."""
+
+from __future__ import annotations
+
+import functools
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+
+from vitalicia.data.age_labels import OLDEST_AGE
+from vitalicia.messages import InputError
+from vitalicia.words import Options
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+AGE_NAMES = Options({"age": ["edad", "edades", "ages", "x", "idade", "grupo_de_edad", "age_group"]})
+
+
+def is_series(value: Any) -> bool:
+    return isinstance(value, getattr(sys.modules.get("pandas"), "Series", ()))
+
+
+def is_frame(value: Any) -> bool:
+    return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
+
+
+def shared_index(values: Iterable[tuple[str, Any]]) -> Any:
+    """The index of the Series among some named values, or None. Values pair by position, so it must be one index."""
+    series = getattr(sys.modules.get("pandas"), "Series", None)
+    indexes = [(name, value.index) for name, value in values if isinstance(value, series)] if series else []
+    for name, index in indexes[1:]:
+        if not index.equals(indexes[0][1]):
+            raise InputError(
+                f"{name}: su índice no es el de {indexes[0][0]}. Alinee las series, o use .to_numpy() para "
+                "emparejarlas por posición.",
+                f"{name}: its index is not that of {indexes[0][0]}. Align the Series, or use .to_numpy() to pair them "
+                "by position.",
+            )
+    return indexes[0][1] if indexes else None
+
+
+def ages_of(ages: Any, **columns: Any) -> Any:
+    """`ages` if given; else the index of the Series among `columns`; else None, which stands for 0, 1, 2, …"""
+    index = shared_index(columns.items())
+    if ages is not None or index is None:
+        return ages
+    if AGE_NAMES.find(index.name):
+        return index.tolist()
+    # Row numbers, of a whole frame or of a part of one too far down to be ages.
+    is_numbered = index.name is None and index.dtype.kind == "i"
+    if is_numbered and (index.tolist() == list(range(len(index))) or index.max() > OLDEST_AGE):
+        return None
+    raise InputError(
+        'ages: no se sabe si el índice son las edades. Llámelo age, con .rename_axis("age"), o indique ages.',
+        'ages: it is not clear that the index holds ages. Name it age, with .rename_axis("age"), or give ages.',
+    )
+
+
+def keeps_index(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For a function with one result a case: where cases come as Series, so does the result. Tables are no cases."""
+    names = function.__code__.co_varnames[: function.__code__.co_argcount]
+
+    @functools.wraps(function)
+    def call(*given: Arguments.args, **named: Arguments.kwargs) -> Any:
+        result = function(*given, **named)
+        if not isinstance(result, np.ndarray):
+            return result
+        values = (*zip(names, given, strict=False), *named.items())
+        index = shared_index((name, value) for name, value in values if "table" not in name)
+        if index is None or result.shape != index.shape:
+            return result
+        return sys.modules["pandas"].Series(result, index, name=function.__name__)
+
+    return call

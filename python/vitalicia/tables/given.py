@@ -1,0 +1,119 @@
+"""A mortality table from whatever stands for one: a name, a result of ours, named columns or a pandas object."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from vitalicia.arrays import Floats
+from vitalicia.data.ages import Ages
+from vitalicia.data.checks import as_vector
+from vitalicia.data.labelled import AGE_NAMES, ages_of, is_frame, is_series
+from vitalicia.data.surface import Surface
+from vitalicia.framed import Framed
+from vitalicia.messages import InputError, listing
+from vitalicia.tables.generational import cohort_table, generational_table
+from vitalicia.tables.period import KINDS, LifeTable
+from vitalicia.tables.select import select_table
+from vitalicia.tables.single_ages import survival_table
+from vitalicia.tables.standard import standard_table
+from vitalicia.tables.survival import Mortality, SurvivalTable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TableLike: TypeAlias = "Mortality | str | Framed | pd.DataFrame | pd.Series[Any]"
+
+
+def as_table(table: Any, name: str = "table") -> Mortality:
+    """A table, a standard table's name, a life table, graduation, closure or forecast, or a DataFrame or Series."""
+    if isinstance(table, Mortality):
+        return table
+    try:
+        if isinstance(table, str):
+            return standard_table(table)
+        if isinstance(table, LifeTable):
+            return survival_table(table)
+        if isinstance(table, Framed) and isinstance(block := getattr(table, "qx", None), Surface):
+            return cohort_table(block)
+        if is_series(table):
+            return survival_table(table, KINDS.find(table.name) or "qx")
+        return _of_frame(table.to_frame() if isinstance(table, Framed) else table)
+    except InputError as error:
+        raise error.within(name) from None
+
+
+def as_period_table(table: Any, name: str = "table") -> SurvivalTable:
+    found = as_table(table, name)
+    if not isinstance(found, SurvivalTable):
+        raise InputError(
+            f"{name}: se necesita una sola q por edad. Extraiga la de una persona con COHORT_TABLE.",
+            f"{name}: one q for each age is needed. Take those of one life with COHORT_TABLE.",
+        )
+    return found
+
+
+def _of_frame(frame: Any) -> Mortality:
+    keys = [str(key) for key in frame.columns] if is_frame(frame) else []
+    if not set(keys) & set(KINDS.synonyms) or len(set(keys)) < len(keys):
+        raise InputError(
+            "se esperaba una tabla, su nombre, o un DataFrame con age y una sola columna qx, mx o lx. Para tasas por "
+            'edad y año use cohort_table(tasas, "qx") o "mx".',
+            "a table, its name, or a DataFrame with age and one qx, mx or lx column was expected. For rates by age and "
+            'year use cohort_table(rates, "qx") or "mx".',
+        )
+    age = next((key for key in keys if AGE_NAMES.find(key)), None)
+    labels = ages_of(None, table=frame.iloc[:, 0]) if age is None else frame[age].tolist()
+
+    def last(key: str) -> float:
+        return float(as_vector(frame[key].iloc[-1:], key)[0])
+
+    return table_of_columns(keys, lambda key: as_vector(frame[key], key), last, axis_of(labels, len(frame)))
+
+
+def axis_of(labels: list[Any] | None, count: int) -> Ages:
+    """Our own tables may run past the oldest age that a label can name."""
+    if labels and isinstance(labels[0], int | float) and labels == [labels[0] + k for k in range(count)]:
+        return Ages(Ages.from_labels(labels[:1]).start[0] + np.arange(count), np.ones(count))
+    return Ages.of(labels, count)
+
+
+def table_of_columns(
+    keys: Collection[str], column: Callable[[str], Floats], last: Callable[[str], float], ages: Ages
+) -> Mortality:
+    """The period, select or generational table of some columns. Only those that are needed are asked for.
+
+    `last` gives a column's last value, or NaN: an open group's `ex` or `mx` says how long it lives.
+    """
+    kind = next(key for key in KINDS.synonyms if key in keys)
+    ex, mx = (value if key in keys and (value := last(key)) > 1e-9 else None for key in ("ex", "mx"))
+    table = survival_table(column(kind), kind, ages, ex, mx)
+    selects = sorted((key for key in keys if key.startswith("select_")), key=lambda key: (len(key), key))
+    improvements = [key for key in ("lambda", "improvement") if key in keys]
+    if selects:
+        _check_select_form(selects, ages, improvements)
+        return select_table(table, np.column_stack([column(key) for key in selects]))
+    if not improvements:
+        return table
+    base_years = {year for year in column("base_year").tolist() if year == year} if "base_year" in keys else set()
+    if len(improvements) > 1 or len(base_years) != 1:
+        raise InputError(
+            "una tabla generacional lleva una sola columna de mejora (lambda o improvement) y una columna base_year "
+            "con un solo año. Añádala, o use GENERATIONAL_TABLE.",
+            "a generational table has one column of improvement (lambda or improvement) and a base_year column with "
+            "one year. Add it, or use GENERATIONAL_TABLE.",
+        )
+    convention = "exponential" if improvements == ["lambda"] else "geometric"
+    return generational_table(table, column(improvements[0]), base_years.pop(), convention, ages)
+
+
+def _check_select_form(selects: Sequence[str], ages: Ages, improvements: Sequence[str]) -> None:
+    if list(selects) != [f"select_{k}" for k in range(len(selects))] or not ages.is_single or improvements:
+        raise InputError(
+            f"una tabla selecta lleva edades simples y las columnas age, qx, select_0, select_1…, sin saltos ni "
+            f"mejora; esta tiene {listing(selects)}.",
+            f"a select table has single ages and the columns age, qx, select_0, select_1…, with no gap or "
+            f"improvement; this one has {listing(selects)}.",
+        )
