@@ -15,9 +15,9 @@ from unittest import mock
 
 import pytest
 
+from vitalicia.a1 import column_letters
 from vitalicia.hosts import calc
 from vitalicia.hosts.calc import extension, system_python
-from vitalicia.workbooks.sheet import column_letters
 
 SAMPLER = [sys.executable, "-E", "-P", str(Path(__file__).with_name("calc_sampler.py"))]
 _PATIENCE = 180  # seconds for any one request

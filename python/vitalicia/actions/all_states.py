@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from vitalicia import formulas
+from vitalicia.actions import known_labels as known
 from vitalicia.actions.declare import MORTALITY, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.source import YEAR, source_on
@@ -136,7 +137,7 @@ def region_sheets(tables: RegionTables, progress: Progress) -> list[Sheet]:
     page.heading(Text("Parámetros", "Parameters"))
     shared_ages = set.intersection(*(set(table.ages.start[:-1].tolist()) for _, table in tables.made)) or {0}
     age = page.parameter(Text("Edad", "Age"), min(shared_ages), between=(min(shared_ages), max(shared_ages)))
-    method = page.option(Text("Método", "Method"), METHODS, tables.method)
+    method = page.option(known.METHOD, METHODS, tables.method)
     if tables.failed:
         page.heading(Text("Sin tabla", "No table"))
     for reason in tables.failed:

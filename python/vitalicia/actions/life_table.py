@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from vitalicia import formulas
+from vitalicia.actions import known_labels as known
 from vitalicia.actions.declare import MORTALITY, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.source import LAST_YEAR, REGION, SEX, YEAR, Source, source_on
@@ -91,7 +92,7 @@ def life_table_sheets(
     page = Page(TABLE_NAME, TABLE_NAME + (f": {counts.region}" if counts.region else ""), about)
     behind = Page(
         Text("Tabla bruta", "Crude table"),
-        Text("Datos y tabla bruta", "Counts and crude table"),
+        known.CRUDE_TITLE,
         Text("Sin graduar, en los grupos de edad de los datos.", "Not graduated, in the data's own age groups."),
     )
     with collect_notes() as notes:
@@ -99,12 +100,12 @@ def life_table_sheets(
         content, sex = _choice_of_counts(page, counts, live)
         options = (
             page.option(
-                Text("Método", "Method"),
+                known.METHOD,
                 METHODS,
                 method,
                 Text("vba reproduce la herramienta anterior.", "vba reproduces the old tool."),
             ),
-            page.parameter(Text("Raíz de la tabla", "Radix"), RADIX, number_format=style.WHOLE, between=(1, 1e9)),
+            page.parameter(known.RADIX, RADIX, number_format=style.WHOLE, between=(1, 1e9)),
             sex,
         )
         behind.row += 1
@@ -221,7 +222,7 @@ def given_table_sheet(region: Region, year: int | None, sex: str, method: str = 
     page.heading(Text("Parámetros", "Parameters"))
     if year:
         page.result(YEAR, year, style.YEAR)
-    options = page.option(Text("Método", "Method"), METHODS, method), None, page.result(SEX, SEXES.word(sex))
+    options = page.option(known.METHOD, METHODS, method), None, page.result(SEX, SEXES.word(sex))
     page.heading(Text("Resultados", "Results"))
     results, charts = page.reserve(2), page.reserve()
     page.notes(built.notes)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from vitalicia import formulas
+from vitalicia.actions import known_labels as known
 from vitalicia.actions import pricing_basis as basis
 from vitalicia.actions.declare import VALUATION, button
 from vitalicia.actions.forecast import LABELS, Settings
@@ -122,7 +123,7 @@ def cost_sheet(own: TableChoice, given: Pricing, remarks: list[Text]) -> Sheet:
     table = basis.table_cell(page, Text("Tabla proyectada", "Forecast table"), own)
     year = basis.year_cell(page, Text("Año de entrada", "Year of entry"), [own], given.year)
     rate = basis.interest_cell(page, given.rate)
-    retiring = basis.age_cell(page, Text("Edad de retiro", "Retirement age"), given.retirement_age)
+    retiring = basis.age_cell(page, known.RETIREMENT_AGE, given.retirement_age)
     frequency = basis.frequency_cell(page, given.frequency)
     charts, series = page.reserve(), []
     entry = [age for age in ENTRY_AGES if own.table.first_age <= age < own.table.last_age] or [own.table.first_age]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vitalicia import formulas
+from vitalicia.actions import known_labels as known
 from vitalicia.actions import pricing_basis as basis
 from vitalicia.actions.declare import VALUATION, button
 from vitalicia.actions.host import Host, publish
@@ -68,7 +69,7 @@ def plan_sheet(own: TableChoice, given: Plan) -> Sheet:
     first = (
         basis.table_cell(page, Text("Tabla", "Table"), own),
         basis.age_cell(page, Text("Edad actual", "Age today"), given.age, resized),
-        basis.age_cell(page, Text("Edad de retiro", "Retirement age"), given.retirement_age),
+        basis.age_cell(page, known.RETIREMENT_AGE, given.retirement_age),
         basis.interest_cell(page, given.rate),
         basis.money_cell(page, Text("Aportación del primer año", "Contribution in the first year"), given.contribution),
         basis.rate_cell(

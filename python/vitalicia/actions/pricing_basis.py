@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, cast
 
+from vitalicia.actions import known_labels as known
 from vitalicia.actions.forecast import TITLE as FORECAST
 from vitalicia.actions.host import Host, Selection
 from vitalicia.actions.source import LAST_YEAR, REGION, SEX, YEAR, table_on
@@ -186,7 +187,7 @@ def rate_cell(page: Page, label: Text, value: float, hint: Text | str = "") -> R
 
 def interest_cell(page: Page, value: float) -> Ref:
     hint = Text("Efectiva anual; real, si los importes son reales.", "Effective yearly; real, if the amounts are real.")
-    return rate_cell(page, Text("Tasa de interés", "Interest rate"), value, hint)
+    return rate_cell(page, known.RATE, value, hint)
 
 
 def money_cell(page: Page, label: Text, value: float, hint: Text | str = "") -> Ref:
@@ -199,7 +200,7 @@ def age_cell(page: Page, label: Text, value: float, hint: Text | str = "") -> Re
 
 def frequency_cell(page: Page, value: int) -> Ref:
     hint = Text("1 anual, 12 mensual.", "1 for yearly, 12 for monthly.")
-    return page.parameter(Text("Pagos al año", "Payments a year"), value, hint, between=(1, MOST_PAYMENTS_A_YEAR))
+    return page.parameter(known.FREQUENCY, value, hint, between=(1, MOST_PAYMENTS_A_YEAR))
 
 
 def yes_no_cell(page: Page, label: Text, value: bool, hint: Text | str = "") -> Ref:

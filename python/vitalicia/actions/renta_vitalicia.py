@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vitalicia import formulas
+from vitalicia.actions import known_labels as known
 from vitalicia.actions import pricing_basis as basis
 from vitalicia.actions.declare import VALUATION, button
 from vitalicia.actions.host import Host, publish
@@ -65,25 +66,21 @@ def renta_vitalicia(host: Host) -> None:
 def retirement_sheet(own: TableChoice, spouse: TableChoice, given: Retirement) -> Sheet:
     page = Page(TITLE, TITLE, Text("Valores netos: sin gastos ni recargos.", "Net values: no expenses or loadings."))
     page.heading(basis.PARAMETERS)
-    table = basis.table_cell(page, Text("Tabla del titular", "Pensioner's table"), own, _WHOSE)
-    age = basis.age_cell(page, Text("Edad de retiro", "Retirement age"), given.age)
-    year = basis.year_cell(page, Text("Año del retiro", "Year of retirement"), (own, spouse), given.year)
+    table = basis.table_cell(page, known.OWN_TABLE, own, _WHOSE)
+    age = basis.age_cell(page, known.RETIREMENT_AGE, given.age)
+    year = basis.year_cell(page, known.RETIREMENT_YEAR, (own, spouse), given.year)
     rate = basis.interest_cell(page, given.rate)
-    income = basis.money_cell(page, Text("Renta anual deseada", "Yearly income wanted"), given.income)
+    income = basis.money_cell(page, known.INCOME, given.income)
     balance = basis.money_cell(page, Text("Saldo disponible", "Balance available"), given.balance)
     frequency = basis.frequency_cell(page, given.frequency)
-    due = basis.yes_no_cell(page, Text("Pagos anticipados", "Payments in advance"), given.due)
-    growth = basis.rate_cell(page, Text("Indexación anual", "Yearly indexation"), given.growth)
-    guarantee = basis.age_cell(page, Text("Años garantizados", "Years guaranteed"), given.guarantee)
+    due = basis.yes_no_cell(page, known.DUE, given.due)
+    growth = basis.rate_cell(page, known.GROWTH, given.growth)
+    guarantee = basis.age_cell(page, known.GUARANTEE, given.guarantee)
     page.heading(Text("Cónyuge", "Spouse"))
     none = Text("0 % si no hay pensión de viudez.", "0 % if there is no spouse's pension.")
-    share = page.parameter(
-        Text("Parte para el cónyuge", "Spouse's share"), given.spouse_share, none, style.PERCENT, (0, 1)
-    )
-    spouse_age = basis.age_cell(
-        page, Text("Su edad al retiro del titular", "Age when the pensioner retires"), given.spouse_age or given.age
-    )
-    spouse_table = basis.table_cell(page, Text("Tabla del cónyuge", "Spouse's table"), spouse, _SPOUSES)
+    share = page.parameter(known.SPOUSE_SHARE, given.spouse_share, none, style.PERCENT, (0, 1))
+    spouse_age = basis.age_cell(page, known.SPOUSE_AGE, given.spouse_age or given.age)
+    spouse_table = basis.table_cell(page, known.SPOUSE_TABLE, spouse, _SPOUSES)
 
     def priced(function: Any, amount: Any, at: Any = age, on: Any = rate, theirs: Any = spouse_age) -> Any:
         return call(
@@ -117,7 +114,7 @@ def retirement_sheet(own: TableChoice, spouse: TableChoice, given: Retirement) -
         Text("Tasa + 2 puntos", "Rate + 2 points"),
     )
     series = tuple(Series(name, ages, grid[:, column]) for name, column in zip(names, (0, 2, 4), strict=True))
-    page.charts(Chart(BALANCE_NEEDED, series, x_title=Text("Edad de retiro", "Retirement age"), y_format=style.WHOLE))
+    page.charts(Chart(BALANCE_NEEDED, series, x_title=known.RETIREMENT_AGE, y_format=style.WHOLE))
     page.notes(notes)
     return page.sheet
 

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from vitalicia import formulas
+from vitalicia.a1 import column_number
 from vitalicia.actions import forecast, renta_vitalicia
+from vitalicia.actions import known_labels as known
 from vitalicia.actions.host import Host
 from vitalicia.actions.life_table import TABLE_NAME
 from vitalicia.actions.source import LAST_YEAR, REGION, SEX, YEAR
@@ -21,38 +23,36 @@ from vitalicia.words import SEXES
 from vitalicia.workbooks.page import VALUE_COLUMN
 
 _TOP_ROWS = 45
-_METHOD = Text("Método", "Method")
-LIFE_TABLE = {"method": _METHOD, "radix": Text("Raíz de la tabla", "Radix")}
+LIFE_TABLE = {"method": known.METHOD, "radix": known.RADIX}
 GRADUATION = {
-    "method": _METHOD,
-    "order": Text("Orden de las diferencias", "Order of the differences"),
-    "smoothing": Text("Suavizamiento (λ)", "Smoothing (λ)"),
+    "method": known.METHOD,
+    "order": known.ORDER,
+    "smoothing": known.SMOOTHING,
 }
 CLOSURE = {
-    "method": Text("Cierre", "Closure"),
-    "from_age": Text("Cerrar desde la edad", "Close from age"),
-    "last_age": Text("Última edad", "Last age"),
+    "method": known.CLOSURE,
+    "from_age": known.CLOSE_FROM,
+    "last_age": known.LAST_AGE,
 }
 PRODUCT = {
-    "age": Text("Edad de retiro", "Retirement age"),
-    "year": Text("Año del retiro", "Year of retirement"),
-    "rate": Text("Tasa de interés", "Interest rate"),
-    "amount": Text("Renta anual deseada", "Yearly income wanted"),
-    "frequency": Text("Pagos al año", "Payments a year"),
-    "due": Text("Pagos anticipados", "Payments in advance"),
-    "growth": Text("Indexación anual", "Yearly indexation"),
-    "guarantee": Text("Años garantizados", "Years guaranteed"),
-    "spouse_share": Text("Parte para el cónyuge", "Spouse's share"),
-    "spouse_age": Text("Su edad al retiro del titular", "Age when the pensioner retires"),
+    "age": known.RETIREMENT_AGE,
+    "year": known.RETIREMENT_YEAR,
+    "rate": known.RATE,
+    "amount": known.INCOME,
+    "frequency": known.FREQUENCY,
+    "due": known.DUE,
+    "growth": known.GROWTH,
+    "guarantee": known.GUARANTEE,
+    "spouse_share": known.SPOUSE_SHARE,
+    "spouse_age": known.SPOUSE_AGE,
 }
-OWN_TABLE, SPOUSE_TABLE = Text("Tabla del titular", "Pensioner's table"), Text("Tabla del cónyuge", "Spouse's table")
 # A sheet is known by the start of its title and by one of its labels, since users rename sheets.
 _KINDS = {
-    "life_table": (TABLE_NAME, _METHOD),
-    "crude": (Text("Datos y tabla bruta", "Counts and crude table"), None),
-    "smooth": (Text("Graduación de la mortalidad", "Graduation of mortality"), CLOSURE["method"]),
+    "life_table": (TABLE_NAME, known.METHOD),
+    "crude": (known.CRUDE_TITLE, None),
+    "smooth": (known.SMOOTH_TITLE, CLOSURE["method"]),
     "forecast": (forecast.TITLE, forecast.LABELS["horizon"]),
-    "annuity": (renta_vitalicia.TITLE, OWN_TABLE),
+    "annuity": (renta_vitalicia.TITLE, known.OWN_TABLE),
 }
 _PLACE = re.compile(r"(?:hoja|sheet) (.+), ([A-Z]+)(\d+):([A-Z]+)(\d+)\.$")
 
@@ -103,7 +103,7 @@ def our_sheets(host: Host) -> list[Found]:
             if rows and str(rows[0][0]).startswith((title.es, title.en)) and (not label or sheet.row(label)):
                 found.insert(0, sheet)
     # The template workbook has a Life table sheet too, whose fourth column is part of its table.
-    found = [sheet for sheet in found if not isinstance(sheet[_METHOD], int | float)]
+    found = [sheet for sheet in found if not isinstance(sheet[known.METHOD], int | float)]
     return sorted(found, key=lambda sheet: not (selection and sheet.name == selection.sheet))
 
 
@@ -155,11 +155,7 @@ def priced_on(host: Host, sheet: Found, label: Text) -> tuple[str, Mortality | N
                 f"its table was on the sheet “{place[1]}”, which no longer has that name. Restore it, or make the "
                 "annuity's sheet again.",
             )
-        columns = slice(_column(place[2]) - 1, _column(place[4]))
+        columns = slice(column_number(place[2]), column_number(place[4]) + 1)
         return place[1], mortality([row[columns] for row in host.read(place[1])[int(place[3]) - 1 : int(place[5])]])
     except InputError as error:
         raise error.within(sheet.name) from None
-
-
-def _column(letters: str) -> int:
-    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))

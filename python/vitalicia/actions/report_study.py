@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vitalicia.actions import known_labels as known
 from vitalicia.actions import report_sheets as sheets
 from vitalicia.actions.host import Host, Selection
 from vitalicia.actions.life_table import given_column
@@ -119,7 +120,7 @@ class WorkbookStudy:
 
     def _product(self, sheet: Found, made: Results, folder: Path) -> dict[str, Any]:
         product = {"name": sheet.name, **sheets.product_section(sheet)}
-        lives = [("", sheets.OWN_TABLE), ("spouse_", sheets.SPOUSE_TABLE)][: 1 + ("spouse_share" in product)]
+        lives = [("", known.OWN_TABLE), ("spouse_", known.SPOUSE_TABLE)][: 1 + ("spouse_share" in product)]
         for prefix, label in lives:
             name, table = sheets.priced_on(self.host, sheet, label)
             if table is None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from vitalicia import formulas
+from vitalicia.actions import known_labels as known
 from vitalicia.actions.declare import MORTALITY, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.smooth_parts import (
@@ -110,9 +111,7 @@ def usual_choices(counts: Prepared) -> SmoothChoices:
 def smooth_sheets(result: SmoothResult) -> list[Sheet]:
     """The parameters, charts, tests and life table; then the rates, residuals and statistics behind them."""
     counts = result.counts
-    page = Page(
-        Text("Suavizado", "Smoothing"), Text("Graduación de la mortalidad", "Graduation of mortality"), counts.caption
-    )
+    page = Page(Text("Suavizado", "Smoothing"), known.SMOOTH_TITLE, counts.caption)
     behind = Page(
         Text("Tasas graduadas", "Graduated rates"),
         Text("Resumen, tasas graduadas y residuos", "Summary, graduated rates and residuals"),
@@ -153,7 +152,7 @@ def _parameters(page: Page, result: SmoothResult) -> tuple[tuple[Ref, ...], tupl
     """The cells that `GRADUATE` takes after the ages, and those that `CLOSE_TABLE` takes after the table."""
     choices, plateau = result.choices, result.plateau
     method = page.option(
-        Text("Método", "Method"),
+        known.METHOD,
         METHODS_AND_LAWS,
         METHODS_AND_LAWS(choices.method),
         Text(
@@ -163,13 +162,13 @@ def _parameters(page: Page, result: SmoothResult) -> tuple[tuple[Ref, ...], tupl
         among=dict.fromkeys((*_LISTED_METHODS, METHODS_AND_LAWS(choices.method))),
     )
     order = page.parameter(
-        Text("Orden de las diferencias", "Order of the differences"),
+        known.ORDER,
         choices.order,
         Text("Lo usual es 2 o 3. Las leyes no lo usan.", "2 or 3 is usual. Laws do not use it."),
         between=(1, HIGHEST_ORDER),
     )
     smoothing = page.parameter(
-        Text("Suavizamiento (λ)", "Smoothing (λ)"),
+        known.SMOOTHING,
         choices.smoothing,
         Text(
             "Un número, o el criterio que lo elige: reml, aic, bic o gcv.",
@@ -177,7 +176,7 @@ def _parameters(page: Page, result: SmoothResult) -> tuple[tuple[Ref, ...], tupl
         ),
     )
     closure = page.option(
-        Text("Cierre", "Closure"),
+        known.CLOSURE,
         CLOSURES,
         result.closure.method,
         Text(
@@ -187,7 +186,7 @@ def _parameters(page: Page, result: SmoothResult) -> tuple[tuple[Ref, ...], tupl
         among=SHEET_CLOSURES,
     )
     close_from = page.parameter(
-        Text("Cerrar desde la edad", "Close from age"),
+        known.CLOSE_FROM,
         choices.close_from or (plateau.reliable_age if plateau and result.closure.method == "open_group" else None),
         Text(
             "Vacío: donde las tasas se acaban o dejan de ser confiables.",
@@ -196,7 +195,7 @@ def _parameters(page: Page, result: SmoothResult) -> tuple[tuple[Ref, ...], tupl
         between=(50, 129),
     )
     close_to = page.parameter(
-        Text("Última edad", "Last age"),
+        known.LAST_AGE,
         choices.close_to,
         Text(
             "Cambia el largo de la tabla: en Calc, ajuste el rango de su fórmula.",

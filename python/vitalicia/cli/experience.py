@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Annotated
 
 from vitalicia import formulas
-from vitalicia.actions.experience import CREDIBLE, RATIO, comparison_sheet, experience_sheets, records_sheet
+from vitalicia.actions.compare_tables import comparison_sheet
+from vitalicia.actions.experience import CREDIBLE, RATIO, experience_sheets, records_sheet
 from vitalicia.actions.table_files import is_csv, write_rows
 from vitalicia.cli import read as flags
 from vitalicia.cli.app import Overwrite, argument, command, option

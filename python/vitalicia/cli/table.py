@@ -1,4 +1,4 @@
-"""`vitalicia table`, `states`, `quality` and `template`."""
+"""`vitalicia table` and `states`."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from vitalicia.actions.all_states import region_sheets, region_tables
-from vitalicia.actions.housekeeping import copy_template
 from vitalicia.actions.life_table import given_column, given_table, given_table_sheet, life_table_sheets
 from vitalicia.actions.quality import quality_sheets
 from vitalicia.actions.table_files import is_csv, write_filled_workbook, write_rows
@@ -36,7 +35,6 @@ from vitalicia.tables.period import METHODS, LifeTable, life_table_from_counts
 from vitalicia.words import SEXES, fold
 from vitalicia.workbooks.xlsx import write_workbook
 
-WorkbookFile = Annotated[Path, option("Archivo de salida: .xlsx.", "Output file: .xlsx.", "--out")]
 MidYear = Annotated[
     bool,
     option(
@@ -196,38 +194,3 @@ def states(
     announce(Text("Sin tabla. ", "No table. ") + reason for reason in tables.failed)
     print(Text(f"{len(tables.made)} tablas", f"{len(tables.made)} tables"))
     print(out)
-
-
-@command("quality", "Calidad de los datos y perfil demográfico.", "Data quality and the demographic profile.")
-def quality(
-    deaths: DeathsFile,
-    population: PopulationFiles = None,
-    *,
-    out: WorkbookFile,
-    year: Years = None,
-    sex: Sex = None,
-    region: RegionName = None,
-    overwrite: Overwrite = False,
-    reading: Reading,
-) -> None:
-    _require_workbook(out, overwrite)
-    data = read_inputs(deaths, population, reading).region(region)
-    counts = prepare(data, parse_years(year), sex or next(iter(data.sexes), "total"))
-    announce(counts.notes)
-    write_workbook(out, quality_sheets(data, counts), overwrite)
-    print(out)
-
-
-@command(
-    "template", "Copia el libro que funciona sin el complemento.", "Copy the workbook that works without the add-in."
-)
-def template(out: WorkbookFile, overwrite: Overwrite = False) -> None:
-    _require_workbook(out, overwrite)
-    copy_template(out, overwrite)
-    print(out)
-
-
-def _require_workbook(out: Path, overwrite: bool) -> None:
-    if out.suffix.lower() != ".xlsx":
-        raise InputError(f"--out: {out.name} debe terminar en .xlsx.", f"--out: {out.name} must end in .xlsx.")
-    refuse_existing(out, overwrite)

@@ -1,4 +1,4 @@
-"""`vitalicia value` and `longevity`."""
+"""`vitalicia value`."""
 
 from __future__ import annotations
 
@@ -7,16 +7,13 @@ from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
 
-from vitalicia.actions.longevity_cost import PRODUCTS, Pricing, cost_sheet, forecast_table, shocks_of
+from vitalicia.actions.longevity_cost import shocks_of
 from vitalicia.actions.portfolio import (
-    HEDGE_COST,
-    RISK_LABELS,
-    VALUE_LABELS,
-    Settings,
     check_sheet_size,
     policies_sheet,
     portfolio_sheets,
 )
+from vitalicia.actions.portfolio_risk import HEDGE_COST, RISK_LABELS, VALUE_LABELS, Settings
 from vitalicia.actions.pricing_basis import TableChoice
 from vitalicia.actions.table_files import is_csv, write_rows
 from vitalicia.cli import read as flags
@@ -24,18 +21,14 @@ from vitalicia.cli.app import Overwrite, argument, command, option, progress_bar
 from vitalicia.cli.inputs import Reading, RegionName, Sex, read_inputs
 from vitalicia.cli.pricing_inputs import (
     CalendarYear,
-    Frequency,
     InterestRate,
     TableFile,
     TableName,
-    Workbook,
     carried,
-    check_workbook,
     names_of,
     of_sex,
     proportion,
     show,
-    show_results,
     tables_named,
 )
 from vitalicia.cli.workers import Running
@@ -47,7 +40,6 @@ from vitalicia.forecast.resampling import MOST_REPLICATES
 from vitalicia.formulas.results import table_rows
 from vitalicia.messages import InputError, Text, announce, collect_notes
 from vitalicia.parallel import Workers
-from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.valuation.policy_cells import day_number
 from vitalicia.valuation.policy_file import read_policy_file
 from vitalicia.valuation.portfolio import PortfolioValue, value_portfolio
@@ -259,53 +251,3 @@ def _print(valued: PortfolioValue, summary: dict[str, Any], risk: dict[str, Any]
         print(
             Text("… Todas: --output rechazadas --out errores.csv", "… All of them: --output rejected --out faults.csv")
         )
-
-
-@command(
-    "longevity",
-    "Costo de tarifar con una tabla estática si la mortalidad sigue la proyección.",
-    "The cost of pricing on a static table if mortality follows the forecast.",
-)
-def longevity(
-    *,
-    rate: InterestRate,
-    year: Annotated[int, option("Año de entrada.", "Year of entry.")],
-    table: Annotated[
-        str | None,
-        option(
-            "Archivo de una tabla generacional, en vez de --deaths.",
-            "A generational table's file, instead of --deaths.",
-        ),
-    ] = None,
-    retirement_age: Annotated[float, option("Edad de retiro; 65 por omisión.", "Retirement age; 65 by default.")] = 65,
-    frequency: Frequency = 1,
-    out: Workbook = None,
-    overwrite: Overwrite = False,
-    file: TableFile,
-    past: Past,
-) -> None:
-    check_workbook(out, overwrite)
-    given = Pricing(proportion(rate, "--rate"), year, retirement_age, frequency)
-    history = None if table else past.read()
-    with collect_notes() as notes:
-        own = (
-            of_sex(tables_named(table, file), past.sex)
-            if table
-            else history and forecast_table(history, MODELS(past.model))
-        )
-    if not own or (table and past.deaths) or not isinstance(own.table, CohortTable | GenerationalTable):
-        raise InputError(
-            "Indique --deaths (con --population), o bien --table con una tabla que cambie con el año.",
-            "Give --deaths (with --population), or else --table with a table that changes with the year.",
-        )
-    sheet = cost_sheet(own, given, notes)
-    if out:
-        write_workbook(out, [sheet, *carried(own)], overwrite)
-    show_results(sheet, [])
-    costs = [cells for cells, _ in sheet.formulas if cells.width > 1]
-    titles = [title for title in PRODUCTS.values() if str(title) in sheet.cells.values()]
-    for title, cells in zip(titles, costs, strict=True):
-        header, *rows = cells.values()
-        print(f"\n{title}\n" + "".join(f"{name:>10}" for name in header))
-        for age, static, dynamic, cost, relative in rows:
-            print(f"{age:10g}{static:10.4f}{dynamic:10.4f}{cost:10.4f}{relative or 0:10.2%}")

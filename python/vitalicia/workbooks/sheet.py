@@ -9,17 +9,13 @@ from typing import Any, Literal
 
 import numpy as np
 
+from vitalicia.a1 import column_letters
 from vitalicia.messages import InputError, Text
 from vitalicia.workbooks.style import Style
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_NAME = 1_048_576, 16_384, 31
 # Charts are placed by cell and sized in pixels, so hosts must agree on these.
 COLUMN_WIDTH, COLUMN_PIXELS, ROW_PIXELS = 13.0, 96, 20
-
-
-def column_letters(column: int) -> str:
-    """`A` for 0, `AA` for 26."""
-    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from vitalicia.data.reading.grid import AGE, NUMBER, Cell, letters, text_of
+from vitalicia.a1 import column_letters
+from vitalicia.data.reading.grid import AGE, NUMBER, Cell, text_of
 from vitalicia.data.reading.keys import ALL_REGIONS, Key, note_dates, sex_meanings
 from vitalicia.data.reading.labels import BARE, TOTAL, age_of, margin_of, words, year_of
 from vitalicia.data.reading.layout import Block, is_ladder
@@ -38,7 +39,7 @@ class Column:
 
     @property
     def label(self) -> str:
-        return " ".join(self.texts) or letters(self.at)
+        return " ".join(self.texts) or column_letters(self.at)
 
     @property
     def scale(self) -> int | None:
@@ -185,7 +186,7 @@ def choose_columns(columns: list[Column]) -> list[Column]:
             raise question(
                 f"varias columnas pueden contener lo mismo ({names}).",
                 f"several columns may hold the same thing ({names}).",
-                "column", [c.variant if distinct else letters(c.at) for c in group],
+                "column", [c.variant if distinct else column_letters(c.at) for c in group],
             )  # fmt: skip
     return sorted(chosen, key=lambda column: column.at)
 
@@ -194,6 +195,6 @@ def _mark_asked(columns: list[Column], request: Request) -> None:
     """By its header or the part that sets it apart, or else by its letter."""
     if request.column is not None:
         named = [c for c in columns if c.texts and words(request.column) in (words(c.variant), words(c.label))]
-        for column in named or [c for c in columns if letters(c.at) == request.column.upper()]:
+        for column in named or [c for c in columns if column_letters(c.at) == request.column.upper()]:
             column.asked = True
             request.used.add("column")

@@ -16,6 +16,7 @@ from numbers import Number
 
 import numpy as np
 
+from vitalicia.a1 import column_letters
 from vitalicia.arrays import Floats, Integers
 from vitalicia.data.reading import limits
 from vitalicia.data.reading.labels import age_of
@@ -92,12 +93,8 @@ def text_of(cell: Cell) -> str:
     return "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
-def letters(column: int) -> str:
-    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
-
-
 def place(row: int, column: int) -> Text:
-    return Text(f"fila {row + 1}, columna {letters(column)}", f"row {row + 1}, column {letters(column)}")
+    return Text(f"fila {row + 1}, columna {column_letters(column)}", f"row {row + 1}, column {column_letters(column)}")
 
 
 def read_number(cell: Cell) -> tuple[float, float]:

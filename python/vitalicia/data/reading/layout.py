@@ -9,12 +9,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from vitalicia.a1 import column_letters
 from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.counts import COLUMNS
 from vitalicia.data.reading import limits
 from vitalicia.data.reading.context import Context, from_footers, from_titles
-from vitalicia.data.reading.grid import AGE, BLANK, MISSING, NUMBER, TEXT, Grid, letters
+from vitalicia.data.reading.grid import AGE, BLANK, MISSING, NUMBER, TEXT, Grid
 from vitalicia.data.reading.labels import UNKNOWN, age_of, margin_of, sex_of, words, year_of
 from vitalicia.data.reading.request import FIRST_YEAR, LAST_YEAR
 from vitalicia.data.reading.vocabulary import heading_of, role_of
@@ -38,7 +39,9 @@ class Block:
 
     @property
     def address(self) -> str:
-        return f"{letters(self.columns[0])}{self.rows[0] + 1}:{letters(self.columns[-1])}{self.rows[-1] + 1}"
+        return (
+            f"{column_letters(self.columns[0])}{self.rows[0] + 1}:{column_letters(self.columns[-1])}{self.rows[-1] + 1}"
+        )
 
     @property
     def size(self) -> int:

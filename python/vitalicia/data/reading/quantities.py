@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
+from vitalicia.a1 import column_letters
 from vitalicia.arrays import Floats
 from vitalicia.data.reading.columns import Column
 from vitalicia.data.reading.context import Context
-from vitalicia.data.reading.grid import letters
 from vitalicia.data.reading.layout import Block
 from vitalicia.data.reading.request import COUNTS, Request, question
 from vitalicia.messages import Text, listing
@@ -103,7 +103,7 @@ def name_by_identities(block: Block, columns: list[Column], request: Request) ->
         match = next((c for c in bare if not c.quantity and _close(_numbers(block, c), values, slack)), None)
         if match and quantity not in named:
             match.quantity = quantity
-    if found := listing(f"{letters(c.at)} = {c.quantity}" for c in bare if c.quantity):
+    if found := listing(f"{column_letters(c.at)} = {c.quantity}" for c in bare if c.quantity):
         request.note(
             f"Columnas sin encabezado, reconocidas por sus valores: {found}.",
             f"Columns with no header, recognised by their values: {found}.",

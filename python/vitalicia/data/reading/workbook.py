@@ -8,9 +8,10 @@ import zipfile
 from collections import defaultdict
 from typing import Any
 
+from vitalicia.a1 import column_letters, column_number
 from vitalicia.data.reading import limits
 from vitalicia.data.reading.error_cells import error_cells, ods_cells, sheet_chunks
-from vitalicia.data.reading.grid import Grid, letters
+from vitalicia.data.reading.grid import Grid
 from vitalicia.data.reading.markup import damaged
 from vitalicia.data.reading.request import Request, question
 from vitalicia.messages import InputError, listing
@@ -95,7 +96,7 @@ def _mark_missing(rows: list[list[Any]], errors: list[tuple[int, int]], sheet: s
         if row < len(rows) and column < len(rows[row]):
             rows[row][column] = "NA"
     if errors:
-        cells = listing(f"{letters(column)}{row + 1}" for row, column in errors)
+        cells = listing(f"{column_letters(column)}{row + 1}" for row, column in errors)
         request.note(
             f"La hoja «{sheet}» tiene valores de error, que se toman como datos faltantes: {cells}. Corríjalos.",
             f"Sheet “{sheet}” has error values, which are taken as missing: {cells}. Mend them.",
@@ -113,7 +114,7 @@ def _check_size(archive: zipfile.ZipFile) -> None:
             rows = columns = 0
         elif cells := _FILLED_CELL.findall(chunk):
             rows = max(rows, *(int(row) for _, row in cells))
-            columns = max(columns, *map(_column_number, {column for column, _ in cells}))
+            columns = max(columns, *(column_number(column.decode()) + 1 for column in {column for column, _ in cells}))
             limits.check_cells(rows, columns)
 
 
@@ -125,7 +126,3 @@ def _check_repeats(content: bytes) -> None:
             current, before, width = sheet, before + height * width, 0
         height, width = rows.stop, max(width, columns.stop)
         limits.check_cells(before + height * width, 1)
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from vitalicia.a1 import column_letters
 from vitalicia.messages import Text
 from vitalicia.workbooks import style
-from vitalicia.workbooks.sheet import column_letters
 from vitalicia.workbooks.template.expression import Expression, Term, corners
 from vitalicia.workbooks.template.functions import as_array
 from vitalicia.workbooks.xlsx import format_properties

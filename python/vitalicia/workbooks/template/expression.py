@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vitalicia.workbooks.sheet import column_letters
+from vitalicia.a1 import column_letters
 from vitalicia.workbooks.template.functions import FUNCTIONS, OPERATORS, CellError
 
 _CELL = r"\$?[A-Z]{1,2}\$?\d+"

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from vitalicia.a1 import column_letters
 from vitalicia.data.regions import STATES
 from vitalicia.messages import Text
 from vitalicia.workbooks import style
-from vitalicia.workbooks.sheet import column_letters
 from vitalicia.workbooks.template import layout
 from vitalicia.workbooks.template.book import Formula, Tab, area, fixed, quoted
 from vitalicia.workbooks.template.data import AGE_ROWS, RegionCounts, TemplateData

@@ -9,11 +9,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from vitalicia.a1 import column_letters
 from vitalicia.data.regions import STATES
 from vitalicia.messages import Text
 from vitalicia.tables.rates import SPARSE_FROM_AGE
 from vitalicia.workbooks import style
-from vitalicia.workbooks.sheet import column_letters
 from vitalicia.workbooks.template import layout, methods
 from vitalicia.workbooks.template.book import Formula, Tab, area, first_of, fixed, quoted
 from vitalicia.workbooks.template.data import AGE_ROWS, YOUNGEST_OPEN_AGE

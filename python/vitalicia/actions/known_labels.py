@@ -1,0 +1,25 @@
+"""Labels and titles by which one button reads what another wrote. Stored workbooks hold them, so they cannot change."""
+
+from vitalicia.messages import Text
+
+METHOD = Text("Método", "Method")
+RADIX = Text("Raíz de la tabla", "Radix")
+ORDER = Text("Orden de las diferencias", "Order of the differences")
+SMOOTHING = Text("Suavizamiento (λ)", "Smoothing (λ)")
+CLOSURE = Text("Cierre", "Closure")
+CLOSE_FROM = Text("Cerrar desde la edad", "Close from age")
+LAST_AGE = Text("Última edad", "Last age")
+RETIREMENT_AGE = Text("Edad de retiro", "Retirement age")
+RETIREMENT_YEAR = Text("Año del retiro", "Year of retirement")
+RATE = Text("Tasa de interés", "Interest rate")
+INCOME = Text("Renta anual deseada", "Yearly income wanted")
+FREQUENCY = Text("Pagos al año", "Payments a year")
+DUE = Text("Pagos anticipados", "Payments in advance")
+GROWTH = Text("Indexación anual", "Yearly indexation")
+GUARANTEE = Text("Años garantizados", "Years guaranteed")
+SPOUSE_SHARE = Text("Parte para el cónyuge", "Spouse's share")
+SPOUSE_AGE = Text("Su edad al retiro del titular", "Age when the pensioner retires")
+OWN_TABLE = Text("Tabla del titular", "Pensioner's table")
+SPOUSE_TABLE = Text("Tabla del cónyuge", "Spouse's table")
+CRUDE_TITLE = Text("Datos y tabla bruta", "Counts and crude table")
+SMOOTH_TITLE = Text("Graduación de la mortalidad", "Graduation of mortality")

@@ -1,0 +1,75 @@
+"""`vitalicia longevity`."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from vitalicia.actions.longevity_cost import PRODUCTS, Pricing, cost_sheet, forecast_table
+from vitalicia.cli.app import Overwrite, command, option
+from vitalicia.cli.pricing_inputs import (
+    Frequency,
+    InterestRate,
+    TableFile,
+    Workbook,
+    carried,
+    check_workbook,
+    of_sex,
+    proportion,
+    show_results,
+    tables_named,
+)
+from vitalicia.cli.value import Past
+from vitalicia.forecast.methods import MODELS
+from vitalicia.messages import InputError, collect_notes
+from vitalicia.tables.generational import CohortTable, GenerationalTable
+from vitalicia.workbooks.xlsx import write_workbook
+
+
+@command(
+    "longevity",
+    "Costo de tarifar con una tabla estática si la mortalidad sigue la proyección.",
+    "The cost of pricing on a static table if mortality follows the forecast.",
+)
+def longevity(
+    *,
+    rate: InterestRate,
+    year: Annotated[int, option("Año de entrada.", "Year of entry.")],
+    table: Annotated[
+        str | None,
+        option(
+            "Archivo de una tabla generacional, en vez de --deaths.",
+            "A generational table's file, instead of --deaths.",
+        ),
+    ] = None,
+    retirement_age: Annotated[float, option("Edad de retiro; 65 por omisión.", "Retirement age; 65 by default.")] = 65,
+    frequency: Frequency = 1,
+    out: Workbook = None,
+    overwrite: Overwrite = False,
+    file: TableFile,
+    past: Past,
+) -> None:
+    check_workbook(out, overwrite)
+    given = Pricing(proportion(rate, "--rate"), year, retirement_age, frequency)
+    history = None if table else past.read()
+    with collect_notes() as notes:
+        own = (
+            of_sex(tables_named(table, file), past.sex)
+            if table
+            else history and forecast_table(history, MODELS(past.model))
+        )
+    if not own or (table and past.deaths) or not isinstance(own.table, CohortTable | GenerationalTable):
+        raise InputError(
+            "Indique --deaths (con --population), o bien --table con una tabla que cambie con el año.",
+            "Give --deaths (with --population), or else --table with a table that changes with the year.",
+        )
+    sheet = cost_sheet(own, given, notes)
+    if out:
+        write_workbook(out, [sheet, *carried(own)], overwrite)
+    show_results(sheet, [])
+    costs = [cells for cells, _ in sheet.formulas if cells.width > 1]
+    titles = [title for title in PRODUCTS.values() if str(title) in sheet.cells.values()]
+    for title, cells in zip(titles, costs, strict=True):
+        header, *rows = cells.values()
+        print(f"\n{title}\n" + "".join(f"{name:>10}" for name in header))
+        for age, static, dynamic, cost, relative in rows:
+            print(f"{age:10g}{static:10.4f}{dynamic:10.4f}{cost:10.4f}{relative or 0:10.2%}")

@@ -1,0 +1,61 @@
+"""`vitalicia quality` and `vitalicia template`, which write workbooks alone."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from vitalicia.actions.housekeeping import copy_template
+from vitalicia.actions.quality import quality_sheets
+from vitalicia.cli.app import Overwrite, command, option
+from vitalicia.cli.inputs import (
+    DeathsFile,
+    PopulationFiles,
+    Reading,
+    RegionName,
+    Sex,
+    Years,
+    parse_years,
+    read_inputs,
+)
+from vitalicia.data.prepare import prepare
+from vitalicia.files import refuse_existing
+from vitalicia.messages import InputError, announce
+from vitalicia.workbooks.xlsx import write_workbook
+
+WorkbookFile = Annotated[Path, option("Archivo de salida: .xlsx.", "Output file: .xlsx.", "--out")]
+
+
+@command("quality", "Calidad de los datos y perfil demográfico.", "Data quality and the demographic profile.")
+def quality(
+    deaths: DeathsFile,
+    population: PopulationFiles = None,
+    *,
+    out: WorkbookFile,
+    year: Years = None,
+    sex: Sex = None,
+    region: RegionName = None,
+    overwrite: Overwrite = False,
+    reading: Reading,
+) -> None:
+    _require_workbook(out, overwrite)
+    data = read_inputs(deaths, population, reading).region(region)
+    counts = prepare(data, parse_years(year), sex or next(iter(data.sexes), "total"))
+    announce(counts.notes)
+    write_workbook(out, quality_sheets(data, counts), overwrite)
+    print(out)
+
+
+@command(
+    "template", "Copia el libro que funciona sin el complemento.", "Copy the workbook that works without the add-in."
+)
+def template(out: WorkbookFile, overwrite: Overwrite = False) -> None:
+    _require_workbook(out, overwrite)
+    copy_template(out, overwrite)
+    print(out)
+
+
+def _require_workbook(out: Path, overwrite: bool) -> None:
+    if out.suffix.lower() != ".xlsx":
+        raise InputError(f"--out: {out.name} debe terminar en .xlsx.", f"--out: {out.name} must end in .xlsx.")
+    refuse_existing(out, overwrite)
