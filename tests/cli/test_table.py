@@ -104,3 +104,21 @@ def test_quality_measures_heaping_in_single_ages_though_deaths_are_grouped(tmp_p
     assert vitalicia("quality", *files, "--out", tmp_path / "q.xlsx").status == 0
     verdicts = {row[0]: row[2] for row in sheet(tmp_path / "q.xlsx", "Quality")}
     assert (verdicts["Whipple index: population"], verdicts["Whipple index: deaths"]) == ("Caution", "Not measured")
+
+
+def test_with_two_files_a_flag_reaches_the_one_whose_note_names_it(tmp_path):
+    deaths, people = tmp_path / "d.csv", tmp_path / "p.csv"
+    deaths.write_text("edad;defunciones\n0;10\n1;20\n2+;30\n", encoding="utf-8")
+    people.write_text("edad;población\n0;100.000\n1;200.000\n2+;300.000\n", encoding="utf-8")
+    for name, flags, population in (("a.csv", (), 100_000), ("b.csv", ("--decimal", "point"), 100)):
+        run = vitalicia("table", deaths, people, "--crude", "--out", tmp_path / name, *flags)
+        assert pd.read_csv(tmp_path / name)["population"][0] == population, run.err
+    assert vitalicia("table", deaths, people, "--out", tmp_path / "c.csv", "--decimal", "x").status == 2
+
+
+def test_a_pandemic_year_is_said_to_be_one(tmp_path):
+    for year in (2019, 2020):
+        path = tmp_path / f"{year}.csv"
+        path.write_text(f"year,age,deaths,population\n{year},0,10,1000\n{year},1+,20,1000\n", encoding="utf-8")
+        run = vitalicia("table", path, "--crude", "--out", tmp_path / f"table{year}.csv")
+        assert (run.status, "pandemic" in run.err) == (0, year == 2020)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import dataclasses
 import inspect
+import math
 import sys
 import typing
 from collections.abc import Callable, Iterable, Iterator
@@ -73,6 +74,10 @@ def _translated(function: Command) -> Command:
         parameters += _parameters(group, typing.get_type_hints(group, include_extras=True))
 
     def translated(**values: Any) -> None:
+        for name, value in values.items():
+            if isinstance(value, float) and not math.isfinite(value):
+                flag = "--" + name.replace("_", "-")
+                raise InputError(f"{flag}: {value} no es un número.", f"{flag}: {value} is not a number.")
         for name, group in groups.items():
             values[name] = group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})
         function(**values)

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from vitalicia.cli import read as flags
 from vitalicia.cli.app import argument, option
 from vitalicia.data.catalogue import Catalogue, combine
 from vitalicia.data.counts import Counts
+from vitalicia.data.reading.request import ReadOptions, Request
 from vitalicia.messages import Ambiguity, InputError, Text, announce
 
 DeathsFile = Annotated[
@@ -36,7 +37,7 @@ OutFile = Annotated[Path, option("Archivo de salida: .xlsx o .csv.", "Output fil
 
 @dataclass(frozen=True)
 class Reading:
-    """The reader's flags. With several files, one that settles a doubt goes to each file that raises that doubt."""
+    """The reader's flags. With several files, one that settles a doubt goes to each file that raises or notes it."""
 
     year_of: flags.YearOf = None
     region_of: flags.RegionOf = None
@@ -61,9 +62,10 @@ def read_each(deaths: Path, population: list[Path] | None, reading: Reading, by:
     given = {name: value for name, value in asdict(reading).items() if value is not None}
     if not population:
         return [_read(deaths, {**given, "expected": "deaths", "by": by}, {}, set())]
-    used = {"year_of", "region_of"}
-    first = _read(deaths, {"expected": "deaths", "by": by} | {name: given.get(name) for name in used}, given, used)
-    others = [_read(path, {"expected": "population", "by": by}, given, used) for path in population]
+    Request.of(cast(ReadOptions, given))
+    used, every = {"year_of", "region_of", "encoding"}, {"by": by, "encoding": given.get("encoding")}
+    first = _read(deaths, {"expected": "deaths", **every} | {name: given.get(name) for name in used}, given, used)
+    others = [_read(path, {"expected": "population", **every}, given, used) for path in population]
     for name in sorted(given.keys() - used):
         announce(
             [Text(f"--{name} no se usó: ningún archivo lo necesitó.", f"--{name} was not used: no file needed it.")]
@@ -89,6 +91,10 @@ def _read(path: Path, options: dict[str, Any], answers: dict[str, Any], used: se
             raise
         used.add(doubt.option)
         return _read(path, options | {doubt.option: answers[doubt.option]}, answers, used)
+    # A note names the flag that would change what the reader assumed.
+    if noted := {name for name in answers.keys() - options if any(f"--{name}" in note.en for note in counts.notes)}:
+        used |= noted
+        return _read(path, options | {name: answers[name] for name in noted}, answers, used)
     return replace(counts, notes=tuple(path.name + ": " + note for note in counts.notes))
 
 
