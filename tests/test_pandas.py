@@ -69,10 +69,20 @@ def test_cases_that_come_as_a_series_go_back_as_one():
 def test_every_kind_of_table_prices_the_same_from_its_frame(old):
     base, crude = standard_table("GRM-95"), life_table_from_counts(old.deaths, old.population)
     kinds = [base, crude, close_table(crude), graduate(old.deaths, old.population), adjust_table("GRM-95", 0.9)]
-    for table in (*kinds, with_select_period(base, np.array([0.5, 0.8])), generational_table(base, 0.01, 2000, "tm")):
+    for table in (
+        *kinds,
+        with_select_period(base, np.array([0.5, 0.8])),
+        generational_table("GRM-95", 0.01, 2000, "tm"),
+    ):
         frame = table.to_frame()
         expected = formulas.ANNUITY_AX([list(frame), *frame.to_numpy(object).tolist()], 65, 0.03, year=2020)
         assert [annuity(one, 65, 0.03, year=2020) for one in (table, frame)] == pytest.approx([expected] * 2)
+
+
+def test_a_graduation_closes_as_its_cells_do(old):
+    cells = formulas.CLOSE_TABLE(formulas.GRADUATE(old.deaths, old.population), "kannisto", 90)
+    closed = close_table(graduate(old.deaths, old.population), "kannisto", 90)
+    assert_allclose(closed.table.qx, [row[cells[0].index("qx")] for row in cells[1:]])
 
 
 def test_rates_by_year_must_say_what_they_are():

@@ -10,13 +10,14 @@ import numpy as np
 
 from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
+from vitalicia.data.checks import as_vector
 from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
 from vitalicia.tables.closure_models import RATE_AT_110, Window, coale_kisker, denuit_goderniaux, kannisto
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
 from vitalicia.tables.closure_rates import YearlyRates, yearly_rates
-from vitalicia.tables.given import TableLike, as_table
-from vitalicia.tables.period import LifeTable, life_table
+from vitalicia.tables.given import TableLike, as_table, named_columns
+from vitalicia.tables.period import KINDS, LifeTable, life_table
 from vitalicia.tables.rates import SPARSE_FROM_AGE
 from vitalicia.tables.single_ages import open_group_years
 from vitalicia.tables.survival import Mortality, SurvivalTable
@@ -74,7 +75,7 @@ class Closure(Framed):
 
 
 def close_table(
-    table: LifeTable | YearlyRates,
+    table: TableLike | YearlyRates,
     method: str | None = None,
     from_age: int | None = None,
     to_age: int = LAST_AGE,
@@ -90,8 +91,7 @@ def close_table(
     Omitted, `from_age` is the reliable age if the rates flatten, else where they end or grow sparse, at most 100.
     """
     reference = None if reference is None else as_table(reference, "reference")
-    if isinstance(table, LifeTable):
-        table = yearly_rates(table.qx, "qx", table.ages, table.population, float(table.mx[-1]))
+    table = table if isinstance(table, YearlyRates) else _yearly(table)
     method = CLOSURES(method or ("kannisto" if reference is None else "reference"))
     plateau = find_plateau(table)
     join = table.end if method == "open_group" else from_age or _usual_join(table, plateau)
@@ -115,6 +115,18 @@ def close_table(
         )
     all_notes = (*table.notes, *notes)
     return Closure(replace(closed, notes=all_notes), method, join, parameters, plateau, before, all_notes)
+
+
+def _yearly(table: TableLike) -> YearlyRates:
+    if isinstance(table, LifeTable):
+        return yearly_rates(table.qx, "qx", table.ages, table.population, float(table.mx[-1]))
+    try:
+        columns, ages = named_columns(as_table(table) if isinstance(table, str) else table)
+    except InputError as error:
+        raise error.without("table").within("table") from None
+    kind = next(name for name in KINDS.synonyms if name in columns)
+    open_rate = float(as_vector(columns["mx"], "mx")[-1]) if "mx" in columns else None
+    return yearly_rates(columns[kind], kind, ages, columns.get("population", columns.get("exposure")), open_rate)
 
 
 def _usual_join(rates: YearlyRates, plateau: Plateau | None) -> int:

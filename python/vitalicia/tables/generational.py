@@ -15,11 +15,13 @@ from vitalicia.data.labelled import ages_of
 from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.messages import InputError, Text
 from vitalicia.tables.single_ages import survival_table
-from vitalicia.tables.survival import Mortality, Numbers, SurvivalTable, least, most
+from vitalicia.tables.survival import Mortality, Numbers, least, most
 from vitalicia.words import Options
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from vitalicia.tables.given import TableLike
 
 CONVENTIONS = Options({"exponential": ["exponencial", "lambda"], "geometric": ["geométrica", "tm"]})
 FIRST_YEAR, LAST_YEAR = 1500, 3000
@@ -96,13 +98,17 @@ class GenerationalTable(Mortality):
 
 
 def generational_table(
-    base: SurvivalTable, improvement: ArrayLike, base_year: int, convention: str, ages: Ages | None = None
+    base: TableLike, improvement: ArrayLike, base_year: int, convention: str, ages: Ages | None = None
 ) -> GenerationalTable:
     """A base table with yearly improvement: one figure, or one for each of `ages` (by default the table's).
 
     `exponential`: q(x, t) = q(x)·exp(−λx(t − base)), as in Spain's PER tables. `geometric`: q(x, t) =
     q(x)·(1 − TMx)^(t − base), as in Mexico's EMSSA-09. A q of 1 stays 1.
     """
+    # That module reads generational tables too, so it cannot be imported sooner.
+    from vitalicia.tables.given import as_period_table
+
+    base = as_period_table(base, "base")
     yearly = as_vector(np.atleast_1d(improvement), "improvement")
     if (labels := ages_of(ages, improvement=improvement)) is not ages:
         ages = Ages.from_labels(labels)

@@ -38,9 +38,10 @@ def as_table(table: Any, name: str = "table") -> Mortality:
             return survival_table(table)
         if isinstance(table, Framed) and isinstance(block := getattr(table, "qx", None), Surface):
             return cohort_table(block)
-        if is_series(table):
-            return survival_table(table, KINDS.find(table.name) or "qx")
-        return _of_frame(table.to_frame() if isinstance(table, Framed) else table)
+        columns, ages = named_columns(table)
+        return table_of_columns(
+            columns, lambda key: as_vector(columns[key], key), lambda key: _last(columns[key], key), ages
+        )
     except InputError as error:
         raise error.within(name) from None
 
@@ -55,7 +56,14 @@ def as_period_table(table: Any, name: str = "table") -> SurvivalTable:
     return found
 
 
-def _of_frame(frame: Any) -> Mortality:
+def _last(column: Any, name: str) -> float:
+    return float(as_vector(column.iloc[-1:], name)[0])
+
+
+def named_columns(table: Any) -> tuple[dict[str, Any], Ages]:
+    """The columns and ages of a DataFrame, a result or a Series, which holds qx unless it is named mx or lx."""
+    frame = table.to_frame(KINDS.find(table.name) or "qx") if is_series(table) else table
+    frame = frame.to_frame() if isinstance(frame, Framed) else frame
     keys = [str(key) for key in frame.columns] if is_frame(frame) else []
     if not set(keys) & set(KINDS.synonyms) or len(set(keys)) < len(keys):
         raise InputError(
@@ -66,11 +74,7 @@ def _of_frame(frame: Any) -> Mortality:
         )
     age = next((key for key in keys if AGE_NAMES.find(key)), None)
     labels = ages_of(None, table=frame.iloc[:, 0]) if age is None else frame[age].tolist()
-
-    def last(key: str) -> float:
-        return float(as_vector(frame[key].iloc[-1:], key)[0])
-
-    return table_of_columns(keys, lambda key: as_vector(frame[key], key), last, axis_of(labels, len(frame)))
+    return {str(key): column for key, column in frame.items()}, axis_of(labels, len(frame))
 
 
 def axis_of(labels: list[Any] | None, count: int) -> Ages:
