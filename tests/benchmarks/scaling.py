@@ -32,7 +32,7 @@ def tenfold(what, count, job, bytes_each):
     name = (
         f"{count:,} {what}: {large / small:.1f} times the time of a tenth, and {max(each, 0):,.0f} bytes more for each"
     )
-    target = f"under {MOST_TIMES} times and {bytes_each:,} bytes"
+    target = f"under {MOST_TIMES} times and {bytes_each:,} byte{'s' * (bytes_each > 1)}"
     return Measure(name, large, target, large < MOST_TIMES * small and each < bytes_each, megabytes=much)
 
 

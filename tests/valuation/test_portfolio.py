@@ -8,6 +8,8 @@ from tests.support.cells import frame
 from tests.support.valuation import gompertz, notes_of, slow_annuity, survival
 from vitalicia import InputError
 from vitalicia.formulas import ANNUITY_AX, GENERATIONAL_TABLE, JOINT_ANNUITY, PORTFOLIO_VALUE, YIELD_CURVE, CellError
+from vitalicia.tables import standard_table
+from vitalicia.valuation import annuity, read_portfolio, value_portfolio
 
 TABLES = {"H": gompertz(), "M": gompertz(10, 114, 2.5e-5)}
 MEN, WOMEN = TABLES.values()
@@ -154,3 +156,13 @@ def test_assumptions_are_announced():
 def test_lists_that_cannot_be_valued(rows, message):
     with pytest.raises(InputError, match=message):
         PORTFOLIO_VALUE(rows, MEN, 0.04, WOMEN, valuation_date="2025-12-31")
+
+
+def test_a_book_large_enough_for_threads_is_the_sum_of_its_annuities(monkeypatch):
+    ages, table = np.random.default_rng(3).uniform(55, 95, 40_000), standard_table("EMSSAH-97")
+    book = read_portfolio({"age": ages, "amount": np.full(len(ages), 100.0)})
+    threaded = value_portfolio(book, table, 0.03)
+    np.testing.assert_allclose(threaded.reserves, 100 * annuity(table, ages, 0.03), rtol=1e-10)
+    assert threaded.present_values.sum() == pytest.approx(threaded.reserve)
+    monkeypatch.setattr("vitalicia.threads.MOST_THREADS", 1)
+    np.testing.assert_array_equal(value_portfolio(book, table, 0.03).payments, threaded.payments)

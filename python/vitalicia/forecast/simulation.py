@@ -6,9 +6,8 @@ and its number: not on how many are drawn, how they are divided, or which other 
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -19,8 +18,9 @@ from vitalicia.forecast.life import expectancies
 from vitalicia.forecast.one_index import OneIndex
 from vitalicia.forecast.result import Forecast, StateError, normal_quantile
 from vitalicia.messages import InputError
+from vitalicia.threads import in_threads
 
-BATCH, MOST_THREADS = 50, 4
+BATCH, _BATCHES_A_TASK = 50, 10
 _FEWEST_SERIES_AGES = 20
 MOST_PATHS = 1_000_000
 # Numbers in one array of results (800 MB), and in one chunk of a longer run (16 MB).
@@ -107,14 +107,17 @@ def _paths(
     size = BATCH if len(models) == 1 else 1
     series = _one_index(models[0], kinds, drawn, dtype) if size > 1 else None
 
-    def draw(number: int) -> None:
-        out = paths[number - first : number - first + size]
-        _draw(models[number % len(models)], kinds, [seed, number // size], drawn, series, out)
+    def draw(numbers: range) -> None:
+        errors: Iterable[_Errors] = (
+            _errors(models[number % len(models)], kinds, [seed, number // size], drawn, size) for number in numbers
+        )
+        # One index is little to hold, and drawing several batches of it together keeps the processor's caches warm.
+        for number, found in zip(numbers, errors if series is None else list(errors), strict=True):
+            _fill(models[number % len(models)], found, drawn, series, paths[number - first : number - first + size])
 
-    # numpy lets other threads run while it works, and each batch has its own numbers and its own place.
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as threads:
-        spread = threads.map if paths.size > 2 * CHUNK_VALUES else map
-        list(spread(draw, range(first, first + len(paths), size)))
+    batches = range(first, first + len(paths), size)
+    tasks = (batches[at : at + _BATCHES_A_TASK] for at in range(0, len(batches), _BATCHES_A_TASK))
+    list(in_threads(draw, tasks) if paths.size > 2 * CHUNK_VALUES else map(draw, tasks))
     paths = paths[start - first : end - first]
     return paths if drawn is rows else to_all_ages(paths, history)[:, rows]
 
@@ -130,10 +133,16 @@ def _one_index(forecast: Forecast, kinds: set[str], rows: slice, dtype: DTypeLik
     return OneIndex(centre, by_age[:, 0], dtype) if by_age.size and (by_age == by_age[:, :1]).all() else None
 
 
-def _draw(
-    forecast: Forecast, kinds: set[str], key: list[int], rows: slice, series: OneIndex | None, out: Floats
-) -> None:
-    count, centre = len(out), forecast.centre[rows]
+class _Errors(NamedTuple):
+    """A batch's predictor is `by_age @ by_year[path]` plus each of `others`."""
+
+    by_age: Floats
+    by_year: Floats
+    others: list[Floats]
+
+
+def _errors(forecast: Forecast, kinds: set[str], key: list[int], rows: slice, count: int) -> _Errors:
+    centre = forecast.centre[rows]
     # Period errors are gathered into one matrix product.
     by_age, by_year, others = [centre[:, :0]], [np.empty((count, 0, len(forecast.years)))], [centre]
     for number, source in enumerate(forecast.sources):
@@ -150,13 +159,17 @@ def _draw(
             by_year.append(moves)
         else:
             others.append(loadings * moves[:, 0, source.cells[rows]])
-    if series is not None and series.fill(np.concatenate(by_year, axis=1).sum(axis=1), out):
+    return _Errors(np.hstack(by_age), np.concatenate(by_year, axis=1), others)
+
+
+def _fill(forecast: Forecast, errors: _Errors, rows: slice, series: OneIndex | None, out: Floats) -> None:
+    by_age, by_year, others = errors
+    if series is not None and series.fill(by_year.sum(axis=1), out):
         return
-    if sum(part.shape[1] for part in by_age) == 1:
+    if by_age.shape[1] == 1:
         # numpy multiplies matrices with a single inner column far more slowly than with two.
-        by_age.append(np.zeros_like(by_age[-1]))
-        by_year.append(by_year[-1])
-    np.matmul(np.hstack(by_age), np.concatenate(by_year, axis=1), out=out, dtype=out.dtype)
+        by_age, by_year = np.hstack([by_age, np.zeros_like(by_age)]), np.concatenate([by_year, by_year], axis=1)
+    np.matmul(by_age, by_year, out=out, dtype=out.dtype)
     for part in others:
         out += part.astype(out.dtype, copy=False)
     forecast.to_rates(out, rows)

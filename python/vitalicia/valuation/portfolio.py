@@ -13,11 +13,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from vitalicia.arrays import Floats
+from vitalicia.arrays import Floats, Integers
 from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text, listing
 from vitalicia.tables.given import TableLike, as_table
 from vitalicia.tables.survival import ULTIMATE
+from vitalicia.threads import in_threads
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import MARGIN
 from vitalicia.valuation.basis import Basis, batches, no_policies, payment_counts
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 # Solvency II's longevity stress: a lasting fall of 20 % in every rate.
 SHOCK = 0.2
-_BATCH = 1500
+_BATCH = 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,11 +136,16 @@ def value_portfolio(
 
 
 def _value(policies: Policies, basis: Basis) -> tuple[Floats, Floats, Floats]:
-    reserves, totals = np.empty(len(policies)), np.zeros((2, basis.years(policies)))
-    for places, batch in batches(policies, _BATCH, by_payment=False):
+    def value(part: tuple[Integers, Policies]) -> tuple[Integers, Floats, Floats]:
+        places, batch = part
         flows, amounts = _yearly(batch, basis), batch.amount * batch.count
-        reserves[places] = amounts * flows[:, 1].sum(axis=1)
-        totals[:, : flows.shape[2]] += np.tensordot(amounts, flows, 1)
+        return places, amounts * flows[:, 1].sum(axis=1), np.einsum("p,pky->ky", amounts, flows)
+
+    reserves, totals = np.empty(len(policies)), np.zeros((2, basis.years(policies)))
+    parts = batches(policies, _BATCH, by_payment=False)
+    for places, each, by_year in in_threads(value, parts) if len(policies) > 10 * _BATCH else map(value, parts):
+        reserves[places] = each
+        totals[:, : by_year.shape[1]] += by_year
     return reserves, totals[0], totals[1]
 
 
