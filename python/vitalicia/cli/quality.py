@@ -18,9 +18,9 @@ from vitalicia.cli.inputs import (
     parse_years,
     read_inputs,
 )
+from vitalicia.cli.pricing_inputs import check_workbook
 from vitalicia.data.prepare import prepare
-from vitalicia.files import refuse_existing
-from vitalicia.messages import InputError, announce
+from vitalicia.messages import announce
 from vitalicia.workbooks.xlsx import write_workbook
 
 WorkbookFile = Annotated[Path, option("Archivo de salida: .xlsx.", "Output file: .xlsx.", "--out")]
@@ -38,7 +38,7 @@ def quality(
     overwrite: Overwrite = False,
     reading: Reading,
 ) -> None:
-    _require_workbook(out, overwrite)
+    check_workbook(out, overwrite)
     data = read_inputs(deaths, population, reading).region(region)
     counts = prepare(data, parse_years(year), sex or next(iter(data.sexes), "total"))
     announce(counts.notes)
@@ -50,12 +50,6 @@ def quality(
     "template", "Copia el libro que funciona sin el complemento.", "Copy the workbook that works without the add-in."
 )
 def template(out: WorkbookFile, overwrite: Overwrite = False) -> None:
-    _require_workbook(out, overwrite)
+    check_workbook(out, overwrite)
     copy_template(out, overwrite)
     print(out)
-
-
-def _require_workbook(out: Path, overwrite: bool) -> None:
-    if out.suffix.lower() != ".xlsx":
-        raise InputError(f"--out: {out.name} debe terminar en .xlsx.", f"--out: {out.name} must end in .xlsx.")
-    refuse_existing(out, overwrite)

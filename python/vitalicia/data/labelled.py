@@ -27,6 +27,11 @@ def is_frame(value: Any) -> bool:
     return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
 
 
+def with_blanks(labelled: Any) -> Any:
+    """A Series' or DataFrame's values as objects, with None for NaN, NA and NaT."""
+    return np.where(labelled.isna().to_numpy(), np.array(None), labelled.astype(object).to_numpy())
+
+
 def shared_index(values: Iterable[tuple[str, Any]]) -> Any:
     """The index of the Series among some named values, or None. Values pair by position, so it must be one index."""
     series = getattr(sys.modules.get("pandas"), "Series", None)

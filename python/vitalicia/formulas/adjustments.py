@@ -15,18 +15,13 @@ from vitalicia.formulas.survival import Year
 from vitalicia.formulas.table_argument import Table, mortality, table_ages, table_columns
 from vitalicia.messages import InputError, announce
 from vitalicia.tables.adjust import adjust_table, with_select_period
+from vitalicia.tables.given import period_table
 from vitalicia.tables.survival import Mortality, SurvivalTable
 from vitalicia.valuation.experience.comparison import FACTOR_SHAPES, compare_tables, selection_factor
 
 
 def _period(value: Any) -> SurvivalTable:
-    table = mortality(value)
-    if not isinstance(table, SurvivalTable):
-        raise InputError(
-            "hace falta una tabla de periodo. Obténgala con COHORT_TABLE.",
-            "a period table is needed. Get one with COHORT_TABLE.",
-        )
-    return table
+    return period_table(mortality(value))
 
 
 def _as_given(value: Any) -> Mortality:

@@ -16,7 +16,7 @@ import numpy as np
 
 from vitalicia.arrays import Floats
 from vitalicia.data.checks import LARGEST
-from vitalicia.data.labelled import is_series
+from vitalicia.data.labelled import is_series, with_blanks
 from vitalicia.messages import InputError, Text
 
 Grid = list[Sequence[Any]]
@@ -118,7 +118,7 @@ def grid(value: Any) -> Grid:
     if hasattr(value, "columns"):
         rows = _frame_rows(value)
     else:
-        value = _with_blanks(value) if is_series(value) else value
+        value = with_blanks(value) if is_series(value) else value
         rows = value.tolist() if hasattr(value, "tolist") else value
         rows = list(rows) if is_range(rows) else [rows]
     rows = _without_blank_tail(rows)
@@ -157,14 +157,9 @@ def _frame_rows(frame: Any) -> list[Any]:
     """A pandas DataFrame as it would lie on a sheet: its header, and its index if that has a name."""
     if frame.index.name is not None and frame.index.name not in frame.columns:
         frame = frame.reset_index()
-    rows: list[Any] = _with_blanks(frame).tolist()
+    rows: list[Any] = with_blanks(frame).tolist()
     unnamed = list(frame.columns) == list(range(len(frame.columns)))
     return rows if unnamed else [list(frame.columns), *rows]
-
-
-def _with_blanks(labelled: Any) -> Any:
-    """pandas has several missing values: NaN, NA and NaT."""
-    return np.where(labelled.isna().to_numpy(), np.array(None), labelled.astype(object).to_numpy())
 
 
 def position(row: int, column: int | None = None) -> Text:

@@ -10,7 +10,7 @@ from vitalicia.formulas.results import Rows, summary_rows, table_rows
 from vitalicia.formulas.table_argument import mortality
 from vitalicia.messages import announce
 from vitalicia.tables.closure import CLOSURES, LAST_AGE, close_table
-from vitalicia.tables.closure_rates import yearly_rates
+from vitalicia.tables.closure_rates import rates_of_columns
 from vitalicia.tables.survival import Mortality
 from vitalicia.words import SEXES, Options
 
@@ -83,9 +83,7 @@ def CLOSE_TABLE(
         ),
     ] = None,
 ) -> Rows:
-    kind = next(name for name in ("qx", "mx", "lx") if name in table.columns)
-    open_rate = float(table.columns["mx"][-1]) if "mx" in table.columns else None
-    rates = yearly_rates(table.columns[kind], kind, table.ages, table.exposure, open_rate)
+    rates = rates_of_columns(table.columns, table.ages, table.exposure)
     closure = close_table(rates, method, from_age, to_age or LAST_AGE, reference, fit_from, sex)
     announce(closure.notes)
     return (

@@ -10,14 +10,13 @@ import numpy as np
 
 from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
-from vitalicia.data.checks import as_vector
 from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
 from vitalicia.tables.closure_models import RATE_AT_110, Window, coale_kisker, denuit_goderniaux, kannisto
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
-from vitalicia.tables.closure_rates import YearlyRates, yearly_rates
+from vitalicia.tables.closure_rates import YearlyRates, rates_of_columns, yearly_rates
 from vitalicia.tables.given import TableLike, as_table, named_columns
-from vitalicia.tables.period import KINDS, LifeTable, life_table
+from vitalicia.tables.period import LifeTable, life_table
 from vitalicia.tables.rates import SPARSE_FROM_AGE
 from vitalicia.tables.single_ages import open_group_years
 from vitalicia.tables.survival import Mortality, SurvivalTable
@@ -124,9 +123,7 @@ def _yearly(table: TableLike) -> YearlyRates:
         columns, ages = named_columns(as_table(table) if isinstance(table, str) else table)
     except InputError as error:
         raise error.without("table").within("table") from None
-    kind = next(name for name in KINDS.synonyms if name in columns)
-    open_rate = float(as_vector(columns["mx"], "mx")[-1]) if "mx" in columns else None
-    return yearly_rates(columns[kind], kind, ages, columns.get("population", columns.get("exposure")), open_rate)
+    return rates_of_columns(columns, ages, columns.get("population", columns.get("exposure")))
 
 
 def _usual_join(rates: YearlyRates, plateau: Plateau | None) -> int:

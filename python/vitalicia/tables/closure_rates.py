@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -92,6 +92,13 @@ def yearly_rates(
         people = None
     single = split_probabilities(qx[:closed], axis.width[:closed])
     return YearlyRates(int(axis.start[0]), single, open_rate if has_open else None, people, tuple(notes))
+
+
+def rates_of_columns(columns: Mapping[str, ArrayLike], ages: Ages, exposure: ArrayLike | None) -> YearlyRates:
+    """From the first of qx, mx and lx that a table has. Its last mx is the open group's rate."""
+    kind = next(name for name in KINDS.synonyms if name in columns)
+    open_rate = float(as_vector(columns["mx"], "mx")[-1]) if "mx" in columns else None
+    return yearly_rates(columns[kind], kind, ages, exposure, open_rate)
 
 
 def _cut_note(age: str) -> Text:

@@ -48,12 +48,19 @@ def as_table(table: Any, name: str = "table") -> Mortality:
 
 def as_period_table(table: Any, name: str = "table") -> SurvivalTable:
     found = as_table(table, name)
-    if not isinstance(found, SurvivalTable):
+    try:
+        return period_table(found)
+    except InputError as error:
+        raise error.within(name) from None
+
+
+def period_table(table: Mortality) -> SurvivalTable:
+    if not isinstance(table, SurvivalTable):
         raise InputError(
-            f"{name}: se necesita una sola q por edad. Extraiga la de una persona con COHORT_TABLE.",
-            f"{name}: one q for each age is needed. Take those of one life with COHORT_TABLE.",
+            "hace falta una tabla de periodo, con una sola q por edad. Extraiga la de una persona con COHORT_TABLE.",
+            "a period table is needed, with one q for each age. Take those of one life with COHORT_TABLE.",
         )
-    return found
+    return table
 
 
 def _last(column: Any, name: str) -> float:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from vitalicia.arrays import Floats
+from vitalicia.data.labelled import with_blanks
 from vitalicia.messages import InputError, Text, listing
 from vitalicia.valuation.inputs import FREQUENCIES
 from vitalicia.words import SEXES, Options, fold
@@ -91,7 +92,7 @@ def plain_column(column: Any) -> Any:
         return column
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu":
         return column.to_numpy()
-    return np.where(column.isna().to_numpy(), None, column.astype(object).to_numpy())
+    return with_blanks(column)
 
 
 def is_empty(cell: Any) -> bool:

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from vitalicia.arrays import Floats, Integers
 from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
-from vitalicia.tables.given import TableLike, as_table
+from vitalicia.tables.given import TableLike, as_period_table, as_table
 from vitalicia.tables.period import RADIX
-from vitalicia.tables.survival import Numbers, SurvivalTable, least, most
+from vitalicia.tables.survival import Numbers, least, most
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import MARGIN, annuity_value, payments_within
 from vitalicia.valuation.cases import Cases, aligned
@@ -127,12 +127,7 @@ class Commutation(Framed):
 
 def commutation(table: TableLike, rate: float, radix: float = RADIX) -> Commutation:
     """The commutation columns of a period table, with `radix` lives at its first age."""
-    table = as_table(table)
-    if not isinstance(table, SurvivalTable):
-        raise InputError(
-            "table: los conmutados necesitan una sola q por edad. Extraiga la de una persona con COHORT_TABLE.",
-            "table: commutation columns need one q for each age. Take those of one life with COHORT_TABLE.",
-        )
+    table = as_period_table(table)
     interest = checked_interest(rate)
     lx = inputs.amount(radix or RADIX, "radix") * np.append(1.0, np.cumprod(1 - table.qx[:-1]))
     ages = table.ages.astype(float)
