@@ -5,9 +5,9 @@ from PIL import Image
 
 from tests.support.fake_host import FakeHost
 from vitalicia.actions import buttons, press
+from vitalicia.files.user_settings import user_folder
 from vitalicia.formulas import FORMULAS
 from vitalicia.hosts.icons import icon_png
-from vitalicia.settings import user_folder
 from vitalicia.workbooks.template import template_path
 
 

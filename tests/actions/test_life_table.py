@@ -8,7 +8,7 @@ from vitalicia.actions import press
 from vitalicia.actions.host import Selection
 from vitalicia.actions.source import counts_on, table_on
 from vitalicia.data.mexico_2010 import mexico_2010
-from vitalicia.settings import save_language
+from vitalicia.files.user_settings import save_language
 from vitalicia.tables import life_table_from_counts
 from vitalicia.workbooks.sheet import Dialect
 

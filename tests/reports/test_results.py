@@ -11,14 +11,14 @@ from vitalicia import use_language
 from vitalicia.actions.report_study import write_example_study
 from vitalicia.forecast.methods import MODELS
 from vitalicia.reports import Study, compute
-from vitalicia.reports.blocks import Bullets, Formula, Paragraph, Prose
+from vitalicia.reports.blocks import Bullets, Equation, Paragraph, Prose
 from vitalicia.reports.schema import load
-from vitalicia.reports.sections import SECTIONS, Context
+from vitalicia.reports.sections import SECTIONS, NoteInputs
 from vitalicia.reports.sections.forecast import model_name
 
 
 def words(results, section):
-    blocks = SECTIONS[section](Context(results, "study.toml", {}))
+    blocks = SECTIONS[section](NoteInputs(results, "study.toml", {}))
     said = (
         b.items if isinstance(b, Bullets) else [b.text] for b in blocks if isinstance(b, Bullets | Paragraph | Prose)
     )
@@ -109,7 +109,7 @@ def test_the_other_sexs_standard_table_is_pointed_out(tmp_path):
 def test_every_model_has_a_name_and_a_formula(tmp_path):
     assert [model for model in MODELS.synonyms if model_name(model) == model] == []
     results = results_of(tmp_path, 'sexes = ["male"]\n[forecast]\nmodel = "cbd"\nhorizon = 2')
-    (formula,) = [b for b in SECTIONS["forecast"](Context(results, "", {})) if isinstance(b, Formula)]
+    (formula,) = [b for b in SECTIONS["forecast"](NoteInputs(results, "", {})) if isinstance(b, Equation)]
     assert formula.plain == "logit q(x, t) = k1t + (x − x̄) k2t"
 
 

@@ -15,7 +15,7 @@ from unittest import mock
 
 import pytest
 
-from vitalicia.a1 import column_letters
+from vitalicia.data.column_letters import column_letters
 from vitalicia.hosts import calc
 from vitalicia.hosts.calc import extension, system_python
 

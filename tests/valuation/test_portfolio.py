@@ -164,5 +164,5 @@ def test_a_book_large_enough_for_threads_is_the_sum_of_its_annuities(monkeypatch
     threaded = value_portfolio(book, table, 0.03)
     np.testing.assert_allclose(threaded.reserves, 100 * annuity(table, ages, 0.03), rtol=1e-10)
     assert threaded.present_values.sum() == pytest.approx(threaded.reserve)
-    monkeypatch.setattr("vitalicia.threads.MOST_THREADS", 1)
+    monkeypatch.setattr("vitalicia.parallel.threads.MOST_THREADS", 1)
     np.testing.assert_array_equal(value_portfolio(book, table, 0.03).payments, threaded.payments)

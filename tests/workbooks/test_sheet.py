@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 from vitalicia import Text
-from vitalicia.a1 import column_letters
+from vitalicia.data.column_letters import column_letters
 from vitalicia.formulas import QX_TABLE
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Builtin, Chart, Dialect, Series, Sheet, call, give_free_names

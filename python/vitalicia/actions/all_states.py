@@ -14,12 +14,13 @@ from vitalicia.actions.declare import MORTALITY, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.source import YEAR, source_on
 from vitalicia.data.catalogue import Catalogue, Region
-from vitalicia.data.extract import SEX_NAMES
-from vitalicia.data.prepare import Prepared, period, prepare
+from vitalicia.data.prepare import Prepared, prepare
 from vitalicia.data.regions import NATION, STATES
 from vitalicia.graduation.table import graduated_life_table
 from vitalicia.messages import Ambiguity, InputError, Text, collect_notes
+from vitalicia.messages.words import SEX_NAMES
 from vitalicia.parallel import HERE, Workers
+from vitalicia.results import period
 from vitalicia.tables.period import METHODS, LifeTable, life_table_from_counts
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page

@@ -7,12 +7,20 @@ from dataclasses import replace
 
 from vitalicia import formulas
 from vitalicia.actions.declare import MORTALITY, button
+from vitalicia.actions.graduation_layout import (
+    AGE,
+    DEVIATION,
+    PAGE_PIXELS,
+    RATE,
+    count_columns,
+    describe_counts,
+    plotted,
+)
 from vitalicia.actions.host import Host, publish
-from vitalicia.actions.smooth_parts import AGE, DEVIATION, PAGE_PIXELS, RATE, count_columns, describe_counts, plotted
 from vitalicia.actions.source import counts_on
 from vitalicia.data.prepare import Prepared
 from vitalicia.graduation.comparison import METHODS_AND_LAWS, usual_methods
-from vitalicia.messages import Text, collect_notes
+from vitalicia.messages import Text, collect_notes, wording
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import COLUMN_PIXELS, ROW_PIXELS, Chart, Ref, Sheet, call
@@ -56,10 +64,7 @@ def comparison_sheets(
     behind = Page(
         Text("Tasas y residuos", "Rates and residuals"),
         Text("Tasas y residuos de cada método", "Each method's rates and residuals"),
-        Text(
-            "A la izquierda, mx; a la derecha, (reales − esperadas)/√esperadas.",
-            "On the left, mx; on the right, (actual − expected)/√expected.",
-        ),
+        wording("sheets.rates_and_residuals"),
     )
     first_age = max(from_age or 0, int(counts.ages.start[0]))
     names = list(dict.fromkeys(map(METHODS_AND_LAWS, methods or usual_methods(first_age))))
@@ -111,14 +116,8 @@ def _parameters(page: Page, names: Sequence[str], from_age: int | None, to_age: 
     ]
     page.sheet.widths |= {1: 16, 2: 9, cells[0].column: 16}
     hints = (
-        Text(
-            "Vacío para todas. Gompertz y Makeham solo sirven en edades adultas.",
-            "Blank for all. Gompertz and Makeham suit adult ages only.",
-        ),
-        Text(
-            "Las edades cambian el largo de las tablas de tasas y residuos.",
-            "The ages change the length of the tables of rates and residuals.",
-        ),
+        wording("sheets.which_methods"),
+        wording("sheets.ages_resize_tables"),
     )
     labels = (Text("Desde la edad", "From age"), Text("Hasta la edad", "To age"))
     limits = [page.parameter(*cell, between=(0, 150)) for cell in zip(labels, (from_age, to_age), hints, strict=True)]

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from vitalicia.actions.host import Cancelled, Host
-from vitalicia.failures import describe_failure
+from vitalicia.files.user_settings import saved_language
 from vitalicia.messages import Text, collect_notes, use_language
-from vitalicia.settings import saved_language
+from vitalicia.messages.failures import describe_failure
 
 Action = Callable[[Host], None]
 

@@ -13,12 +13,12 @@ from vitalicia.actions.declare import VALUATION, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.source import SEX, asking
 from vitalicia.formulas.cells import is_blank
-from vitalicia.messages import InputError, Text, collect_notes
+from vitalicia.messages import Text, collect_notes, refusal, wording
+from vitalicia.messages.words import SEXES
 from vitalicia.tables.survival import SurvivalTable
 from vitalicia.valuation import policy_cells
 from vitalicia.valuation.experience.records import COLUMNS, FORM
 from vitalicia.valuation.policy_file import HEADER_ROWS, header_row, read_policy_file
-from vitalicia.words import SEXES
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call, evaluate, look_up
@@ -70,12 +70,7 @@ def _records_on(host: Host) -> Ref | None:
 
 def records_sheet(rows: Sequence[Sequence[Any]], source: str) -> Ref:
     if len(rows) > MOST_SHEET_RECORDS:
-        raise InputError(
-            f"Más de {MOST_SHEET_RECORDS:,} pólizas no caben bien en una hoja. Use «vitalicia experience» con un CSV "
-            "de salida.",
-            f"More than {MOST_SHEET_RECORDS:,} policies are too many for a sheet. Use “vitalicia experience” with a "
-            "CSV as output.",
-        )
+        raise refusal("sheets.too_many_records", most_sheet_records=MOST_SHEET_RECORDS)
     title = Text("Historial de pólizas", "Policy records")
     page = Page(title, title, source)
     page.row += 1
@@ -91,12 +86,7 @@ def _last_day(records: Ref) -> tuple[float | None, list[Text]]:
     columns = zip(*records.values(), strict=True)
     days = [policy_cells.day_numbers(column[1:]) for column in columns if str(_key(column[0])).endswith("_date")]
     found = np.concatenate(days)
-    note = Text(
-        "Como último día se puso la fecha más reciente de las pólizas. Escriba la fecha de corte real: de ella depende "
-        "la exposición de las vigentes.",
-        "The last day was set to the latest date among the policies. Type the true cut-off date: the exposure of "
-        "those in force depends on it.",
-    )
+    note = wording("sheets.last_day_assumed")
     found = found[np.isfinite(found) & (found < 110_000)]
     return (float(found.max()), [note]) if found.size else (None, [])
 
@@ -135,10 +125,7 @@ def experience_sheets(
     by_age = Page(
         Text("Exposición", "Exposure"),
         Text("Exposición y Kaplan-Meier por edad", "Exposure and Kaplan-Meier by age"),
-        Text(
-            "En Calc, pulse de nuevo el botón si las fechas o el sexo cambian las edades.",
-            "In Calc, press the button again if the dates or the sex change the ages.",
-        ),
+        wording("sheets.press_again"),
     )
     by_age.row += 1
     with collect_notes():

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from vitalicia import formulas
-from vitalicia.actions import forecast_parts as parts
+from vitalicia.actions import forecast_details as parts
 from vitalicia.actions.declare import MORTALITY, button
-from vitalicia.actions.forecast_parts import MODEL, RESIZES, YEAR, Cells
+from vitalicia.actions.forecast_details import MODEL, RESIZES, YEAR, ForecastCells
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.source import REGION, SEX, surfaces_on
 from vitalicia.data.prepare import PreparedSurfaces
@@ -20,8 +20,8 @@ from vitalicia.forecast.result import LONGEST_HORIZON, Forecast
 from vitalicia.forecast.series import Order
 from vitalicia.forecast.shocks import shock_years
 from vitalicia.formulas.cells import is_blank
-from vitalicia.messages import InputError, Text, collect_notes, listing
-from vitalicia.words import SEXES
+from vitalicia.messages import InputError, Text, collect_notes, listing, wording
+from vitalicia.messages.words import SEXES
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import VALUE_COLUMN, Page
 from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call, evaluate
@@ -69,12 +69,7 @@ class Settings:
             return self, []
         history = history_of(data.deaths, data.exposure)
         shocks = shock_years(history.years, history.mx, history.exposure)
-        note = Text(
-            f"La mortalidad de {listing(shocks)} parece un choque, como una epidemia, y se tomó como pasajera. Revise "
-            "los años excluidos.",
-            f"Mortality in {listing(shocks)} looks like a shock, such as an epidemic, and was taken to be temporary. "
-            "Check the years left out.",
-        )
+        note = wording("sheets.shock_left_out", shocks=listing(shocks))
         return replace(self, exclude=tuple(shocks)), [note] if shocks else []
 
     def forecast(self, data: PreparedSurfaces) -> Forecast:
@@ -139,12 +134,7 @@ def forecast_sheets(
         page.heading(Text("Resultados", "Results"))
         results, charts = page.reserve(4), page.reserve()
         page.notes([*shock_notes, *data.notes, *notes])
-        page.heading(
-            Text(
-                f"Esperanza de vida a los {ages.start[0]} años: intervalo elegido (izquierda) y del 50 % (derecha)",
-                f"Life expectancy at {ages.start[0]}: the chosen interval (left) and the 50 % one (right)",
-            )
-        )
+        page.heading(wording("sheets.two_intervals", first_age=ages.start[0]))
         formats = dict.fromkeys(("lower", "upper"), style.TWO_PLACES)
         outer = page.table(cells.forecast("expectancy"), formats)
         inner = page.table(cells.forecast("expectancy", INNER_LEVEL), formats, beside=outer)
@@ -158,7 +148,7 @@ def forecast_sheets(
     return [page.sheet, rate_sheet, table_sheet, *checks, past.sheet]
 
 
-def _parameters(page: Page, past: parts.Past, data: PreparedSurfaces, settings: Settings) -> Cells:
+def _parameters(page: Page, past: parts.PastCells, data: PreparedSurfaces, settings: Settings) -> ForecastCells:
     page.heading(Text("Parámetros", "Parameters"))
     if data.region:
         page.sheet.styles.append((page.result(REGION, data.region), style.Style(bold=True, color=style.NAVY)))
@@ -177,7 +167,7 @@ def _parameters(page: Page, past: parts.Past, data: PreparedSurfaces, settings: 
     chosen = "arima({},{},{})".format(*settings.series) if isinstance(settings.series, tuple) else settings.series
     kinds = Text(" O caminata_aleatoria, arima, arima(1,1,0).", " Or random_walk, arima, arima(1,1,0).")
     series = page.parameter(LABELS["series"], chosen, own + kinds)
-    return Cells(past, horizon, model, level, jump_off, clip, sex, exclude, series)
+    return ForecastCells(past, horizon, model, level, jump_off, clip, sex, exclude, series)
 
 
 def _year_text(years: tuple[int, ...]) -> str | None:
@@ -219,7 +209,7 @@ def _span(*years: Ref) -> tuple[int, int]:
     return parts.rounded_range(min(_numbers(*years)), max(_numbers(*years)))
 
 
-def _expectancy_fan(past: parts.Past, outer: Ref, inner: Ref, age: int) -> Chart:
+def _expectancy_fan(past: parts.PastCells, outer: Ref, inner: Ref, age: int) -> Chart:
     before, years = past.observed.under("year"), outer.under("year")
     series = _fan(before, past.observed.under("ex"), years, *map(outer.under, ("ex", "lower", "upper")))
     quartiles = (("25 %", "lower"), ("75 %", "upper"))
@@ -231,7 +221,7 @@ def _expectancy_fan(past: parts.Past, outer: Ref, inner: Ref, age: int) -> Chart
     return Chart(title, series, x_title=YEAR, y_title="ex", x_range=_span(before, years), y_range=y_range)
 
 
-def _rate_fan(past: parts.Past, blocks: dict[str, Ref], age: str) -> Chart:
+def _rate_fan(past: parts.PastCells, blocks: dict[str, Ref], age: str) -> Chart:
     before, years = past.observed.under("year"), blocks["mx"][0, 1:]
     paths = (blocks[output][past.row + 1, 1:] for output in ("mx", "lower", "upper"))
     series = _fan(before, past.observed.under("mx"), years, *paths)

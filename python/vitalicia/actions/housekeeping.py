@@ -10,10 +10,10 @@ from vitalicia import __version__
 from vitalicia.actions.declare import HELP, WORKBOOK, button, buttons
 from vitalicia.actions.host import Host, publish
 from vitalicia.files import writing
+from vitalicia.files.user_settings import save_language
 from vitalicia.formulas import FORMULAS
 from vitalicia.formulas.declare import CATEGORIES
-from vitalicia.messages import LANGUAGES, InputError, Text, current_language
-from vitalicia.settings import save_language
+from vitalicia.messages import LANGUAGES, InputError, Text, current_language, wording
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 
@@ -73,12 +73,7 @@ def export_values(host: Host) -> None:
     ),
 )
 def explain_error(host: Host) -> None:
-    nothing = Text(
-        "Las funciones de Vitalicia no dan errores ni avisos en esta celda. Si el error viene de otra celda, "
-        "seleccione esa.",
-        "Vitalicia's functions give no error or warning in this cell. If the error comes from another cell, select "
-        "that one.",
-    )
+    nothing = wording("sheets.nothing_to_explain")
     host.tell("\n\n".join(host.explain_active_cell()) or str(nothing))
 
 

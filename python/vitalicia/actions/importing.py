@@ -12,8 +12,8 @@ from vitalicia.actions.source import asking
 from vitalicia.data.catalogue import ADDITIVE, combine
 from vitalicia.data.counts import COLUMNS, Counts
 from vitalicia.data.extract import quantity_name
-from vitalicia.data.prepare import period
-from vitalicia.messages import Text, listing
+from vitalicia.messages import Text, listing, wording
+from vitalicia.results import period
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Sheet
@@ -80,10 +80,7 @@ def imported_sheet(counts: Counts, paths: Sequence[Path]) -> Sheet:
     page.sheet.widths[0] = 28
     summary = page.table(_summary(counts), {Text("Suma", "Sum"): style.WHOLE}, beside=table)
     lines = [
-        Text(
-            "Edad vacía: no especificada. Amplitud vacía: grupo abierto.",
-            "Blank age: unknown. Blank width: open group.",
-        ),
+        wording("sheets.blank_age_and_width"),
         Text("Siguiente paso: el botón «Tabla de vida».", "Next step: the “Life table” button."),
         *("• " + note for note in counts.notes),
     ]

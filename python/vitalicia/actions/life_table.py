@@ -14,9 +14,9 @@ from vitalicia.data.catalogue import Region
 from vitalicia.data.counts import Counts
 from vitalicia.data.prepare import Prepared, prepare
 from vitalicia.data.quality import pandemic_notes
-from vitalicia.messages import InputError, Text, collect_notes, listing
+from vitalicia.messages import Text, collect_notes, listing, refusal
+from vitalicia.messages.words import SEXES
 from vitalicia.tables.period import KINDS, METHODS, RADIX, LifeTable, life_table
-from vitalicia.words import SEXES
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call, evaluate, look_up
@@ -203,10 +203,7 @@ def given_table(region: Region, year: int | None, sex: str, method: str = "stand
     kind = KINDS(given_column(region))
     series = region.series[kind]
     if series.years and year not in series.years:
-        raise InputError(
-            f"Elija con --year uno de los años de los datos ({listing(series.years[::-1])}).",
-            f"Choose one of the data's years ({listing(series.years[::-1])}) with --year.",
-        )
+        raise refusal("sheets.choose_year", year=listing(series.years[::-1]))
     surface = series.surface([year or 0], sex)
     table = life_table(surface.values[:, 0], kind, surface.ages, method, sex=sex)
     return replace(table, notes=(*region.notes, *table.notes))

@@ -14,9 +14,9 @@ from vitalicia.actions.pricing_basis import TableChoice
 from vitalicia.actions.source import NOTHING_TO_WORK_ON, SEX, source_on, surfaces_on
 from vitalicia.data.prepare import PreparedSurfaces
 from vitalicia.formulas.results import block_rows
-from vitalicia.messages import InputError, Text, announce, collect_notes
+from vitalicia.messages import InputError, Text, announce, collect_notes, refusal, wording
+from vitalicia.messages.words import SEXES
 from vitalicia.tables.generational import CohortTable, GenerationalTable
-from vitalicia.words import SEXES
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call
@@ -56,12 +56,7 @@ def make_longevity_cost(host: Host) -> None:
         if not isinstance(own.table, CohortTable | GenerationalTable):
             history = imported_history(host)
             if history is None:
-                raise InputError(
-                    "Se necesita una proyección. Importe varios años de defunciones y población, o sitúese en una "
-                    "hoja con una proyección o una tabla generacional.",
-                    "A forecast is needed. Import several years of deaths and population, or go to a sheet with a "
-                    "forecast or a generational table.",
-                )
+                raise refusal("sheets.forecast_needed")
             host.progress(0.3, str(Text("Proyectando", "Forecasting")))
             own = forecast_table(history)
             added = [own.source.sheet] if isinstance(own.source, Ref) else []
@@ -114,10 +109,7 @@ def forecast_table(history: PreparedSurfaces, model: str = "auto") -> TableChoic
 
 
 def cost_sheet(own: TableChoice, given: Pricing, remarks: list[Text]) -> Sheet:
-    about = Text(
-        "La tabla estática es la del año de entrada. Un costo positivo es lo que le falta a su precio.",
-        "The static table is that of the year of entry. A positive cost is what its price lacks.",
-    )
+    about = wording("sheets.static_table")
     page = Page(TITLE, TITLE, about)
     page.heading(basis.PARAMETERS)
     table = basis.table_cell(page, Text("Tabla proyectada", "Forecast table"), own)

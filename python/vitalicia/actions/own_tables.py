@@ -19,11 +19,11 @@ from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import Counts
 from vitalicia.formulas.results import Rows, block_rows, table_rows
 from vitalicia.formulas.table_argument import mortality
-from vitalicia.messages import Ambiguity, InputError, Text, listing
+from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal, wording
+from vitalicia.messages.words import SEXES, fold
 from vitalicia.tables.generational import CONVENTIONS
 from vitalicia.tables.period import KINDS
 from vitalicia.tables.survival import SurvivalTable
-from vitalicia.words import SEXES, fold
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Ref, Sheet, call
@@ -100,20 +100,14 @@ def own_tables(
     families = list(dict.fromkeys(map(_family, regions)))
     chosen = [region for region in regions if name is None or fold(name) in (fold(region), fold(_family(region)))]
     if not chosen or len(set(map(_family, chosen))) > 1:
-        raise Ambiguity(
-            f"{path.name}: ¿cuál de sus tablas? (--name: {listing(families, 40)})",
-            f"{path.name}: which of its tables? (--name: {listing(families, 40)})",
-            "name",
-            families,
+        raise Ambiguity.of(
+            wording("sheets.which_table", name=path.name, families=listing(families, 40)), "name", families
         )
     tables = []
     for region in map(catalogue.region, [one or None for one in chosen]):
         kind = next((kind for kind in KINDS.synonyms if kind in region.series), None)
         if kind is None:
-            raise InputError(
-                f"{path.name} no trae qx, mx ni lx. Si son defunciones y población, haga antes la tabla de vida.",
-                f"{path.name} holds no qx, mx or lx. If it is deaths and population, make the life table first.",
-            )
+            raise refusal("sheets.no_rates", name=path.name)
         family = _family(region.name) or _family(path.stem)
         improving = _improvement(counts, family, base_year, convention) if "improvement" in region.series else None
         for sex in _sexes(counts, region, kind):
@@ -140,18 +134,14 @@ def _improvement(counts: Counts, family: str, base_year: int | None, convention:
     if base_year is None:
         likely = [year for pattern, year in _BASE_YEARS.items() if re.match(pattern, re.sub(r"\W", "", fold(family)))]
         es, en = (f" Suele ser {likely[0]}.", f" It is usually {likely[0]}.") if likely else ("", "")
-        raise Ambiguity(
-            f"{family} trae factores de mejora. ¿Cuál es el año de su tabla base (--base-year)?{es}",
-            f"{family} has improvement factors. What is the year of its base table (--base-year)?{en}",
+        raise Ambiguity.of(
+            wording("sheets.which_base_year", family=family, what=Text(es, en)),
             "base_year",
             dict.fromkeys([*likely[:1], *range(datetime.date.today().year, 1969, -1)]),
         )
     if convention is None and CONTINUOUS_IMPROVEMENT not in counts.notes:
-        raise Ambiguity(
-            "¿Cómo se aplica la mejora (--convention)? geométrica: (1 − TM)^t, como EMSSA-09. exponencial: exp(−λt), "
-            "como PERM/F.",
-            "How is the improvement applied (--convention)? geometric: (1 − TM)^t, as in EMSSA-09. exponential: "
-            "exp(−λt), as in PERM/F.",
+        raise Ambiguity.of(
+            wording("sheets.which_convention"),
             "convention",
             [CONVENTIONS.word(key) for key in ("geometric", "exponential")],
         )
@@ -163,10 +153,7 @@ def _rows(region: Region, kind: str, sex: str, improving: tuple[str, int] | None
     if len(years) > 1:
         by_year = next((one for one in ("mx", "qx") if one in region.series), None)
         if by_year is None or improving:
-            raise InputError(
-                "trae varios años, y un bloque solo admite qx o mx. Deje un año.",
-                "it holds several years, and a block takes only qx or mx. Keep one year.",
-            )
+            raise refusal("sheets.block_of_lx")
         return block_rows(region.series[by_year].surface(years, sex), "mx" if by_year == "mx" else "age")
     surface = region.series[kind].surface(years or [0], sex)
     columns: dict[str, Any] = {"age": surface.ages.cells(), kind: surface.values[:, 0]}
@@ -178,10 +165,7 @@ def _rows(region: Region, kind: str, sex: str, improving: tuple[str, int] | None
         series = region.series["improvement"]
         factors = series.surface([0], sex if sex in series.sexes else "total") if not series.years else None
         if factors is None or not np.isin(surface.ages.start[:-1], factors.ages.start).all():
-            raise InputError(
-                "se necesita un solo factor de mejora por cada edad de la tabla.",
-                "one improvement factor is needed for each age of the table.",
-            )
+            raise refusal("sheets.improvement_by_age")
         columns[improving[0]] = np.interp(surface.ages.start, factors.ages.start, factors.values[:, 0])
         columns["base_year"] = [improving[1]] + [None] * (len(surface.ages) - 1)
     return table_rows(columns)
@@ -207,10 +191,7 @@ def own_table_sheet(table: OwnTable, path: Path, taken: Iterable[str] = ()) -> R
     page.result(SEX, SEXES.word(table.sex))
     dated = not isinstance(mortality(table.rows), SurvivalTable)
     page.paragraph(
-        Text(
-            f"Úsela en cualquier función por su nombre, sin comillas: {name}. El libro la lleva consigo.",
-            f"Use it in any function by its name, without quotes: {name}. The workbook carries it.",
-        )
+        wording("sheets.use_by_name", name=name)
         + (Text(" Cambia con el año: indique year.", " It changes with the year: give year.") if dated else "")
     )
     page.notes(table.notes)

@@ -11,7 +11,7 @@ from vitalicia.actions import pricing_basis as basis
 from vitalicia.actions.declare import VALUATION, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.pricing_basis import TableChoice
-from vitalicia.messages import Text, collect_notes
+from vitalicia.messages import Text, collect_notes, wording
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Chart, Series, Sheet, call
@@ -58,14 +58,8 @@ def plan_sheet(own: TableChoice, given: Plan) -> Sheet:
     about = Text("Contribución definida; todo se paga por anticipado.", "Defined contribution; all is paid in advance.")
     page = Page(TITLE, TITLE, about)
     page.heading(basis.PARAMETERS)
-    resized = Text(
-        "En Calc, si baja esta edad o cambia la tabla, amplíe el rango de los flujos.",
-        "In Calc, after lowering this age or changing the table, enlarge the range of the cash flows.",
-    )
-    heirs = Text(
-        "sí: como en una AFORE. no: se reparte entre quienes llegan al retiro.",
-        "yes: as in an AFORE. no: those who reach retirement share it.",
-    )
+    resized = wording("sheets.enlarge_plan")
+    heirs = wording("sheets.inherited")
     first = (
         basis.table_cell(page, Text("Tabla", "Table"), own),
         basis.age_cell(page, Text("Edad actual", "Age today"), given.age, resized),
@@ -103,14 +97,7 @@ def plan_sheet(own: TableChoice, given: Plan) -> Sheet:
         charts = page.reserve()
         page.notes(notes)
         page.heading(Text("Flujos anuales", "Yearly cash flows"))
-        page.paragraph(
-            Text(
-                "Aportación, pensión y fondo (al inicio del año) son de un participante vivo; los flujos esperados "
-                "(expected) los multiplican por la probabilidad de estarlo (survival).",
-                "Contribution, pension and fund (at the start of the year) are those of a living member; the expected "
-                "flows multiply them by the chance of being alive (survival).",
-            )
-        )
+        page.paragraph(wording("sheets.plan_columns"))
         formats = {"age": "General", "survival": style.FOUR_PLACES, **dict.fromkeys(_AMOUNTS, style.WHOLE)}
         flows = page.table(plan("cash_flows"), formats)
     ages = flows.under("age")

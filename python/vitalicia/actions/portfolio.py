@@ -11,13 +11,13 @@ from vitalicia.actions import pricing_basis as basis
 from vitalicia.actions.declare import VALUATION, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.longevity_cost import history_page, imported_history
-from vitalicia.actions.portfolio_risk import VALUE_LABELS, Settings, risk_sheet, summary_table
+from vitalicia.actions.portfolio_risk import VALUE_LABELS, PortfolioChoices, risk_sheet, summary_table
 from vitalicia.actions.pricing_basis import TableChoice
 from vitalicia.actions.source import asking
 from vitalicia.data.prepare import PreparedSurfaces
 from vitalicia.forecast import forecast_mortality
 from vitalicia.formulas.cells import is_blank
-from vitalicia.messages import InputError, Text, announce, collect_notes
+from vitalicia.messages import InputError, Text, announce, collect_notes, refusal, wording
 from vitalicia.valuation.policies import column_key
 from vitalicia.valuation.policy_cells import day_number
 from vitalicia.valuation.policy_file import HEADER_ROWS, header_row, read_policy_file
@@ -73,7 +73,7 @@ def make_portfolio(host: Host) -> None:
     host.progress(0.2, str(Text("Valuando y simulando", "Valuing and simulating")))
     with collect_notes() as reasons:
         history = _usable_history(host)
-    publish(host, [*portfolio_sheets(policies, men, women, Settings(), history, [*notes, *reasons]), *added])
+    publish(host, [*portfolio_sheets(policies, men, women, PortfolioChoices(), history, [*notes, *reasons]), *added])
 
 
 _EXAMPLE = Text(
@@ -95,12 +95,7 @@ def _example() -> list[list[Any]]:
 
 def check_sheet_size(count: int) -> None:
     if count > MOST_SHEET_POLICIES:
-        raise InputError(
-            f"{count:,} pólizas son muchas para una hoja (hasta {MOST_SHEET_POLICIES:,}). Use «vitalicia value» "
-            "con un CSV de salida.",
-            f"{count:,} policies are too many for live formulas (up to {MOST_SHEET_POLICIES:,}). Use “vitalicia value” "
-            "with a CSV as output.",
-        )
+        raise refusal("sheets.too_many_policies", count=count, most_sheet_policies=MOST_SHEET_POLICIES)
 
 
 def _policies_on(host: Host) -> Ref | None:
@@ -132,16 +127,7 @@ def _usable_history(host: Host) -> PreparedSurfaces | None:
         if history:
             forecast_mortality(history.deaths, history.exposure, 1)
     except InputError as error:
-        announce(
-            [
-                error.within(
-                    Text(
-                        "Los datos importados no sirven de serie histórica",
-                        "The imported data cannot serve as a history",
-                    )
-                ).text
-            ]
-        )
+        announce([error.within(wording("sheets.no_history")).text])
         return None
     return history
 
@@ -162,7 +148,7 @@ def portfolio_sheets(
     policies: Ref,
     men: TableChoice,
     women: TableChoice,
-    given: Settings,
+    given: PortfolioChoices,
     history: PreparedSurfaces | None = None,
     remarks: Sequence[Text] = (),
 ) -> list[Sheet]:

@@ -10,7 +10,7 @@ from vitalicia import formulas
 from vitalicia.actions import pricing_basis as basis
 from vitalicia.data.prepare import PreparedSurfaces
 from vitalicia.forecast.methods import MODELS
-from vitalicia.messages import Text, collect_notes
+from vitalicia.messages import Text, collect_notes, wording
 from vitalicia.valuation.risk import HEDGES, LEVEL, MOST_SCENARIOS
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
@@ -40,7 +40,7 @@ NOT_MEASURED = Text("sin medir", "not measured")
 
 
 @dataclass(frozen=True)
-class Settings:
+class PortfolioChoices:
     """The sheets' starting values. With no `scenarios` there is no risk sheet."""
 
     rate: float = basis.RATE
@@ -63,7 +63,7 @@ def summary_table(page: Page, content: Any, beside: Ref) -> Ref:
 
 def risk_sheet(
     output: Callable[..., Any],
-    given: Settings,
+    given: PortfolioChoices,
     history: PreparedSurfaces | None,
     past: Sequence[Any],
     shown: Sequence[Text],
@@ -109,12 +109,7 @@ def risk_sheet(
         exclude,
     )
     with collect_notes() as notes:
-        page.heading(
-            Text(
-                "Resultados: el VaR y el choque se suman a la reserva",
-                "Results: VaR and shock are on top of the reserve",
-            )
-        )
+        page.heading(wording("sheets.risk_results"))
         results, charts = page.reserve(len(RISK_LABELS) + 2), page.reserve()
         summary_call = output(formulas.PORTFOLIO_RISK, "summary", *cells)
         page.heading(Text("Distribución de la pérdida", "Distribution of the loss"))

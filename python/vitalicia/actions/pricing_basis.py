@@ -14,13 +14,13 @@ from vitalicia.actions.host import Host, Selection
 from vitalicia.actions.source import LAST_YEAR, REGION, SEX, YEAR, table_on
 from vitalicia.formulas.cells import is_blank
 from vitalicia.formulas.table_argument import mortality
-from vitalicia.messages import InputError, Text, current_language
+from vitalicia.messages import InputError, Text, current_language, refusal
+from vitalicia.messages.words import SEXES
 from vitalicia.tables.generational import FIRST_YEAR, CohortTable, GenerationalTable
 from vitalicia.tables.generational import LAST_YEAR as LATEST_YEAR
 from vitalicia.tables.standard import standard_tables
 from vitalicia.tables.survival import Mortality
 from vitalicia.valuation.inputs import HIGHEST_RATE, LOWEST_RATE, MOST_PAYMENTS_A_YEAR
-from vitalicia.words import SEXES
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import VALUE_COLUMN, Page
 from vitalicia.workbooks.sheet import Builtin, Call, Ref, Sheet, evaluate
@@ -116,10 +116,7 @@ def _forecast_sheets(host: Host, active: str) -> tuple[str, str] | None:
     if is_titled(active, FORECAST) or is_titled(active, _RATES):
         if (selection := host.selection()) and selection.height > 1:
             return None
-        raise InputError(
-            f"Seleccione el bloque de qx de la hoja «{_RATES.es}», o ponga esa hoja justo después de su proyección.",
-            f"Select the block of qx on the sheet “{_RATES.en}”, or put that sheet right after its forecast.",
-        )
+        raise refusal("sheets.select_block", rates=_RATES)
     return None
 
 

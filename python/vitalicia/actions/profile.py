@@ -12,7 +12,7 @@ from vitalicia.data.catalogue import Region
 from vitalicia.data.prepare import prepare
 from vitalicia.data.profile import age_structure, fertility, growth_rate, net_migration
 from vitalicia.data.repairs import common_ages, regroup
-from vitalicia.messages import InputError, Text, listing
+from vitalicia.messages import InputError, Text, listing, wording
 from vitalicia.tables.period import life_table_from_counts
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
@@ -101,14 +101,7 @@ def _fertility(page: Page, region: Region) -> None:
     if rows:
         page.table([[_YEAR, *_FERTILITY.values()], *rows], style.TWO_PLACES)
     else:
-        page.paragraph(
-            Text(
-                "Importe los nacimientos por edad de la madre para ver la fecundidad; con los de todos los años entre "
-                "dos censos se estima también la migración neta.",
-                "Import births by mother's age to see fertility; with those of every year between two censuses, net "
-                "migration is estimated too.",
-            )
-        )
+        page.paragraph(wording("sheets.import_births"))
 
 
 def _mortality(page: Page, region: Region, sex: str) -> list[Chart]:
@@ -131,12 +124,7 @@ def _mortality(page: Page, region: Region, sex: str) -> list[Chart]:
     page.heading(Text("Mortalidad en el tiempo (tablas brutas)", "Mortality over time (crude tables)"))
     if estimated := [row[0] for row in rows if row[0] not in region.population.years]:
         known = listing(region.population.years)
-        page.paragraph(
-            Text(
-                f"La población de {len(estimated)} años se interpoló o extrapoló con la de {known}.",
-                f"The population of {len(estimated)} years was interpolated or extrapolated from that of {known}.",
-            )
-        )
+        page.paragraph(wording("sheets.population_estimated", estimated_count=len(estimated), known=known))
     if failed:
         page.paragraph(
             Text(f"Los datos de {listing(failed)} no dan una tabla.", f"The data of {listing(failed)} give no table.")

@@ -11,7 +11,7 @@ from vitalicia.actions.report_study import study_on
 from vitalicia.actions.source import table_on
 from vitalicia.files import unused_name
 from vitalicia.formulas.table_argument import mortality
-from vitalicia.messages import InputError, Text, announce
+from vitalicia.messages import Text, announce, refusal, wording
 
 REPORT_FOLDER = Text("informe", "report")
 _MOST_LINES = 10
@@ -38,10 +38,7 @@ def make_report(host: Host) -> None:
         path = study.write(scratch)
         report = write_report(path, scratch / str(REPORT_FOLDER), progress=host.progress)
     pdf, workbook = (folder / one.relative_to(scratch) for one in (report.pdf, report.workbook))
-    signing = Text(
-        f"Para poner su nombre y cédula, o cambiar algo, edite {folder / path.name} y use «Informe de un estudio».",
-        f"To add your name and licence, or change anything, edit {folder / path.name} and use “Report a study”.",
-    )
+    signing = wording("sheets.how_to_sign", folder=folder / path.name)
     _show(host, pdf, workbook, [*study.differences(report.results), *report.notes, signing])
 
 
@@ -110,10 +107,7 @@ def export_table(host: Host) -> None:
 
     found = table_on(host)
     if found is None:
-        raise InputError(
-            "Vaya a una hoja con una tabla, o seleccione sus columnas de edad y qx.",
-            "Go to a sheet with a table, or select its columns of age and qx.",
-        )
+        raise refusal("sheets.no_table_to_export")
     table = mortality(found.ref.values())
     suffix = (".csv", ".xml")[host.choose(str(Text("¿En qué formato?", "In which format?")), ("CSV", "XTbML"))]
     path = host.pick_destination(str(Text("Guardar la tabla", "Save the table")), f"{Text('tabla', 'table')}{suffix}")

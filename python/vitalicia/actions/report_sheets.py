@@ -8,18 +8,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from vitalicia import formulas
-from vitalicia.a1 import column_number
 from vitalicia.actions import forecast, renta_vitalicia
 from vitalicia.actions import known_labels as known
 from vitalicia.actions.host import Host
 from vitalicia.actions.life_table import TABLE_NAME
 from vitalicia.actions.source import LAST_YEAR, REGION, SEX, YEAR
+from vitalicia.data.column_letters import column_number
 from vitalicia.formulas.cells import is_blank
 from vitalicia.formulas.table_argument import mortality
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal
+from vitalicia.messages.words import SEXES
 from vitalicia.tables.closure import CLOSURES
 from vitalicia.tables.survival import Mortality
-from vitalicia.words import SEXES
 from vitalicia.workbooks.page import VALUE_COLUMN
 
 _TOP_ROWS = 45
@@ -149,12 +149,7 @@ def priced_on(host: Host, sheet: Found, label: Text) -> tuple[str, Mortality | N
         return str(sheet[label]), None
     try:
         if place[1] not in host.sheet_names():
-            raise InputError(
-                f"su tabla estaba en la hoja «{place[1]}», que ya no tiene ese nombre. Restitúyalo, o cree de nuevo la "
-                "hoja de la renta.",
-                f"its table was on the sheet “{place[1]}”, which no longer has that name. Restore it, or make the "
-                "annuity's sheet again.",
-            )
+            raise refusal("sheets.table_sheet_renamed", place=place[1])
         columns = slice(column_number(place[2]), column_number(place[4]) + 1)
         return place[1], mortality([row[columns] for row in host.read(place[1])[int(place[3]) - 1 : int(place[5])]])
     except InputError as error:

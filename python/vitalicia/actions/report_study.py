@@ -22,10 +22,10 @@ from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import Counts
 from vitalicia.data.mexico_2010 import mexico_2010
 from vitalicia.data.regions import NATION, STATES
-from vitalicia.messages import Text, current_language, listing
+from vitalicia.messages import Text, current_language, listing, wording
+from vitalicia.messages.words import SEXES
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.tables.survival import Mortality, SurvivalTable
-from vitalicia.words import SEXES
 
 if TYPE_CHECKING:
     from vitalicia.reports import Results
@@ -67,12 +67,7 @@ def write_example_study(study: Path, data: Path, age: int, rate: float, income: 
                 for cell in zip(ages.start, widths, column, strict=True)
             ]
     _save_counts(data, Counts.from_rows(rows))
-    source = Text(
-        "INEGI, defunciones registradas y Censo 2010, según K. S. Aparicio González, «Propuesta de actualización de "
-        "tabla de mortalidad» (UAEMéx)",
-        "INEGI, registered deaths and 2010 census, as printed in K. S. Aparicio González, “Propuesta de actualización "
-        "de tabla de mortalidad” (UAEMéx)",
-    )
+    source = wording("sheets.example_source")
     remark = Text(
         "La fuente ya prorrateó las edades no especificadas.", "The source had already prorated unknown ages."
     )
@@ -166,12 +161,7 @@ class WorkbookStudy:
                 continue
             if not (isinstance(shown, int | float) and math.isclose(shown, noted, rel_tol=1e-6)):
                 seen = f"{shown:,.4f}" if isinstance(shown, int | float) else "—"
-                yield Text(
-                    f"La hoja «{sheet.name}» muestra {seen} donde la nota da {noted:,.4f}. Revise si sus fórmulas o "
-                    "sus datos cambiaron: la nota se calcula solo con el estudio.",
-                    f"The sheet “{sheet.name}” shows {seen} where the note has {noted:,.4f}. Check whether its "
-                    "formulas or its data were changed: the note is computed from the study alone.",
-                )
+                yield wording("sheets.sheet_differs", name=sheet.name, seen=seen, noted=noted)
 
 
 def _same_as(table: Mortality, made: Results) -> tuple[str, str] | None:

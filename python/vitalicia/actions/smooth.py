@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from vitalicia import formulas
 from vitalicia.actions import known_labels as known
 from vitalicia.actions.declare import MORTALITY, button
-from vitalicia.actions.host import Host, publish
-from vitalicia.actions.smooth_parts import (
+from vitalicia.actions.graduation_layout import (
     AGE,
     DEVIATION,
     PAGE_PIXELS,
@@ -18,13 +17,14 @@ from vitalicia.actions.smooth_parts import (
     fit_tests_table,
     plotted,
 )
+from vitalicia.actions.host import Host, publish
 from vitalicia.actions.source import counts_on
 from vitalicia.data.prepare import Prepared
 from vitalicia.graduation.comparison import METHODS_AND_LAWS, graduate_by
 from vitalicia.graduation.fit_tests import FitTests, assess
 from vitalicia.graduation.result import Graduation
 from vitalicia.graduation.settings import HIGHEST_ORDER, METHODS
-from vitalicia.messages import Text, collect_notes
+from vitalicia.messages import Text, collect_notes, wording
 from vitalicia.tables.closure import CLOSURES, LAST_AGE, LAST_AGES, Closure, close_table
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
 from vitalicia.tables.closure_rates import yearly_rates
@@ -155,10 +155,7 @@ def _parameters(page: Page, result: SmoothResult) -> tuple[tuple[Ref, ...], tupl
         known.METHOD,
         METHODS_AND_LAWS,
         METHODS_AND_LAWS(choices.method),
-        Text(
-            "auto tolera edades redondeadas; poisson es Whittaker-Henderson puro.",
-            "auto copes with rounded ages; poisson is plain Whittaker-Henderson.",
-        ),
+        wording("sheets.method_hint"),
         among=dict.fromkeys((*_LISTED_METHODS, METHODS_AND_LAWS(choices.method))),
     )
     order = page.parameter(
@@ -170,37 +167,25 @@ def _parameters(page: Page, result: SmoothResult) -> tuple[tuple[Ref, ...], tupl
     smoothing = page.parameter(
         known.SMOOTHING,
         choices.smoothing,
-        Text(
-            "Un número, o el criterio que lo elige: reml, aic, bic o gcv.",
-            "A number, or the criterion that chooses it: reml, aic, bic or gcv.",
-        ),
+        wording("sheets.smoothing_hint"),
     )
     closure = page.option(
         known.CLOSURE,
         CLOSURES,
         result.closure.method,
-        Text(
-            "grupo_abierto conserva todas las tasas; los demás sustituyen las últimas.",
-            "open_group keeps every rate; the others replace the oldest.",
-        ),
+        wording("sheets.closure_hint"),
         among=SHEET_CLOSURES,
     )
     close_from = page.parameter(
         known.CLOSE_FROM,
         choices.close_from or (plateau.reliable_age if plateau and result.closure.method == "open_group" else None),
-        Text(
-            "Vacío: donde las tasas se acaban o dejan de ser confiables.",
-            "Blank: where the rates end or stop being reliable.",
-        ),
+        wording("sheets.close_from_hint"),
         between=(50, 129),
     )
     close_to = page.parameter(
         known.LAST_AGE,
         choices.close_to,
-        Text(
-            "Cambia el largo de la tabla: en Calc, ajuste el rango de su fórmula.",
-            "It changes the table's length: in Calc, resize its formula's range.",
-        ),
+        wording("sheets.last_age_hint"),
         between=LAST_AGES,
     )
     if plateau:

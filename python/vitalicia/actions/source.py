@@ -16,8 +16,8 @@ from vitalicia.data.regions import NATION
 from vitalicia.formulas.cells import is_blank, is_heading
 from vitalicia.formulas.convert import age_axis, vector
 from vitalicia.formulas.tidy import is_tidy_header, tidy_counts
-from vitalicia.messages import Ambiguity, InputError, Text
-from vitalicia.words import SEXES
+from vitalicia.messages import Ambiguity, InputError, Text, wording
+from vitalicia.messages.words import SEXES
 from vitalicia.workbooks.page import VALUE_COLUMN
 from vitalicia.workbooks.sheet import Ref, Sheet
 
@@ -204,10 +204,7 @@ def _three_columns(rows: list[list[Any]]) -> Counts:
     ages, deaths, population = zip(*rows, strict=True)
     died, people, axis = paired_counts(vector(deaths), vector(population), age_axis(ages), "population")
     widths = [*axis.width[:-1], None]
-    note = Text(
-        "La selección no tiene encabezados: sus columnas se tomaron como edad, defunciones y población.",
-        "The selection has no headers: its columns were taken as age, deaths and population.",
-    )
+    note = wording("sheets.no_headers")
     tidy = (
         ("", None, "total", age, width, quantity, value)
         for quantity, values in (("deaths", died), ("population", people))

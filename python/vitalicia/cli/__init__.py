@@ -9,8 +9,8 @@ import pkgutil
 import sys
 from collections.abc import Sequence
 
-from vitalicia.failures import describe_failure
 from vitalicia.messages import LANGUAGES, InputError, Language, collect_notes, use_language
+from vitalicia.messages.failures import describe_failure
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

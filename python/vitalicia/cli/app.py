@@ -15,7 +15,7 @@ from typing import Annotated, Any
 import typer
 
 from vitalicia import __version__
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, wording
 
 Command = Callable[..., None]
 _COMMANDS: dict[str, tuple[Text, Command]] = {}
@@ -99,10 +99,7 @@ def _parameters(owner: Callable[..., Any], hints: dict[str, Any]) -> Iterator[in
 
 
 def build() -> typer.Typer:
-    about = Text(
-        "Tablas de vida, graduación, proyección y rentas vitalicias. --lang es|en elige el idioma.",
-        "Life tables, graduation, forecasts and life annuities. --lang es|en sets the language.",
-    )
+    about = wording("cli.about")
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(help=str(about))(lambda: None)
     for name, (description, function) in _COMMANDS.items():

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 from vitalicia.cli.app import command, option
-from vitalicia.messages import Text
+from vitalicia.messages import Text, wording
 
 
 @command(
@@ -32,12 +32,7 @@ def demo(
         "standard": Text("método estándar", "standard method"),
         "vba": Text("herramienta anterior (vba)", "old tool (vba)"),
     }
-    print(
-        Text(
-            "México, 2010 (INEGI: defunciones registradas y censo)",
-            "Mexico, 2010 (INEGI: registered deaths and census)",
-        )
-    )
+    print(wording("cli.demo_title"))
     print()
     print(_row(Text("Esperanza de vida, años", "Life expectancy, years"), *map(str, SEX_NAMES.values())))
     for age in (0, 65):
@@ -47,31 +42,16 @@ def demo(
             )
     print()
     terms = f"{result.income:,.0f}", f"{100 * result.rate:.2f} %"
-    print(
-        Text(
-            f"Renta vitalicia: mujer de {result.age} años, {terms[0]} al final de cada año, al {terms[1]}",
-            f"Renta vitalicia: a woman of {result.age}, {terms[0]} at the end of each year, at {terms[1]}",
-        )
-    )
+    print(wording("cli.demo_annuity", age=result.age, first_terms=terms[0], terms=terms[1]))
     for method, name in methods.items():
         print(_row(Text("  saldo, ", "  balance, ") + name, f"{result.balances[method]:,.2f}"))
     print()
     print(Text("Libro: ", "Workbook: ") + str(result.workbook))
-    print(
-        Text(
-            "Para ver en él las cifras de la herramienta anterior, elija el método vba en la hoja «Tabla de vida».",
-            "To see the old tool's figures in it, choose the vba method on the “Life table” sheet.",
-        )
-    )
+    print(wording("cli.demo_old_figures"))
     print()
     print(Text("Nota técnica: ", "Technical note: ") + str(result.note))
     print(Text("Su estudio y sus datos: ", "Its study and data: ") + f"{result.study}, {result.data}")
-    print(
-        Text(
-            "Su tabla está graduada y cerrada, así que sus cifras difieren un poco de las brutas de arriba.",
-            "Its table is graduated and closed, so its figures differ a little from the crude ones above.",
-        )
-    )
+    print(wording("cli.demo_note"))
 
 
 def _row(label: Text | str, *figures: str) -> str:

@@ -27,11 +27,11 @@ from vitalicia.cli.pricing_inputs import (
 from vitalicia.files import refuse_existing
 from vitalicia.formulas.results import table_rows
 from vitalicia.messages import Text, announce
+from vitalicia.messages.words import SEXES
 from vitalicia.valuation.experience import actual_against_expected, experience_by_age, read_records
 from vitalicia.valuation.experience.records import FORM
 from vitalicia.valuation.policy_cells import day_number
 from vitalicia.valuation.policy_file import read_policy_file
-from vitalicia.words import SEXES
 from vitalicia.workbooks.xlsx import write_workbook
 
 

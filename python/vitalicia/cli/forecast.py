@@ -23,8 +23,8 @@ from vitalicia.forecast.result import Forecast
 from vitalicia.forecast.us_rates import us_rates
 from vitalicia.formulas.forecast_outputs import open_group_notes
 from vitalicia.formulas.results import table_rows
-from vitalicia.messages import InputError, Text, announce
-from vitalicia.words import SEXES
+from vitalicia.messages import InputError, Text, announce, refusal
+from vitalicia.messages.words import SEXES
 from vitalicia.workbooks.xlsx import write_workbook
 
 
@@ -119,10 +119,7 @@ def forecast(
     if example == (deaths is not None):
         raise InputError("Indique un archivo o --example, solo uno.", "Give either a file or --example.")
     if bootstrap and (compare or not as_csv):
-        raise InputError(
-            "--bootstrap escribe un CSV, y no se combina con --compare.",
-            "--bootstrap writes a CSV, and does not go with --compare.",
-        )
+        raise refusal("cli.bootstrap_needs_csv")
     workers = running.checked()
     if deaths is None:
         sex = sex or "female"
@@ -164,10 +161,7 @@ def forecast(
 def _span(flag: str, typed: str | None) -> tuple[int, int]:
     match = re.fullmatch(r"\s*([0-9]{1,4})\s*[-–:]\s*([0-9]{1,4})\s*", "0-9999" if typed is None else typed)
     if not match or int(match[1]) > int(match[2]):
-        raise InputError(
-            f"{flag}: «{typed}» no es un intervalo. Escriba el primero y el último, como 50-95 o 1950-2019.",
-            f"{flag}: “{typed}” is not a range. Type the first and the last, such as 50-95 or 1950-2019.",
-        )
+        raise refusal("cli.not_a_range", flag=flag, typed=typed)
     return int(match[1]), int(match[2])
 
 

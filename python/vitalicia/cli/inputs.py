@@ -12,7 +12,7 @@ from vitalicia.cli.app import argument, option
 from vitalicia.data.catalogue import Catalogue, combine
 from vitalicia.data.counts import Counts
 from vitalicia.data.reading.request import ReadOptions, Request
-from vitalicia.messages import Ambiguity, InputError, Text, announce
+from vitalicia.messages import Ambiguity, Text, announce, refusal
 
 DeathsFile = Annotated[
     Path,
@@ -91,8 +91,7 @@ def _read(path: Path, options: dict[str, Any], answers: dict[str, Any], used: se
             raise
         used.add(doubt.option)
         return _read(path, options | {doubt.option: answers[doubt.option]}, answers, used)
-    # A note names the flag that would change what the reader assumed.
-    if noted := {name for name in answers.keys() - options if any(f"--{name}" in note.en for note in counts.notes)}:
+    if noted := (answers.keys() - options) & counts.assumed:
         used |= noted
         return _read(path, options | {name: answers[name] for name in noted}, answers, used)
     return replace(counts, notes=tuple(path.name + ": " + note for note in counts.notes))
@@ -104,8 +103,5 @@ def parse_years(text: str | None) -> list[int] | None:
     match = re.fullmatch(r"\s*(\d{4})(?:\s*[-–:]\s*(\d{4}))?\s*", text)
     years = list(range(int(match[1]), int(match[2] or match[1]) + 1)) if match else []
     if not years:
-        raise InputError(
-            f"--year: «{text}» no es un año ni un periodo. Use 2020 o 2018-2020.",
-            f"--year: “{text}” is neither a year nor a period. Use 2020 or 2018-2020.",
-        )
+        raise refusal("cli.not_a_year", text=text)
     return years

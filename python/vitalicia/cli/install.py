@@ -11,8 +11,8 @@ from typing import Annotated, Any
 import typer
 
 from vitalicia.cli.app import Overwrite, command, option
-from vitalicia.messages import InputError, Text
-from vitalicia.words import Options
+from vitalicia.messages import InputError, Text, wording
+from vitalicia.messages.words import Options
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,7 @@ def _for_each(programs: list[Program], work: Callable[[Any], Text]) -> None:
 def install(host: HostName = None) -> None:
     def work(host: Any) -> Text:
         path = host.install()
-        return Text(
-            f"instalado ({path}). Cierre el programa, ábralo de nuevo y busque Vitalicia entre sus pestañas o menús.",
-            f"installed ({path}). Close the program, open it again and look for Vitalicia among its tabs or menus.",
-        )
+        return wording("cli.installed", path=path)
 
     _for_each(_present(host), work)
 
@@ -118,9 +115,4 @@ def addin(
         return Text("", "") + str(host.build(out, overwrite))
 
     _for_each(_named(host), work)
-    print(
-        Text(
-            "Estos archivos inician el Python que los creó. En otro equipo, ejecute allí «vitalicia install».",
-            "These files start the Python that built them. On another computer, run “vitalicia install” there.",
-        )
-    )
+    print(wording("cli.built_for_this_python"))

@@ -20,7 +20,7 @@ from vitalicia.cli.pricing_inputs import (
 )
 from vitalicia.cli.value import Past
 from vitalicia.forecast.methods import MODELS
-from vitalicia.messages import InputError, collect_notes
+from vitalicia.messages import collect_notes, refusal
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.workbooks.xlsx import write_workbook
 
@@ -58,10 +58,7 @@ def longevity(
             else history and forecast_table(history, MODELS(past.model))
         )
     if not own or (table and past.deaths) or not isinstance(own.table, CohortTable | GenerationalTable):
-        raise InputError(
-            "Indique --deaths (con --population), o bien --table con una tabla que cambie con el año.",
-            "Give --deaths (with --population), or else --table with a table that changes with the year.",
-        )
+        raise refusal("cli.history_or_table")
     sheet = cost_sheet(own, given, notes)
     if out:
         write_workbook(out, [sheet, *carried(own)], overwrite)

@@ -11,13 +11,12 @@ from vitalicia.cli.app import Overwrite, command, option, progress_bar
 from vitalicia.cli.inputs import DeathsFile, PopulationFiles, Reading, Years, parse_years, read_each
 from vitalicia.cli.table import Interpolation, MidYear
 from vitalicia.cli.workers import Running
-from vitalicia.data.extract import SEX_NAMES
 from vitalicia.data.intercensal import INTERPOLATIONS
 from vitalicia.files import refuse_existing
 from vitalicia.graduation.municipal import MUNICIPAL_CLOSURES, municipal_tables
 from vitalicia.graduation.result import LEVEL, check_level
-from vitalicia.messages import InputError, Text, announce
-from vitalicia.words import SEXES
+from vitalicia.messages import Text, announce, refusal
+from vitalicia.messages.words import SEX_NAMES, SEXES
 from vitalicia.workbooks.xlsx import write_workbook
 
 MOST_PRINTED_FAULTS = 50
@@ -99,16 +98,10 @@ def municipalities(
 
 def _summary_file(out: Path, summary: Path | None, overwrite: bool) -> Path:
     if out.suffix.lower() != ".csv":
-        raise InputError(
-            f"--out: {out.name} debe terminar en .csv. Pida un libro con --summary resumen.xlsx.",
-            f"--out: {out.name} must end in .csv. Ask for a workbook with --summary summary.xlsx.",
-        )
+        raise refusal("cli.municipalities_csv", name=out.name)
     summary = summary or out.with_stem(f"{out.stem}-summary")
     if summary.suffix.lower() not in (".csv", ".xlsx") or str(summary.resolve()).lower() == str(out.resolve()).lower():
-        raise InputError(
-            "--summary: indique un archivo .csv o .xlsx distinto del de --out.",
-            "--summary: give a .csv or .xlsx file other than that of --out.",
-        )
+        raise refusal("cli.summary_file")
     for path in (out, summary):
         refuse_existing(path, overwrite)
     return summary

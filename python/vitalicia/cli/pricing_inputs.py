@@ -13,9 +13,9 @@ from vitalicia.actions.pricing_basis import TableChoice
 from vitalicia.actions.table_files import is_csv
 from vitalicia.cli.app import option
 from vitalicia.files import refuse_existing
-from vitalicia.messages import InputError, Text, announce, listing
+from vitalicia.messages import InputError, Text, announce, listing, refusal
+from vitalicia.messages.words import SEXES
 from vitalicia.tables.standard import standard_table, standard_tables
-from vitalicia.words import SEXES
 from vitalicia.workbooks.page import VALUE_COLUMN
 from vitalicia.workbooks.sheet import Ref, Sheet
 
@@ -57,10 +57,7 @@ def proportion(text: str, flag: str) -> float:
     """`3.5%`, `3,5 %` or `0.035`."""
     match = re.fullmatch(r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+))\s*(%?)\s*", text)
     if not match:
-        raise InputError(
-            f"{flag}: «{text[:30]}» no es un número. Escriba 3.5% o 0.035.",
-            f"{flag}: “{text[:30]}” is not a number. Type 3.5% or 0.035.",
-        )
+        raise refusal("cli.not_a_proportion", flag=flag, text=text[:30])
     return float(match[1].replace(",", ".")) / (100 if match[2] else 1)
 
 
@@ -91,10 +88,7 @@ def of_sex(tables: dict[str, TableChoice], sex: str | None, flag: str = "--sex")
     if wanted in tables or (len(tables) == 1 and (wanted is None or "total" in tables)):
         return tables.get(wanted or "") or next(iter(tables.values()))
     have = listing(map(SEXES.word, tables))
-    raise InputError(
-        f"{flag}: la tabla es de {have}. Elija uno, u otra tabla.",
-        f"{flag}: the table is for {have}. Choose one, or another table.",
-    )
+    raise refusal("cli.table_of_other_sex", flag=flag, have=have)
 
 
 def carried(*choices: TableChoice) -> list[Sheet]:

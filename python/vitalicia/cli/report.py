@@ -14,7 +14,7 @@ from vitalicia.cli.app import Overwrite, argument, command, option
 from vitalicia.cli.inputs import Reading, Sex
 from vitalicia.files import bundled, refuse_existing
 from vitalicia.messages import InputError, Text, announce, chosen_language
-from vitalicia.words import SEXES
+from vitalicia.messages.words import SEXES
 
 
 @command(
@@ -29,7 +29,7 @@ def report(
         bool, option("Reemplazar el informe que haya en ella.", "Replace the report that is in it.", "--overwrite")
     ] = False,
 ) -> None:
-    from vitalicia.data.extract import SEX_NAMES
+    from vitalicia.messages.words import SEX_NAMES
     from vitalicia.reports import write_report
     from vitalicia.reports.sections.common import tests_outcome
 

@@ -39,7 +39,7 @@ from vitalicia.cli.pricing_inputs import (
     tables_named,
 )
 from vitalicia.files import write_csv
-from vitalicia.messages import InputError, announce
+from vitalicia.messages import InputError, announce, refusal
 from vitalicia.workbooks.xlsx import write_workbook
 
 Savings = Annotated[float, option("Saldo ya ahorrado.", "Balance already saved.")]
@@ -80,10 +80,7 @@ def annuity(
     own = of_sex(tables, sex)
     other = OTHER_SEX.get(own.sex or "")
     if share and (spouse_age is None or not (spouse_table or spouse_sex or len(tables) > 1 or other is None)):
-        raise InputError(
-            "--spouse-share necesita --spouse-age y --spouse-table, la tabla del sexo del cónyuge.",
-            "--spouse-share needs --spouse-age and --spouse-table, the table of the spouse's sex.",
-        )
+        raise refusal("cli.spouse_incomplete")
     theirs = tables_named(spouse_table, file, names_of(tables)) if spouse_table else tables
     if share or spouse_table or other in theirs:
         spouse = of_sex(theirs, spouse_sex or (other if len(theirs) > 1 else None), "--spouse-sex")
@@ -178,10 +175,7 @@ def tables(
 ) -> None:
     check_workbook(out, overwrite)
     if (out is not None) != (table is not None and is_file_name(table)):
-        raise InputError(
-            "El archivo de una tabla va con --out, el libro que la guardará; sin él se imprimen las estándar.",
-            "A table's file goes with --out, the workbook that will hold it; without it standard ones are printed.",
-        )
+        raise refusal("cli.table_file_needs_out")
     if out is None or table is None:
         write_csv(sys.stdout, formulas.STANDARD_TABLE(table) if table else formulas.STANDARD_TABLES())
         return

@@ -26,8 +26,8 @@ from vitalicia.files import refuse_existing
 from vitalicia.formulas.results import table_rows
 from vitalicia.graduation.comparison import compare_graduations
 from vitalicia.messages import Text, announce
+from vitalicia.messages.words import Options
 from vitalicia.tables.closure import CLOSURES
-from vitalicia.words import Options
 from vitalicia.workbooks.xlsx import write_workbook
 
 _CLOSURES = Options({name: CLOSURES.synonyms[name] for name in SHEET_CLOSURES})

@@ -30,9 +30,9 @@ from vitalicia.data.quality import pandemic_notes
 from vitalicia.files import refuse_existing
 from vitalicia.formulas.results import table_rows
 from vitalicia.graduation.table import graduated_life_table
-from vitalicia.messages import InputError, Text, announce, listing
+from vitalicia.messages import Text, announce, listing, refusal
+from vitalicia.messages.words import SEXES, fold
 from vitalicia.tables.period import METHODS, LifeTable, life_table_from_counts
-from vitalicia.words import SEXES, fold
 from vitalicia.workbooks.xlsx import write_workbook
 
 MidYear = Annotated[
@@ -125,10 +125,7 @@ def table(
 def _given(data: Region, years: list[int] | None, sex: str | None, method: str, out: Path, overwrite: bool) -> None:
     series = data.series[str(given_column(data))]
     if years and len(years) > 1:
-        raise InputError(
-            "--year: las tasas de varios años no se pueden sumar. Elija un año.",
-            "--year: the rates of several years cannot be pooled. Choose one year.",
-        )
+        raise refusal("cli.rates_not_pooled")
     years = years or (series.years if len(series.years) == 1 else [])
     year, sex = years[0] if years else None, sex or series.sexes[0]
     built = given_table(data, year, sex, method)

@@ -13,7 +13,7 @@ from vitalicia.actions.portfolio import (
     policies_sheet,
     portfolio_sheets,
 )
-from vitalicia.actions.portfolio_risk import HEDGE_COST, RISK_LABELS, VALUE_LABELS, Settings
+from vitalicia.actions.portfolio_risk import HEDGE_COST, RISK_LABELS, VALUE_LABELS, PortfolioChoices
 from vitalicia.actions.pricing_basis import TableChoice
 from vitalicia.actions.table_files import is_csv, write_rows
 from vitalicia.cli import read as flags
@@ -38,13 +38,13 @@ from vitalicia.forecast import bootstrap, forecast_mortality
 from vitalicia.forecast.methods import MODELS
 from vitalicia.forecast.resampling import MOST_REPLICATES
 from vitalicia.formulas.results import table_rows
-from vitalicia.messages import InputError, Text, announce, collect_notes
+from vitalicia.messages import Text, announce, collect_notes, refusal
+from vitalicia.messages.words import SEXES, Options
 from vitalicia.parallel import Workers
 from vitalicia.valuation.policy_cells import day_number
 from vitalicia.valuation.policy_file import read_policy_file
 from vitalicia.valuation.portfolio import PortfolioValue, value_portfolio
 from vitalicia.valuation.risk import HEDGES, SCENARIOS, checked_level, horizon_of, simulate_portfolio
-from vitalicia.words import SEXES, Options
 from vitalicia.workbooks.xlsx import write_workbook
 
 MOST_PRINTED_ROWS = 50
@@ -146,10 +146,7 @@ def value(
     if out:
         refuse_existing(out, overwrite)
     if simulation.replicates and (as_workbook or past.deaths is None):
-        raise InputError(
-            "--replicates necesita --deaths, y un CSV de salida o ninguna.",
-            "--replicates needs --deaths, and a CSV as output or none.",
-        )
+        raise refusal("cli.replicates_need_deaths")
     workers = running.checked()
     men, women = _tables(table, female_table, file)
     found = read_policy_file(policies, sheet, decimal)
@@ -181,11 +178,11 @@ def _tables(table: str, female_table: str | None, file: TableFile) -> tuple[Tabl
     return of_sex(tables, "male", "--table"), of_sex(hers, "female", "--female-table")
 
 
-def _settings(asked: Simulation, past: Past, rate: float, year: int | None, date: str | None) -> Settings:
+def _settings(asked: Simulation, past: Past, rate: float, year: int | None, date: str | None) -> PortfolioChoices:
     hedge = HEDGES(asked.hedge)
     scenarios = asked.scenarios or (SCENARIOS if past.deaths or hedge != "none" else 0)
     level = proportion(asked.level, "--level")
-    return Settings(
+    return PortfolioChoices(
         rate,
         year,
         day_number(date) if date else None,
@@ -200,7 +197,7 @@ def _settings(asked: Simulation, past: Past, rate: float, year: int | None, date
 
 
 def _risk(
-    valued: PortfolioValue, history: PreparedSurfaces | None, given: Settings, replicates: int, workers: Workers
+    valued: PortfolioValue, history: PreparedSurfaces | None, given: PortfolioChoices, replicates: int, workers: Workers
 ) -> dict[str, Any]:
     forecast = (
         forecast_mortality(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from vitalicia.cli.app import option
-from vitalicia.messages import InputError
+from vitalicia.messages import refusal
 from vitalicia.parallel import Workers
 
 
@@ -30,10 +30,7 @@ class Running:
 
     def checked(self) -> Workers:
         if self.workers is not None and self.cluster is not None:
-            raise InputError(
-                "Indique --workers o --cluster, solo uno: un clúster usa todos sus trabajadores.",
-                "Give either --workers or --cluster: a cluster uses all its workers.",
-            )
+            raise refusal("cli.workers_or_cluster")
         workers = Workers(self.workers, self.cluster)
         workers.check()
         return workers

@@ -8,7 +8,7 @@ from functools import lru_cache
 from numbers import Real
 from typing import NamedTuple
 
-from vitalicia.words import fold
+from vitalicia.messages.words import fold
 
 OLDEST_AGE = 150
 

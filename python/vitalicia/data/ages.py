@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.data.age_labels import OLDEST_AGE, AgeLabel, parse_age_label
-from vitalicia.messages import InputError, listing
+from vitalicia.messages import InputError, listing, refusal
+from vitalicia.results.arrays import Flags, Floats, Integers
 
 # Up to this many, a bad label among them is the likelier fault, and is named.
 _MOST_LABELS = 1000
@@ -53,10 +53,7 @@ class Ages:
             return cls.single(count)
         axis = ages if isinstance(ages, Ages) else cls.from_labels(ages)
         if len(axis) != count:
-            raise InputError(
-                f"ages: hay {len(axis)} edades y {count} valores. Seleccione rangos con las mismas filas.",
-                f"ages: there are {len(axis)} ages and {count} values. Select ranges with the same rows.",
-            )
+            raise refusal("data.ages_and_values_differ", axis_count=len(axis), count=count)
         return axis
 
     def __len__(self) -> int:
@@ -106,10 +103,7 @@ class Ages:
 
 def check_age_count(count: int, first: int = 0) -> None:
     if first + count - 1 > OLDEST_AGE:
-        raise InputError(
-            f"hay {count} valores, más que edades posibles (hasta {OLDEST_AGE}). Seleccione un solo año y sexo.",
-            f"there are {count} values, more than there are ages (up to {OLDEST_AGE}). Select one year and sex.",
-        )
+        raise refusal("data.more_values_than_ages", count=count, oldest_age=OLDEST_AGE)
 
 
 def _are_single_ages(labels: list[Any]) -> bool:
@@ -125,29 +119,14 @@ def _parse(label: object, position: int) -> AgeLabel:
         return parsed
     shown = "" if label is None else str(label)[:40]
     if isinstance(label, int | float) and 30_000 < label < 60_000:
-        raise InputError(
-            f"la edad n.º {position} ({shown}) parece una fecha: Excel convierte «1-4» en fecha. Escriba solo la edad "
-            "inicial del grupo.",
-            f"age no. {position} ({shown}) looks like a date: Excel turns “1-4” into one. Type only the group's "
-            "first age.",
-        )
-    raise InputError(
-        f"la edad n.º {position} («{shown}») no se entiende. Use edades enteras o grupos como 65, 65-69 u 85+; deje "
-        "fuera los totales y reparta la edad no especificada con PRORATE.",
-        f"age no. {position} (“{shown}”) is not understood. Use whole ages or groups such as 65, 65-69 or 85+; leave "
-        "totals out and spread unknown ages with PRORATE.",
-    )
+        raise refusal("data.age_is_a_date", position=position, shown=shown)
+    raise refusal("data.age_not_understood", position=position, shown=shown)
 
 
 def _width(this: AgeLabel, following: AgeLabel) -> float:
     gap = following.start - this.start
     if gap <= 0 or (this.width is not None and this.width > gap):
-        raise InputError(
-            f"la edad {following.start} se repite, se traslapa o está fuera de orden (sigue a {this.start}). Ordene "
-            "las edades de menor a mayor y quite los subtotales.",
-            f"age {following.start} is repeated, overlaps or is out of order (it follows {this.start}). Sort the "
-            "ages upwards and remove subtotals.",
-        )
+        raise refusal("data.age_out_of_order", start=following.start, other_start=this.start)
     if this.width is not None and this.width < gap:
         raise _gap(this.start + int(this.width), following.start)
     return float(gap)
@@ -161,7 +140,4 @@ def _refuse_lost_rows(parsed: list[AgeLabel], widths: list[float]) -> None:
 
 
 def _gap(missing: int, following: int) -> InputError:
-    return InputError(
-        f"falta la edad {missing} (la siguiente es {following}). Añada su fila o, si es un grupo, escriba 65-69.",
-        f"age {missing} is missing (the next is {following}). Add its row or, if it is a group, write it like 65-69.",
-    )
+    return refusal("data.age_missing", missing=missing, following=following)

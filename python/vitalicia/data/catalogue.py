@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from vitalicia.data.counts import KEYS, Counts
-from vitalicia.data.extract import ByAge, Series, quantity_name
+from vitalicia.data.extract import ByAge, QuantitySeries, quantity_name
 from vitalicia.data.intercensal import (
     INEGI_CENSUS_DATES,
     INTERPOLATIONS,
@@ -19,8 +19,8 @@ from vitalicia.data.intercensal import (
 )
 from vitalicia.data.regions import NATION, STATES, canonical_region
 from vitalicia.data.repairs import common_ages, regroup
-from vitalicia.messages import Ambiguity, InputError, Text, listing
-from vitalicia.words import fold
+from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal, wording
+from vitalicia.messages.words import fold
 
 ADDITIVE = ("deaths", "population", "exposure", "births")
 # A lone census may stand for a year this far from its own.
@@ -52,22 +52,14 @@ def find_region(wanted: str | None, regions: Sequence[str]) -> str:
     if wanted is None:
         if len(offered) == 1:
             return offered[0]
-        raise Ambiguity(
-            f"Los datos traen varias regiones: {listing(offered)}. Elija una con --region.",
-            f"The data hold several regions: {listing(offered)}. Choose one with --region.",
-            "region",
-            offered,
-        )
+        raise Ambiguity.of(wording("data.which_region", offered=listing(offered)), "region", offered)
     canonical = canonical_region(wanted, among=offered)
     for region in offered:
         if region == canonical or fold(region) == fold(wanted):
             return region
     if offered == [""]:
         return canonical or wanted
-    raise InputError(
-        f"Los datos no traen la región «{wanted}». Traen: {listing(offered)}.",
-        f"The data have no region “{wanted}”. They have: {listing(offered)}.",
-    )
+    raise refusal("data.no_such_region", wanted=wanted, offered=listing(offered))
 
 
 class Catalogue:
@@ -110,25 +102,13 @@ class Catalogue:
                 rows = regions[name]
             elif name == NATION and quantity in ADDITIVE and set(STATES) <= set(regions):
                 rows = np.concatenate(list(regions.values()))
-                notes.append(
-                    what
-                    + Text(
-                        f": el total nacional es la suma de las {len(regions)} regiones del archivo.",
-                        f": the national total is the sum of the file's {len(regions)} regions.",
-                    )
-                )
+                notes.append(what + wording("data.nation_summed", regions_count=len(regions)))
             elif list(regions) == [""]:
                 rows = regions[""]
-                notes.append(
-                    what
-                    + Text(
-                        f": la fuente no dice de qué región es, y se tomó como de {name}.",
-                        f": the source names no region, and was taken to be of {name}.",
-                    )
-                )
+                notes.append(what + wording("data.region_assumed", name=name))
             else:
                 continue
-            series[quantity] = Series(quantity, self.counts.frame.iloc[rows])
+            series[quantity] = QuantitySeries(quantity, self.counts.frame.iloc[rows])
         elsewhere = [region for quantity in ("population", "exposure") for region in self._rows.get(quantity, {})]
         return Region(name, series, (*self.counts.notes, *notes), elsewhere)
 
@@ -138,21 +118,18 @@ class Region:
     """One region's series by quantity. `peopled` lists the regions that have a population, for a message."""
 
     name: str
-    series: dict[str, Series]
+    series: dict[str, QuantitySeries]
     notes: tuple[Text, ...]
     peopled: list[str]
 
     @property
-    def deaths(self) -> Series:
+    def deaths(self) -> QuantitySeries:
         if "deaths" not in self.series:
-            raise InputError(
-                "Faltan las defunciones. Añada el archivo de defunciones por edad.",
-                "The deaths are missing. Add the file of deaths by age.",
-            )
+            raise refusal("data.no_deaths")
         return self.series["deaths"]
 
     @property
-    def population(self) -> Series:
+    def population(self) -> QuantitySeries:
         """Exposure where there is any, else population."""
         found = self.series.get("exposure") or self.series.get("population")
         if found is None:
@@ -195,17 +172,11 @@ class Region:
         deaths = self.deaths
         if deaths.years and year not in deaths.years:
             span = f"{deaths.years[0]}–{deaths.years[-1]}" if len(deaths.years) > 1 else deaths.years[0]
-            raise InputError(
-                f"No hay defunciones de {year}; las hay de {span}. Elija otro año.",
-                f"There are no deaths for {year}; the data cover {span}. Choose another year.",
-            )
+            raise refusal("data.no_deaths_that_year", year=year, span=span)
         found = deaths.by_age(year, sex)
         if not deaths.undated:
             return _assumed_year(found, deaths, year)
-        note = Text(
-            f"No se usan {deaths.undated:,.0f} defunciones de año no especificado (todos los años y sexos).",
-            f"{deaths.undated:,.0f} deaths of unknown year (all years and sexes) are not used.",
-        )
+        note = wording("data.undated_deaths", undated=deaths.undated)
         return replace(found, notes=(*found.notes, note))
 
     def population_in(self, year: int | None, sex: str, mid_year: bool = False, method: str = "geometric") -> ByAge:
@@ -216,19 +187,11 @@ class Region:
             return self._estimated(year + 0.5, sex, method)
         nearest = min(years, key=lambda counted: abs(counted - year))
         if abs(nearest - year) > _NEAR_ENOUGH:
-            raise InputError(
-                f"La población es de {nearest} y las defunciones de {year}. Añada otro censo para interpolar, o use "
-                f"las defunciones de {nearest}.",
-                f"The population is of {nearest} and the deaths of {year}. Add another census to interpolate, or use "
-                f"the deaths of {nearest}.",
-            )
+            raise refusal("data.population_too_far", nearest=nearest, year=year)
         found = people.by_age(nearest, sex)
         if nearest == year and not self.is_census:
             return found
-        note = Text(
-            f"La población de {nearest} se usa tal como viene, sin llevarla a mitad de {year}.",
-            f"The population of {nearest} is used as given, not moved to the middle of {year}.",
-        )
+        note = wording("data.not_mid_year", nearest=nearest, year=year)
         return replace(found, notes=(*found.notes, note))
 
     def is_estimated(self, year: int, mid_year: bool) -> bool:
@@ -254,11 +217,8 @@ class Region:
         return ByAge(ages, values, nearest.unknown_age * scale, nearest.unknown_sex * scale, (*repairs, *notes))
 
 
-def _assumed_year(found: ByAge, series: Series, year: int | None) -> ByAge:
+def _assumed_year(found: ByAge, series: QuantitySeries, year: int | None) -> ByAge:
     if series.years or year is None:
         return found
-    note = series.name + Text(
-        f": la fuente no dice de qué año es, y se tomó como de {year}.",
-        f": the source names no year, and was taken to be of {year}.",
-    )
+    note = series.name + wording("data.year_assumed", year=year)
     return replace(found, notes=(*found.notes, note))

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.labelled import ages_of, is_series
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
+from vitalicia.results.arrays import Floats
 
 # Far above any count or weight, and low enough that products of a few such numbers cannot overflow.
 LARGEST = 1e30
@@ -40,17 +40,11 @@ def check_amounts(values: Floats, ages: Ages, name: str, missing_ok: bool = Fals
     missing = np.isnan(values)
     if missing.any() and not missing_ok:
         where = ages.naming(missing)
-        raise InputError(
-            f"{name}: falta el valor en la edad {where}. Una celda vacía no cuenta como cero: escriba el valor, o 0.",
-            f"{name}: the value at age {where} is missing. A blank does not count as zero: type the value, or 0.",
-        )
+        raise refusal("data.value_missing", name=name, where=where)
     wrong = (values < 0) | (values > LARGEST)
     if wrong.any():
         where = ages.naming(wrong)
-        raise InputError(
-            f"{name}: el valor en la edad {where} es negativo o desmesurado. Corríjalo.",
-            f"{name}: the value at age {where} is negative or absurdly large. Correct it.",
-        )
+        raise refusal("data.value_absurd", name=name, where=where)
 
 
 def paired_counts(
@@ -63,11 +57,8 @@ def paired_counts(
     """Deaths and exposure as checked vectors on one age axis."""
     died, exposed = as_vector(deaths, "deaths"), as_vector(exposure, exposure_name)
     if len(died) != len(exposed):
-        raise InputError(
-            f"deaths tiene {len(died)} valores y {exposure_name} tiene {len(exposed)}. Seleccione rangos con las "
-            "mismas edades, sin celdas vacías al final.",
-            f"deaths has {len(died)} values and {exposure_name} has {len(exposed)}. Select ranges with the same "
-            "ages, and no blank cells at the end.",
+        raise refusal(
+            "data.lengths_differ", died_count=len(died), exposure_name=exposure_name, exposed_count=len(exposed)
         )
     axis = Ages.of(ages_of(ages, deaths=deaths, **{exposure_name: exposure}), len(died))
     check_amounts(died, axis, "deaths", missing_ok)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
-from vitalicia.messages import InputError
+from vitalicia.messages import refusal
+from vitalicia.results.arrays import Floats
 
 # The counts are scaled to this mean, so that the shape does not depend on their unit or the population's size.
 _MEAN_COUNT = 1e4
@@ -55,7 +55,4 @@ def _fit(counts: Floats, link: Floats) -> Floats:
         curve = curve + step
         if np.abs(step).max() < 1e-7:
             return np.asarray(curve)
-    raise InputError(
-        "method: pclm no convergió con estos grupos. Use sprague, beers o un perfil por edad.",
-        "method: pclm did not converge on these groups. Use sprague, beers or an age profile.",
-    )
+    raise refusal("data.pclm_not_converged")

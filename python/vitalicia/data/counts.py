@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from vitalicia.framed import Framed
 from vitalicia.messages import Text
+from vitalicia.results import Framed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,10 +27,13 @@ class Counts(Framed):
     - `sex`: `male`, `female`, `unknown`, or `total` where the source has no split;
     - `quantity`: `deaths`, `population`, `exposure`, `births`, or a life-table column such as `qx`, `mx` or `ex`;
     - `value`: a float, never NaN. A cell that the source marks as missing has no row.
+
+    `assumed` names the reader's options that were not given and would have changed the reading.
     """
 
     frame: pd.DataFrame
     notes: tuple[Text, ...] = ()
+    assumed: frozenset[str] = field(default=frozenset(), kw_only=True)
 
     @classmethod
     def from_rows(cls, rows: Iterable[Iterable[Any]], notes: Iterable[Text] = ()) -> Counts:

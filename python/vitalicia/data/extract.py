@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.repairs import prorate, prorate_sex
 from vitalicia.data.surface import Surface
-from vitalicia.messages import InputError, Text, listing
+from vitalicia.messages import InputError, Text, listing, refusal, wording
+from vitalicia.messages.words import SEX_NAMES
+from vitalicia.results.arrays import Flags, Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,13 +24,6 @@ QUANTITY_NAMES = {
     "exposure": Text("Exposición", "Exposure"),
     "births": Text("Nacimientos", "Births"),
 }
-SEX_NAMES = {
-    "male": Text("hombres", "men"),
-    "female": Text("mujeres", "women"),
-    "total": Text("ambos sexos", "both sexes"),
-}
-
-
 # Counts that stop at this age or later have not been cut off: they list everyone.
 _NOBODY_OLDER = 105
 
@@ -49,7 +43,7 @@ class ByAge:
     notes: tuple[Text, ...] = ()
 
 
-class Series:
+class QuantitySeries:
     """One quantity of one region, over its years and sexes."""
 
     def __init__(self, quantity: str, rows: pd.DataFrame) -> None:
@@ -113,10 +107,7 @@ class Series:
     def _no_such_sex(self, sex: str) -> InputError:
         others = [name for one, name in SEX_NAMES.items() if one != sex and one in self._sex] or [SEX_NAMES["total"]]
         es, en = listing(name.es for name in others), listing(name.en for name in others)
-        return InputError(
-            f"no hay datos de {SEX_NAMES[sex].es}, solo de {es}. Elija otro sexo (--sex).",
-            f"there are no data for {SEX_NAMES[sex].en}, only for {en}. Choose another sex (--sex).",
-        )
+        return refusal("data.no_such_sex", sex_names=SEX_NAMES[sex], what=Text(es, en))
 
     def _of_sex(self, rows: Flags, sex: str, ages: Ages) -> tuple[list[Floats], float]:
         """The vector of each sex that makes up `sex`, and the amount of unknown sex that they took in."""
@@ -160,12 +151,7 @@ class Series:
         where = ages.naming(absent)
         if self.quantity != "deaths":
             raise InputError(f"falta la edad {where}. Añádala.", f"age {where} is missing. Add it.")
-        return ages, [
-            Text(
-                f"la edad {where} no aparece y se contó como cero.",
-                f"age {where} is not listed and was counted as zero.",
-            )
-        ]
+        return ages, [wording("data.age_counted_as_zero", where=where)]
 
 
 def _prorating_notes(found: ByAge) -> list[Text]:
@@ -177,9 +163,6 @@ def _prorating_notes(found: ByAge) -> list[Text]:
         if amount > 0:
             shown = f"{amount:,.1f}".removesuffix(".0")
             notes.append(
-                Text(
-                    f"se prorratearon {shown} de {es} ({100 * amount / total:.2f} % de {total:,.0f}).",
-                    f"{shown} of unknown {en} were prorated ({100 * amount / total:.2f} % of {total:,.0f}).",
-                )
+                wording("data.prorated", shown=shown, what=Text(es, en), amount=100 * amount / total, total=total)
             )
     return notes

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
-from vitalicia.messages import InputError
-from vitalicia.words import Options
+from vitalicia.messages import refusal
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
 
 MYERS_BLENDS = Options({"original": ["original", "orig"], "pasex": []})
 
@@ -19,10 +19,7 @@ def covers_single_ages(ages: Ages, first: int, last: int) -> bool:
 def _single_ages(counts: Floats, ages: Ages, first: int, last: int) -> Floats:
     values = counts[(ages.start >= first) & (ages.start <= last)]
     if not covers_single_ages(ages, first, last) or not values.any():
-        raise InputError(
-            f"El índice necesita datos por edad simple de {first} a {last} años.",
-            f"The index needs counts by single age from {first} to {last}.",
-        )
+        raise refusal("data.index_needs_single_ages", first=first, last=last)
     return values
 
 
@@ -39,10 +36,7 @@ def myers_index(counts: Floats, ages: Ages, first: int = 10, last: int = 89, ble
     Census Bureau's spreadsheets (`pasex`) keep the last decade in the first sum.
     """
     if last - first < 19 or (last - first + 1) % 10:
-        raise InputError(
-            "El intervalo de edades debe abarcar dos o más decenios completos, como 10 a 89.",
-            "The age range must span two or more whole decades, such as 10 to 89.",
-        )
+        raise refusal("data.whole_decades")
     decades, rising = _single_ages(counts, ages, first, last).reshape(-1, 10), np.arange(1, 11)
     early = decades if MYERS_BLENDS(blend) == "pasex" else decades[:-1]
     blended = rising * early.sum(axis=0) + (10 - rising) * decades[1:].sum(axis=0)

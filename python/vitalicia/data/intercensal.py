@@ -6,9 +6,9 @@ from datetime import date
 
 import numpy as np
 
-from vitalicia.arrays import Floats
-from vitalicia.messages import InputError, Text
-from vitalicia.words import Options
+from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
 
 INTERPOLATIONS = Options(
     {"geometric": ["geométrica", "geométrico"], "linear": ["lineal"], "quadratic": ["cuadrática", "cuadrático"]}
@@ -53,10 +53,7 @@ def population_at(censuses: Floats, dates: Floats, when: float, method: str = "g
         )
     beyond = max(dates[0] - when, when - dates[-1])
     if beyond > LONGEST_EXTRAPOLATION:
-        raise InputError(
-            f"{when:.1f} está a {beyond:.0f} años del censo más cercano. Añada un censo o una estimación de esa época.",
-            f"{when:.1f} is {beyond:.0f} years from the nearest census. Add a census or an estimate of that time.",
-        )
+        raise refusal("data.census_too_far", when=when, beyond=beyond)
     first = int(np.clip(np.searchsorted(dates, when) - 1, 0, len(dates) - 2))
     if method == "quadratic":
         windows = [at for at in (first - 1, first) if 0 <= at <= len(dates) - 3]
@@ -82,10 +79,5 @@ def _notes(method: str, used: Floats, when: float, outside: bool, estimate: Floa
     ]
     if (estimate < 0).any():
         count = int((estimate < 0).sum())
-        notes.append(
-            Text(
-                f"La estimación era negativa en {count} grupos de edad y se dejó en cero.",
-                f"The estimate was negative in {count} age groups and was set to zero.",
-            )
-        )
+        notes.append(wording("data.negative_estimate", count=count))
     return notes

@@ -10,8 +10,8 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from vitalicia.data.age_labels import OLDEST_AGE
-from vitalicia.messages import InputError
-from vitalicia.words import Options
+from vitalicia.messages import refusal
+from vitalicia.messages.words import Options
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -38,12 +38,7 @@ def shared_index(values: Iterable[tuple[str, Any]]) -> Any:
     indexes = [(name, value.index) for name, value in values if isinstance(value, series)] if series else []
     for name, index in indexes[1:]:
         if not index.equals(indexes[0][1]):
-            raise InputError(
-                f"{name}: su índice no es el de {indexes[0][0]}. Alinee las series, o use .to_numpy() para "
-                "emparejarlas por posición.",
-                f"{name}: its index is not that of {indexes[0][0]}. Align the Series, or use .to_numpy() to pair them "
-                "by position.",
-            )
+            raise refusal("data.indexes_differ", name=name, first_first_indexes=indexes[0][0])
     return indexes[0][1] if indexes else None
 
 
@@ -58,10 +53,7 @@ def ages_of(ages: Any, **columns: Any) -> Any:
     is_numbered = index.name is None and index.dtype.kind == "i"
     if is_numbered and (index.tolist() == list(range(len(index))) or index.max() > OLDEST_AGE):
         return None
-    raise InputError(
-        'ages: no se sabe si el índice son las edades. Llámelo age, con .rename_axis("age"), o indique ages.',
-        'ages: it is not clear that the index holds ages. Name it age, with .rename_axis("age"), or give ages.',
-    )
+    raise refusal("data.index_unclear")
 
 
 def keeps_index(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

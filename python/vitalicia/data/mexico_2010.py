@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
-from vitalicia.words import SEXES
+from vitalicia.messages.words import SEXES
+from vitalicia.results.arrays import Floats
 
 
 def mexico_2010(sex: str = "total") -> tuple[Ages, Floats, Floats]:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
-from vitalicia.messages import InputError
+from vitalicia.messages import refusal
+from vitalicia.results.arrays import Floats
 
 # Ten-thousandths (Sprague 1880; Beers 1945). Rows are the ages of the first, second and any middle group; columns are
 # five consecutive groups. The last two groups mirror the first two.
@@ -29,10 +29,7 @@ def osculatory_shape(counts: Floats, closed: Ages, method: str) -> Floats:
     end = int(closed.start[-1] + closed.width[-1])
     starts = np.arange(closed.start[0], end, 5)
     if len(starts) < 5 or (end - starts[0]) % 5 or not np.isin(starts, closed.start).all():
-        raise InputError(
-            f"method: {method} necesita al menos cinco grupos, todos quinquenales. Use pclm para otros grupos.",
-            f"method: {method} needs at least five groups, all five years wide. Use pclm for other groups.",
-        )
+        raise refusal("data.needs_five_year_groups", method=method)
     fives = np.add.reduceat(counts, np.searchsorted(closed.start, starts))
     panels = np.array(_PANELS[method].split(), dtype=float).reshape(15, 5) / 10_000
     middle = np.lib.stride_tricks.sliding_window_view(fives, 5) @ panels[10:].T

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.catalogue import Catalogue, Region, combine
 from vitalicia.data.counts import KEYS, Counts
@@ -16,7 +15,8 @@ from vitalicia.data.intercensal import population_at
 from vitalicia.data.municipality import NOT_STATED, MunicipalCounts, Municipality, identify
 from vitalicia.data.prepare import prepare
 from vitalicia.data.regions import STATES
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.results.arrays import Flags, Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,10 +63,7 @@ def by_state(sources: Iterable[Counts]) -> list[StateRows]:
     refused = {at: why for part in parts if isinstance(part, MunicipalCounts) for at, why in part.refused.items()}
     places = identify([*(region for part in parts[::-1] for region in part.frame["region"].unique()), *refused])
     if not any(place.code or place.name for place in places.values()):
-        raise InputError(
-            'Los datos no vienen por municipio. Léalos con by="municipality".',
-            'The data are not by municipality. Read them with by="municipality".',
-        )
+        raise refusal("data.not_by_municipality")
     labels = {region: place.label for region, place in places.items()}
     frame = combine(Counts(part.frame.assign(region=part.frame["region"].map(labels))) for part in parts).frame
     faults = {places[region]: why for region, why in refused.items()}
@@ -127,15 +124,9 @@ def state_counts(
     for counts, es, en in ((deaths, "defunciones", "deaths"), (population, "personas", "people")):
         if unstated := counts[~stated].sum():
             share = unstated / counts.sum()
-            amount = Text(
-                f"{unstated:,.0f} {es} de municipio no especificado ({100 * share:.2f} %)",
-                f"{unstated:,.0f} {en} of unstated municipality ({100 * share:.2f} %)",
-            )
+            amount = wording("data.unstated_municipality", unstated=unstated, what=Text(es, en), share=100 * share)
             if share > _MOST_UNSTATED:
-                raise InputError(
-                    f"{amount.es} son demasiadas para prorratearlas. Descargue todos los municipios.",
-                    f"{amount.en} are too many to prorate. Download all the municipalities.",
-                )
+                raise refusal("data.too_many_to_prorate", amount=amount)
             counts /= 1 - share
             notes.append(Text(f"Se prorratearon {amount.es}.", f"{amount.en} were prorated."))
     return StateCounts(
@@ -208,12 +199,7 @@ def _missing(
     for at in np.flatnonzero(stated & ~counted).tolist():
         unused = f"{deaths[at].sum():,.0f}"
         es, en = (" en uno de los censos", " in one of the censuses") if population[at].any() else ("", "")
-        faults[at] = Text(
-            f"no tiene población{es}, y no se usan sus {unused} defunciones. Revise su clave o su nombre; si es un "
-            "municipio nuevo, súmelo a aquel del que se separó.",
-            f"it has no population{en}, and its {unused} deaths are not used. Check its code or name; if it is a new "
-            "municipality, add it to the one that it was split from.",
-        )
+        faults[at] = wording("data.municipality_unpeopled", what=Text(es, en), unused=unused)
     frame = rows.frame
     used = (frame["quantity"] != "deaths") | frame["year"].isin(years) | frame["year"].isna()
     for at in frame.loc[_is_ageless(frame) & used & (frame["value"] > 0), "place"].unique().tolist():
@@ -243,12 +229,7 @@ def _implausible(deaths: Floats, population: Floats, ages: Ages, usable: Flags, 
             )
         elif wild[row]:
             seen, usual = f"{observed[row]:,.0f}", f"{expected[row]:,.0f}"
-            faults[at] = Text(
-                f"tiene {seen} defunciones, y con las tasas de su entidad tendría {usual}. Revise las cifras, y que "
-                "su clave o su nombre sean los mismos en todos los archivos.",
-                f"it has {seen} deaths, where its state's rates would give {usual}. Check the figures, and that its "
-                "code or name is the same in all the files.",
-            )
+            faults[at] = wording("data.municipality_atypical", seen=seen, usual=usual)
     return faults
 
 

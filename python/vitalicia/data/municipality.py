@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from vitalicia.data.counts import Counts
 from vitalicia.messages import Text
-from vitalicia.words import fold
+from vitalicia.messages.words import fold
 
 NOT_STATED = "No especificado"
 

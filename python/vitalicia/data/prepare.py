@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import Counts
-from vitalicia.data.extract import SEX_NAMES, ByAge
+from vitalicia.data.extract import ByAge
 from vitalicia.data.repairs import common_ages, regroup
 from vitalicia.data.surface import Surface
-from vitalicia.framed import Framed
-from vitalicia.messages import Ambiguity, InputError, Text, listing
-from vitalicia.words import SEXES
+from vitalicia.messages import Ambiguity, Text, listing, refusal, wording
+from vitalicia.messages.words import SEX_NAMES, SEXES
+from vitalicia.results import Framed, period
+from vitalicia.results.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,11 +73,6 @@ def caption(region: str, years: Sequence[int], sex: str) -> Text:
     return "".join(part + ", " for part in (region, period(years)) if part) + SEX_NAMES[sex]
 
 
-def period(years: Sequence[int]) -> str:
-    """`2020` or `2018–2020`."""
-    return "–".join(map(str, sorted({*years[:1], *years[-1:]})))
-
-
 def prepare(
     counts: Counts | Catalogue | Region,
     year: int | Iterable[int] | None = None,
@@ -97,12 +92,7 @@ def prepare(
     population = [data.population_in(one, sex, mid_year or len(years) > 1, interpolation) for one in wanted]
     ages, notes = _shared_ages(deaths, population)
     if len(years) > 1:
-        notes.append(
-            Text(
-                f"Se sumaron las defunciones y los años-persona de {len(years)} años ({listing(years)}).",
-                f"The deaths and person-years of {len(years)} years were pooled ({listing(years)}).",
-            )
-        )
+        notes.append(wording("data.years_pooled", years_count=len(years), years=listing(years)))
     found = (*data.notes, *(note for part in (*deaths, *population) for note in part.notes), *notes)
     return Prepared(
         ages,
@@ -132,10 +122,7 @@ def prepare_surfaces(
     listed = [year for year in listed if (first_year or 0) <= year <= (last_year or 9999)]
     years = listed if rates else [year for year in listed if data.reaches(year)]
     if len(years) < 2:
-        raise InputError(
-            "Hacen falta varios años con defunciones y población (o al menos dos censos), o con tasas mx.",
-            "Several years with deaths and population (or at least two censuses), or with rates mx, are needed.",
-        )
+        raise refusal("data.several_years_needed")
     if rates:
         return PreparedSurfaces(rates.surface(years, sex), None, data.name, sex, data.notes)
     deaths = [data.deaths_in(year, sex) for year in years]
@@ -159,12 +146,7 @@ def _chosen_years(data: Region, year: int | Iterable[int] | None) -> tuple[int, 
 def only_year(choices: Sequence[int]) -> tuple[int, ...]:
     """The one year that the data offer, or none; several are asked about."""
     if len(choices) > 1:
-        raise Ambiguity(
-            f"Los datos traen varios años ({listing(choices[::-1])}). Elija uno con --year.",
-            f"The data hold several years ({listing(choices[::-1])}). Choose one with --year.",
-            "year",
-            choices[::-1],
-        )
+        raise Ambiguity.of(wording("data.which_year", choices=listing(choices[::-1])), "year", choices[::-1])
     return tuple(choices)
 
 
@@ -179,10 +161,7 @@ def _shared_ages(deaths: list[ByAge], population: list[ByAge]) -> tuple[Ages, li
         groups = max(len(part.ages) for part in parts)
         if groups != len(ages):
             span = f"{ages.label(0)} … {ages.label(-1)}"
-            note = Text(
-                f"{es}: de {groups} grupos de edad se pasó a los {len(ages)} comunes ({span})",
-                f"{en}: {groups} age groups were brought onto the {len(ages)} common ones ({span})",
-            )
+            note = wording("data.regrouped", what=Text(es, en), groups=groups, ages_count=len(ages), span=span)
             lost = given - kept
             ending = Text(f"; quedaron fuera {lost:,.0f}.", f"; {lost:,.0f} fell outside them.")
             notes.append(
@@ -199,28 +178,19 @@ def _surface_notes(
     for parts, es, en in ((deaths, "defunciones", "deaths"), (population, "años-persona", "person-years")):
         age, sex = sum(part.unknown_age for part in parts), sum(part.unknown_sex for part in parts)
         if age or sex:
-            notes.append(
-                Text(
-                    f"Se prorratearon, año por año, {age:,.0f} {es} de edad y {sex:,.0f} de sexo no especificados.",
-                    f"Year by year, {age:,.0f} {en} of unknown age and {sex:,.0f} of unknown sex were prorated.",
-                )
-            )
+            notes.append(wording("data.prorated_yearly", age=age, what=Text(es, en), sex=sex))
     estimated = [year for year in years if data.is_census or year not in data.population.years]
     if estimated:
         known = listing(data.population.years)
         notes.append(
-            Text(
-                f"La población a mitad de año de {len(estimated)} años ({estimated[0]}–{estimated[-1]}) se interpoló o "
-                f"extrapoló con la de {known}; su error pasa a las tasas y a su tendencia.",
-                f"The mid-year population of {len(estimated)} years ({estimated[0]}–{estimated[-1]}) was interpolated "
-                f"or extrapolated from that of {known}; its error passes into the rates and their trend.",
+            wording(
+                "data.population_estimated",
+                estimated_count=len(estimated),
+                first_estimated=estimated[0],
+                last_estimated=estimated[-1],
+                known=known,
             )
         )
     if dropped:
-        notes.append(
-            Text(
-                f"Quedan fuera {len(dropped)} años sin población cercana ({listing(dropped)}).",
-                f"{len(dropped)} years with no population near them are left out ({listing(dropped)}).",
-            )
-        )
+        notes.append(wording("data.years_without_population", dropped_count=len(dropped), dropped=listing(dropped)))
     return notes

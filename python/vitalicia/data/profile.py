@@ -6,18 +6,15 @@ import math
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
-from vitalicia.messages import InputError
+from vitalicia.messages import refusal
+from vitalicia.results.arrays import Floats
 
 
 def age_structure(population: Floats, ages: Ages) -> dict[str, float | None]:
     """Shares under 15, 15 to 64 and 65 or over, and their ratios per 100. A ratio to nobody is None."""
     if ages.start[0] != 0 or not np.isin([15, 65], ages.start).all() or not population.any():
-        raise InputError(
-            "Hace falta la población desde la edad 0, con grupos que empiecen en 15 y en 65.",
-            "The population is needed from age 0, with groups that start at 15 and at 65.",
-        )
+        raise refusal("data.profile_needs_groups")
     young, working, old = np.add.reduceat(population, np.searchsorted(ages.start, [0, 15, 65])).tolist()
     total = young + working + old
     middle = int(np.searchsorted(np.cumsum(population), total / 2))
@@ -43,10 +40,7 @@ def growth_rate(earlier: float, later: float, years: float) -> float:
     """The yearly geometric rate, (later / earlier)^(1 / years) − 1."""
     for name, value, least in (("earlier", earlier, 0), ("later", later, 0), ("years", years, 1 / 366)):
         if value <= 0 or value < least:
-            raise InputError(
-                f"{name}: las dos poblaciones y el tiempo entre ellas deben ser mayores que cero.",
-                f"{name}: both populations and the time between them must be above zero.",
-            )
+            raise refusal("data.growth_needs_positive", name=name)
     return math.expm1(min(math.log(later / earlier) / years, 700))
 
 
@@ -58,10 +52,7 @@ def fertility(births: Floats, women: Floats, ages: Ages) -> dict[str, float]:
     impossible = births > women
     if impossible.any() or not births.any():
         where = ages.naming(impossible) or ages.label(0)
-        raise InputError(
-            f"Debe haber nacimientos, y menos que mujeres; revise la edad {where}.",
-            f"There must be births, and fewer than women; check age {where}.",
-        )
+        raise refusal("data.births_impossible", where=where)
     width = np.where(np.isinf(ages.width), 5, ages.width)
     children = width * births / np.where(women > 0, women, 1)
     fertile = women[(ages.start >= 15) & (ages.start < 50)].sum() or women.sum()
@@ -76,8 +67,5 @@ def net_migration(earlier: float, later: float, births: float, deaths: float) ->
     """The growth that births and deaths between two counts leave unexplained. Any error in the counts ends up here."""
     for name, count in {"earlier": earlier, "later": later, "births": births, "deaths": deaths}.items():
         if count < 0:
-            raise InputError(
-                f"{name}: un conteo no puede ser negativo. Corríjalo.",
-                f"{name}: a count cannot be negative. Correct it.",
-            )
+            raise refusal("data.negative_count", name=name)
     return later - earlier - births + deaths

@@ -7,12 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.extract import ByAge
 from vitalicia.data.heaping import covers_single_ages, myers_index, whipple_index
 from vitalicia.data.prepare import Prepared
-from vitalicia.messages import Text
+from vitalicia.messages import Text, wording
+from vitalicia.results.arrays import Floats
 
 Verdict = Literal["good", "caution", "poor", "unknown"]
 VERDICTS: dict[Verdict, Text] = {
@@ -57,14 +57,7 @@ def pandemic_notes(counts: Prepared) -> list[Text]:
     """The last census was taken in a year whose mortality no annuity should be priced on."""
     if not {2020, 2021} & set(counts.years):
         return []
-    return [
-        Text(
-            "2020 y 2021 fueron años de pandemia, con una mortalidad excepcional en casi todo el mundo. Una renta "
-            "valuada con esta tabla puede salir demasiado barata: compárela con la de 2019.",
-            "2020 and 2021 were pandemic years, with exceptional mortality nearly everywhere. An annuity priced on "
-            "this table may come out too cheap: compare it with that of 2019.",
-        )
-    ]
+    return [wording("data.pandemic")]
 
 
 def _graded(value: float, caution: float, poor: float) -> Verdict:
@@ -83,29 +76,18 @@ def heaping_checks(key: str, name: Text, values: Floats, ages: Ages) -> list[Che
         value = measure(values, ages) if enough and covers_single_ages(ages, *span) else None
         verdict = "unknown" if value is None else _graded(value, *limits)
         if value is None:
-            meaning = Text(
-                "Requiere edades simples y al menos 1,000 casos. Agrupar por quinquenios oculta casi todo el redondeo.",
-                "It needs single ages and at least 1,000 cases. Five-year groups hide most rounding of ages.",
-            )
+            meaning = wording("data.heaping_not_measured")
         elif verdict == "good":
             meaning = Text("Las edades casi no se redondean.", "Ages are hardly rounded.")
         else:
-            meaning = Text(
-                "La gente redondea su edad, y las tasas brutas suben y bajan sin que lo haga la mortalidad. Use la "
-                "tabla graduada: la bruta puede errar la esperanza de vida en décimas de año.",
-                "People round their age, so crude rates rise and fall where mortality does not. Use the graduated "
-                "table: the crude one may miss life expectancy by tenths of a year.",
-            )
+            meaning = wording("data.heaping")
         checks.append(Check(f"{index.lower()}_{key}", title, value, verdict, meaning))
     return checks
 
 
 def _unknown_share(key: str, name: Text, share: float) -> Check:
     verdict = _graded(share, 0.01, 0.05)
-    meaning = Text(
-        "Se prorrateó entre las edades conocidas. Si en realidad se concentra en algunas, sus tasas están sesgadas.",
-        "It was prorated over the known ages. If it really lies at a few of them, their rates are biased.",
-    )
+    meaning = wording("data.unknown_ages")
     if verdict == "good":
         meaning = Text(
             "Es tan poco que el prorrateo no altera la tabla.", "So little that prorating does not alter the table."
@@ -121,20 +103,17 @@ def _sex_ratios(male: Prepared, female: Prepared) -> list[Check]:
         (
             "sex_ratio_children", Text("Hombres por 100 mujeres: 0 a 4 años", "Men per 100 women: ages 0 to 4"),
             "population", 0, 5, 100, 108,
-            Text("Sugiere que se omitieron niños de un sexo, lo que infla su mortalidad infantil.",
-                 "It suggests that children of one sex were missed, which inflates their infant mortality."),
+            wording("data.child_sex_ratio"),
         ),
         (
             "sex_ratio_adults", Text("Hombres por 100 mujeres: 20 a 59 años", "Men per 100 women: ages 20 to 59"),
             "population", 20, 60, 90, 108,
-            Text("Refleja migración o subconteo; si es subconteo, las tasas de ese sexo salen altas.",
-                 "It reflects migration or an undercount; if an undercount, that sex's rates come out too high."),
+            wording("data.adult_sex_ratio"),
         ),
         (
             "sex_ratio_deaths", Text("Hombres por 100 mujeres: defunciones", "Men per 100 women: deaths"),
             "deaths", 0, 200, 90, 170,
-            Text("Compruebe que los sexos no estén intercambiados y que estén todas las causas de muerte.",
-                 "Check that the sexes are not swapped and that all causes of death are included."),
+            wording("data.death_sex_ratio"),
         ),
     ):  # fmt: skip
         men, women = (
@@ -157,15 +136,9 @@ def _excess_deaths(counts: Prepared) -> Check:
     if not excess.any():
         return Check("deaths_above_population", title, 0, "good", Text("Ninguna.", "None."))
     if counts.ages.start[excess][0] >= 100:
-        meaning = Text(
-            f"Edad {where}. Ocurre donde quedan muy pocos: e0 no cambia, pero cierre la tabla antes de usarla.",
-            f"Age {where}. It happens where very few are left: e0 is unaffected, but close the table before using it.",
-        )
+        meaning = wording("data.few_left", where=where)
         return Check("deaths_above_population", title, int(excess.sum()), "caution", meaning)
-    meaning = Text(
-        f"Edad {where}. Las dos fuentes no concuerdan: revise la región, el año y las unidades antes de usar la tabla.",
-        f"Age {where}. The two sources disagree: check the region, the year and the units before using the table.",
-    )
+    meaning = wording("data.sources_disagree", where=where)
     return Check("deaths_above_population", title, int(excess.sum()), "poor", meaning)
 
 
@@ -185,33 +158,18 @@ def _old_ages(counts: Prepared) -> Check:
         if floor <= rate <= 5 * floor:
             meaning = Text("Es verosímil para estas edades.", "It is plausible for these ages.")
             return Check("old_age_rate", title, rate, "good", meaning)
-        meaning = Text(
-            "Es más baja que en los países más longevos: hay edades exageradas o faltan defunciones. La tabla exagera "
-            "la vida de los ancianos y el precio de una renta; ciérrela desde una edad confiable.",
-            "It is lower than in the longest-lived countries: ages are overstated or deaths are missing. The table "
-            "overstates old-age survival and annuity prices; close it from a reliable age.",
-        )
+        meaning = wording("data.old_age_too_low")
         if rate > floor:
-            meaning = Text(
-                "Es inverosímilmente alta: falta población o sobran años de defunciones. La tabla abarata las rentas.",
-                "It is implausibly high: population is missing, or the deaths span more years. The table "
-                "underprices annuities.",
-            )
+            meaning = wording("data.old_age_too_high")
         return Check("old_age_rate", title, rate, "poor", meaning)
-    meaning = Text(
-        "Los datos no distinguen las edades avanzadas, y la tabla dice poco sobre rentas vitalicias.",
-        "The data do not tell old ages apart, so the table says little about life annuities.",
-    )
+    meaning = wording("data.open_group_young")
     return Check("old_age_rate", Text("Tasa en edades avanzadas", "Old-age death rate"), None, "unknown", meaning)
 
 
 def _sample_size(counts: Prepared) -> Check:
     deaths = float(counts.deaths.sum())
     verdict: Verdict = "good" if deaths >= 2000 else "caution" if deaths >= 200 else "poor"
-    meaning = Text(
-        "Con tan pocas, el azar mueve las tasas. Sume varios años y consulte el intervalo de confianza de ex.",
-        "With so few, chance moves the rates. Pool several years, and look at the confidence interval of ex.",
-    )
+    meaning = wording("data.few_deaths")
     if verdict == "good":
         meaning = Text("Bastan para una esperanza de vida estable.", "Enough for a stable life expectancy.")
     return Check("deaths", Text("Número de defunciones", "Number of deaths"), deaths, verdict, meaning)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from numbers import Real
 
-from vitalicia.words import fold
+from vitalicia.messages.words import fold
 
 NATION = "Estados Unidos Mexicanos"
 

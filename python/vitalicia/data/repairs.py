@@ -6,9 +6,9 @@ from functools import reduce
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
-from vitalicia.messages import InputError
+from vitalicia.messages import refusal
+from vitalicia.results.arrays import Floats
 
 
 def prorate(values: Floats, unknown: float) -> Floats:
@@ -16,10 +16,7 @@ def prorate(values: Floats, unknown: float) -> Floats:
     if not unknown:
         return values
     if unknown < 0 or values.sum() < 1e-12:
-        raise InputError(
-            "No se puede prorratear: lo no especificado es negativo o no hay ningún dato de edad conocida.",
-            "Nothing can be prorated: the unknown amount is negative, or there is no count of known age.",
-        )
+        raise refusal("data.cannot_prorate")
     return np.asarray(values + values / values.sum() * unknown)
 
 
@@ -27,10 +24,7 @@ def prorate_sex(male: Floats, female: Floats, unknown: Floats) -> tuple[Floats, 
     """Share each age's unknown sex as that age's known sexes are; where it has none, as all ages' are."""
     known = male + female
     if unknown.any() and not known.any():
-        raise InputError(
-            "No se puede prorratear: no hay ningún dato de sexo conocido. Use el total de ambos sexos.",
-            "Nothing can be prorated: there is no count of known sex. Use both sexes together.",
-        )
+        raise refusal("data.no_known_sex")
     share = np.where(known > 0, male / np.where(known > 0, known, 1), male.sum() / (known.sum() or 1))
     return male + unknown * share, female + unknown * (1 - share)
 
@@ -40,10 +34,7 @@ def common_ages(*axes: Ages) -> Ages:
     limits = reduce(np.intersect1d, [np.append(axis.start, axis.start[-1] + axis.width[-1]) for axis in axes])
     starts, widths = limits[:-1], np.diff(limits)
     if not len(starts):
-        raise InputError(
-            "Los grupos de edad no tienen ningún límite en común. Desagregue uno de ellos con SPLIT_AGES.",
-            "The age groups have no limit in common. Split one of them with SPLIT_AGES.",
-        )
+        raise refusal("data.no_common_limits")
     return Ages(starts.astype(np.int64), widths)
 
 

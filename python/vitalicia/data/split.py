@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector, check_amounts
 from vitalicia.data.composite_link import composite_link_shape
 from vitalicia.data.labelled import ages_of
 from vitalicia.data.multipliers import osculatory_shape
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, Text
-from vitalicia.words import Options
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.messages.words import Options
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats, Integers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,14 +70,7 @@ def split_groups(
         )
     ]
     if (shape < 0).any():
-        notes.append(
-            Text(
-                f"La fórmula daba valores negativos en la edad {single.naming(shape < 0)}; se dejaron en cero y se "
-                "ajustó el resto de su grupo. El método pclm no tiene este problema.",
-                f"The formula gave negative values at age {single.naming(shape < 0)}; they were set to zero and the "
-                "rest of their group adjusted. The pclm method has no such trouble.",
-            )
-        )
+        notes.append(wording("data.negative_split", ages=single.naming(shape < 0)))
     split = _shared(counts[: len(closed)], widths, np.maximum(shape, 0))
     if groups.is_open:
         single = Ages(np.append(single.start, groups.start[-1]), np.append(single.width, np.inf))
@@ -96,9 +89,6 @@ def _profile_shape(profile: ArrayLike | None, single: Ages) -> Floats:
     shape = np.empty(0) if profile is None else as_vector(profile, "profile")
     if len(shape) < len(single):
         first, last = single.start[0], single.start[-1]
-        raise InputError(
-            f"profile: hace falta un valor por cada edad simple de {first} a {last}, y hay {len(shape)}.",
-            f"profile: one value is needed for each single age from {first} to {last}, and there are {len(shape)}.",
-        )
+        raise refusal("data.profile_length", first=first, last=last, shape_count=len(shape))
     check_amounts(shape[: len(single)], single, "profile")
     return shape[: len(single)]

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.data.ages import Ages
 from vitalicia.data.labelled import AGE_NAMES, ages_of, is_frame, is_series
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, Text, refusal
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats, Integers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +24,7 @@ class Surface(Framed):
     ages: Ages
     years: Integers
     values: Floats
+    notes: tuple[Text, ...] = ()
 
     @staticmethod
     def of(block: Any, name: str) -> Surface:
@@ -48,12 +49,7 @@ SurfaceLike: TypeAlias = "Surface | pd.DataFrame | pd.Series[Any]"
 
 
 def _of_frame(frame: Any) -> Surface:
-    layout = InputError(
-        "se esperaban números con las edades en el índice y los años, de menor a mayor, en las columnas, como los da "
-        '.pivot(index="age", columns="year", values=…).',
-        "numbers were expected with ages in the index and increasing years as the columns, as "
-        '.pivot(index="age", columns="year", values=…) gives them.',
-    )
+    layout = refusal("data.surface_layout")
     try:
         if is_series(frame) and frame.index.nlevels == 2:
             frame = frame.unstack(int(bool(AGE_NAMES.find(frame.index.names[0]))))

@@ -2,7 +2,7 @@
 
 from vitalicia.forecast.arima import Arima, auto_arima, fit_arima
 from vitalicia.forecast.coherent import CoherentForecast, li_lee
-from vitalicia.forecast.comparison import Comparison, compare_forecasts
+from vitalicia.forecast.comparison import ForecastComparison, compare_forecasts
 from vitalicia.forecast.fit import Fit
 from vitalicia.forecast.genova import ExpectancyPath, genova_expectancy, genova_rates
 from vitalicia.forecast.improvement import Improvement, improvement_factors
@@ -10,6 +10,8 @@ from vitalicia.forecast.methods import fit_mortality, forecast_mortality, lee_ca
 from vitalicia.forecast.resampling import ParameterBootstrap, bootstrap, bootstrap_parameters
 from vitalicia.forecast.result import Forecast
 from vitalicia.forecast.simulation import expectancy_interval, simulate, simulate_chunks
+
+Comparison = ForecastComparison
 
 __all__ = [
     "Arima",

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
-from vitalicia.forecast.series import MOST_LAGS, Order, Outlook, square_root
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError
+from vitalicia.forecast.series import MOST_LAGS, IndexOutlook, Order, square_root
+from vitalicia.messages import refusal
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats, Integers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,7 +56,7 @@ class Arima(Framed):
             found["drift" if self.order[1] else "mean"] = self.constant
         return found | {"sigma": math.sqrt(self.sigma2)}
 
-    def outlook(self, future: Integers) -> Outlook:
+    def outlook(self, future: Integers) -> IndexOutlook:
         """The normal distribution of the series in later years, given its past."""
         d, times, later = self.order[1], self.years - self.years[0], future - self.years[0]
         sums = _integration(later[-1] + 1, d)
@@ -76,7 +76,7 @@ class Arima(Framed):
         error = 0 if self.constant is None else 1 / math.sqrt(unit @ np.linalg.solve(within, unit))
         innovations = square_root(ahead @ covariance @ ahead.T - gain @ across.T)
         mixing = np.array([[math.sqrt(self.sigma2)]])
-        return Outlook(mean[None, :], mixing, innovations, per_constant * error, (self.coefficients(),))
+        return IndexOutlook(mean[None, :], mixing, innovations, per_constant * error, (self.coefficients(),))
 
     def summary(self) -> dict[str, Any]:
         bic = -2 * self.loglik + self.parameters * math.log(len(self.values) - self.order[1])
@@ -141,10 +141,7 @@ def fit_arima(years: Integers, values: Floats, order: Order, constant: bool = Tr
     constant = constant and d < 2
     count, estimated = len(values) - d, p + q + constant
     if count <= estimated:
-        raise InputError(
-            f"series: {len(values)} valores no bastan para ARIMA({p},{d},{q}). Use un orden menor o más años.",
-            f"series: {len(values)} values are too few for ARIMA({p},{d},{q}). Use a lower order or more years.",
-        )
+        raise refusal("forecast.too_few_for_arima", values_count=len(values), p=p, d=d, q=q)
     times = years - years[0]
     contrasts, gapless = _contrasts(times, d), times[-1] + 1 == len(times)
     past = contrasts @ _integration(times[-1] + 1, d)[times]

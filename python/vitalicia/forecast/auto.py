@@ -10,7 +10,6 @@ from functools import cached_property
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.data.surface import Surface
 from vitalicia.forecast import structure as assumed
 from vitalicia.forecast.families import Family
@@ -18,11 +17,12 @@ from vitalicia.forecast.fit import Fit
 from vitalicia.forecast.history import FEWEST_YEARS, History
 from vitalicia.forecast.kalman import Filtered, run_filter
 from vitalicia.forecast.projection import observed_start
-from vitalicia.forecast.result import Forecast, Source, StateError
+from vitalicia.forecast.result import ErrorSource, Forecast, StateError
 from vitalicia.forecast.scatter import LogRates, log_rates, nearness
 from vitalicia.forecast.series import square_root, walk_steps
 from vitalicia.forecast.shocks import shock_years
-from vitalicia.messages import Text, listing
+from vitalicia.messages import listing, wording
+from vitalicia.results.arrays import Floats, Integers
 
 YEARS_USED = 60
 FASTEST_LONG_RUN = 0.03
@@ -96,14 +96,7 @@ def fit_auto(history: History) -> AutoFit:
     ordinary = ~np.isin(history.years, shocks)
     if shocks:
         named = listing(shocks)
-        notes += (
-            Text(
-                f"«auto» toma el choque de {named} como pasajero y no lo prolonga. Si es permanente, use jump_off "
-                "observado.",
-                f"“auto” takes the shock of {named} to be temporary and does not carry it forward. If it is "
-                "permanent, use the observed jump_off.",
-            ),
-        )
+        notes += (wording("forecast.auto_shock", named=named),)
     family = Family.of(history, "log", history.known & ordinary)
     return AutoFit(model="auto", history=history, family=family, calm=history.only(ordinary), notes=notes)
 
@@ -146,7 +139,7 @@ def project_auto(fit: AutoFit, future: Integers, jump_off: str) -> Forecast:
     )
 
 
-def _sources(fit: AutoFit, ahead: Integers, carried: Floats) -> tuple[Source | StateError, ...]:
+def _sources(fit: AutoFit, ahead: Integers, carried: Floats) -> tuple[ErrorSource | StateError, ...]:
     structure, count = fit.structure, len(fit.structure.ages)
     level, passing, long_run, _, _ = structure.parts()
     root = square_root(fit.filtered.covariance[: long_run.stop, : long_run.stop])
@@ -155,12 +148,12 @@ def _sources(fit: AutoFit, ahead: Integers, carried: Floats) -> tuple[Source | S
     since = np.maximum(ahead[:, None] - np.arange(1, ahead[-1] + 1), 0)
     noise = fit.filtered.data.latest_variance() + structure.irregular**2
     sources = [
-        Source("trend", structure.passing, carried[since] * np.sqrt(1 - assumed.PASSING_KEPT**2)),
-        Source("trend", structure.step, walk_steps(ahead)),
-        Source("trend", structure.shock, np.eye(len(ahead))),
-        Source("noise", np.diag(np.sqrt(noise)), np.eye(len(ahead))),
+        ErrorSource("trend", structure.passing, carried[since] * np.sqrt(1 - assumed.PASSING_KEPT**2)),
+        ErrorSource("trend", structure.step, walk_steps(ahead)),
+        ErrorSource("trend", structure.shock, np.eye(len(ahead))),
+        ErrorSource("noise", np.diag(np.sqrt(noise)), np.eye(len(ahead))),
     ]
     if structure.cohort is not None:
         unknown = np.diag(np.sqrt(1 - assumed.COHORT_KEPT ** (2 * ahead)))
-        sources.append(Source("noise", np.eye(count) * np.sqrt(structure.cohort[0, 0]), unknown))
+        sources.append(ErrorSource("noise", np.eye(count) * np.sqrt(structure.cohort[0, 0]), unknown))
     return (*sources, StateError(curves, np.column_stack([np.ones(len(ahead)), carried[ahead], ahead])))

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.forecast.arima import fit_arima
 from vitalicia.forecast.families import Family
@@ -20,9 +19,10 @@ from vitalicia.forecast.projection import project
 from vitalicia.forecast.result import Forecast, future_years
 from vitalicia.forecast.series import random_walk
 from vitalicia.forecast.singular import first_component, fit_lee_carter
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, Text
-from vitalicia.words import SEXES
+from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.messages.words import SEXES
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats, Integers
 
 MOST_POPULATIONS, FEWEST_SHARED_YEARS = 100, 5
 RATIOS = ("ratio_separate", "ratio_common", "ratio_augmented", "ratio_ar1", "ar1_kt2")
@@ -62,12 +62,7 @@ def li_lee(
     notes: tuple[Text, ...] = ()
     if not common.converged:
         common = fit_lee_carter("svd", pooled)
-        notes += (
-            Text(
-                "Ningún índice común reproduce la esperanza de vida de cada año; se usa el de la descomposición (svd).",
-                "No common index reproduces every year's life expectancy, so the decomposition's (svd) is used.",
-            ),
-        )
+        notes += (wording("forecast.no_common_index"),)
     forecasts = {}
     for stream, (name, history) in enumerate(histories.items(), 1):
         try:
@@ -90,10 +85,7 @@ def _aligned(
     deaths: Mapping[str, Surface], exposure: Mapping[str, Surface] | None, exclude: tuple[int, ...]
 ) -> dict[str, History]:
     if not 2 <= len(deaths) <= MOST_POPULATIONS or (exposure is not None and exposure.keys() != deaths.keys()):
-        raise InputError(
-            f"deaths: Li-Lee necesita de 2 a {MOST_POPULATIONS} poblaciones, las mismas en deaths y en exposure.",
-            f"deaths: Li-Lee needs from 2 to {MOST_POPULATIONS} populations, the same in deaths and in exposure.",
-        )
+        raise refusal("forecast.li_lee_populations", most_populations=MOST_POPULATIONS)
     first, histories = next(iter(deaths)), {}
     for name, surface in deaths.items():
         check_same_axes(deaths[first], surface, first, name)
@@ -103,19 +95,12 @@ def _aligned(
             raise error.within(name) from None
     years = sorted(set.intersection(*(set(history.years.tolist()) for history in histories.values())))
     if len(years) < FEWEST_SHARED_YEARS:
-        raise InputError(
-            f"deaths: Li-Lee necesita al menos {FEWEST_SHARED_YEARS} años con datos en todas las poblaciones.",
-            f"deaths: Li-Lee needs at least {FEWEST_SHARED_YEARS} years with data in every population.",
-        )
+        raise refusal("forecast.li_lee_years", fewest_shared_years=FEWEST_SHARED_YEARS)
     count = min(len(history.ages) for history in histories.values())
     for name, history in histories.items():
         shared = history.only(np.isin(history.years, years), count)
         if shared.mx.shape != history.mx.shape:
-            note = Text(
-                f"Solo se ajusta lo que todas las poblaciones tienen: {len(years)} años, hasta la edad "
-                f"{shared.ages.label(-1)}.",
-                f"Only what all the populations have is fitted: {len(years)} years, up to age {shared.ages.label(-1)}.",
-            )
+            note = wording("forecast.li_lee_common_part", years_count=len(years), age=shared.ages.label(-1))
             histories[name] = replace(shared, notes=(*shared.notes, note))
     return histories
 

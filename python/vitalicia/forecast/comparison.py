@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.data.surface import SurfaceLike
 from vitalicia.forecast.families import Family
 from vitalicia.forecast.history import FEWEST_YEARS, History, history_of
 from vitalicia.forecast.methods import MODELS, forecast_history
 from vitalicia.forecast.result import Forecast, normal_quantile
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Flags, Floats, Integers
 
 STANDARD = (
     *("auto", "lc", "svd", "deaths", "lee_miller", "bms"),
@@ -39,7 +39,7 @@ class Score:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison(Framed):
+class ForecastComparison(Framed):
     """RMSE and MAE are of ln mx, MAPE of mx (0.05 is 5 %); coverage is the share of rates within the interval."""
 
     years: Integers
@@ -71,7 +71,7 @@ def compare_forecasts(
     level: float = 0.95,
     clip: int = 0,
     exclude: Iterable[int] = (),
-) -> Comparison:
+) -> ForecastComparison:
     """Hold out the last `holdout` years with data: ten by default, or a third of a shorter series.
 
     AIC and BIC are on the earlier years. So that they compare, all use one likelihood (Poisson, or normal on ln m for
@@ -82,10 +82,7 @@ def compare_forecasts(
     count = len(history.years)
     holdout = holdout or min(HOLDOUT, max(count // 3, 1))
     if not 1 <= holdout <= count - FEWEST_YEARS:
-        raise InputError(
-            f"holdout: hay {count} años de datos; deje al menos {FEWEST_YEARS} para el ajuste.",
-            f"holdout: there are {count} years of data; leave at least {FEWEST_YEARS} for the fit.",
-        )
+        raise refusal("forecast.holdout_too_long", count=count, fewest_years=FEWEST_YEARS)
     held = np.arange(count) >= count - holdout
     past, came = replace(history.only(~held), all_years=history.years[~held]), history.only(held)
     made: dict[str, Forecast | Text] = {}
@@ -106,7 +103,7 @@ def compare_forecasts(
         else Score(model, {}, {}, {}, forecast)
         for model, forecast in made.items()
     ]
-    return Comparison(came.years, tuple(scores), history.notes)
+    return ForecastComparison(came.years, tuple(scores), history.notes)
 
 
 def _criteria(forecast: Forecast, past: History, cells: Flags) -> dict[str, float]:

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.forecast.families import Family, to_predictor
 from vitalicia.forecast.fit import CohortEffect, Fit, IndexFit, cohort_numbers
 from vitalicia.forecast.gaps import with_thin_ages_filled
 from vitalicia.forecast.history import History
 from vitalicia.forecast.models import FREE, LC, Model
 from vitalicia.forecast.newton import Factor, Term, maximise, predictor_of
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.results.arrays import Flags, Floats, Integers
 
 MOST_SWEEPS = 60
 # Below this age, logit q is far from a straight line or a parabola.
@@ -35,14 +35,7 @@ def fit_declared(name: str, model: Model, history: History, clip: int = 0, near:
     if family.name == "least_squares":
         notes += _least_squares_notes(model, history)
     if not model.static and history.ages.start[0] < ADULT_FROM:
-        notes.append(
-            Text(
-                f"«{name}» es un modelo para edades mayores y describe mal las menores de {ADULT_FROM}. Seleccione "
-                "solo las filas de unos 50 años en adelante.",
-                f"“{name}” is a model for older ages and describes those under {ADULT_FROM} badly. Select only the "
-                "rows from about 50 on.",
-            )
-        )
+        notes.append(wording("forecast.older_ages_model", name=name, adult_from=ADULT_FROM))
     ages, years = history.mx.shape
     centred = history.mid_ages - history.mid_ages.mean()
     if model == LC and isinstance(near, IndexFit) and near.ax is not None and near.history.ages == history.ages:
@@ -160,30 +153,15 @@ def _used_cells(model: Model, history: History, numbers: Integers, clip: int) ->
     if not deathless.any():
         return used, []
     count = len(np.unique(numbers[deathless]))
-    return used & ~deathless, [
-        Text(
-            f"Cohortes sin defunciones, que no se ajustan: {count}.",
-            f"Cohorts with no deaths, which are not fitted: {count}.",
-        )
-    ]
+    return used & ~deathless, [wording("forecast.empty_cohorts", count=count)]
 
 
 def _least_squares_notes(model: Model, history: History) -> list[Text]:
     notes = []
     if not model.least_squares:
-        notes.append(
-            Text(
-                "Sin exposición, el modelo se ajusta a las tasas por mínimos cuadrados.",
-                "Without exposure, the model is fitted to the rates by least squares.",
-            )
-        )
+        notes.append(wording("forecast.least_squares"))
     if zeros := int((history.mx == 0).sum()):
-        notes.append(
-            Text(
-                f"Tasas iguales a cero, que los mínimos cuadrados no pueden usar: {zeros}.",
-                f"Rates of zero, which least squares cannot use: {zeros}.",
-            )
-        )
+        notes.append(wording("forecast.zero_rates", zeros=zeros))
     return notes
 
 
@@ -194,11 +172,7 @@ def _check_size(name: str, model: Model, family: Family) -> None:
 
 
 def _too_small(name: str) -> InputError:
-    return InputError(
-        f"Algún año o edad tiene muy pocas celdas para «{name}». Añada edades o años, reduzca clip o elija un modelo "
-        "más sencillo.",
-        f"Some year or age has too few cells for “{name}”. Add ages or years, lower clip or choose a simpler model.",
-    )
+    return refusal("forecast.too_few_cells", name=name)
 
 
 def _start(model: Model, family: Family, centred: Floats) -> tuple[Floats | None, Floats, Floats, bool]:

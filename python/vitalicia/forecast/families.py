@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats
 from vitalicia.forecast.history import History
+from vitalicia.results.arrays import Flags, Floats
 
 Link = Literal["log", "logit"]
 # Predictors are held within these, so that a wild extrapolation stays a finite, positive rate.

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.data.surface import Surface
 from vitalicia.forecast.families import Family, inverse_link, to_mx
 from vitalicia.forecast.history import History
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, wording
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats, Integers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,18 +94,8 @@ class Fit(Framed, ABC):
 
     def failure(self) -> Text:
         if self.model in ("deaths", "lee_miller"):
-            return Text(
-                f"«{self.model}» no convergió: en algún año ningún kt reproduce lo observado, como ocurre si unas "
-                "edades mejoran y otras empeoran. Excluya los años de choque, o use svd, poisson o auto.",
-                f"“{self.model}” did not converge: in some year no kt reproduces what was observed, as happens when "
-                "some ages improve and others worsen. Leave shock years out, or use svd, poisson or auto.",
-            )
-        return Text(
-            f"El ajuste de «{self.model}» no convergió, así que sus cifras no son confiables. Use menos edades, "
-            "agrúpelas, cambie clip o elija un modelo más sencillo, como auto.",
-            f"The fit of “{self.model}” did not converge, so its figures cannot be trusted. Use fewer ages, group "
-            "them, change clip or choose a simpler model, such as auto.",
-        )
+            return wording("forecast.no_matching_kt", model=self.model)
+        return wording("forecast.not_converged", model=self.model)
 
     def require_convergence(self) -> Fit:
         if not self.converged:

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.forecast.families import Family
 from vitalicia.forecast.fit import IndexFit
 from vitalicia.forecast.history import History
 from vitalicia.forecast.projection import index_outlooks, project
-from vitalicia.forecast.result import Forecast, Source
+from vitalicia.forecast.result import ErrorSource, Forecast
 from vitalicia.forecast.scatter import LogRates, log_rates
 from vitalicia.forecast.series import Order
 from vitalicia.messages import Text, listing
+from vitalicia.results.arrays import Flags, Floats, Integers
 
 FUNCTIONAL = ("hu", "hu_robust", "hu_weighted")
 COMPONENTS, KNOTS, RISING_FROM = 6, 30, 65
@@ -132,5 +132,5 @@ def project_functional(fit: FunctionalFit, future: Integers, jump_off: str, seri
     outlooks = index_outlooks(fit.history.years[fit.ordinary], fit.kt[:, fit.ordinary], future, series or "arima")
     forecast = project(fit, future, jump_off, outlooks)
     return replace(
-        forecast, sources=(*forecast.sources, Source("noise", np.diag(np.sqrt(fit.noise)), np.eye(len(future))))
+        forecast, sources=(*forecast.sources, ErrorSource("noise", np.diag(np.sqrt(fit.noise)), np.eye(len(future))))
     )

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats
 from vitalicia.forecast.history import History, mid_ages, name_cells
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.results.arrays import Flags, Floats
 
 # The usual slope of logit m at the oldest ages (Thatcher, Kannisto and Vaupel 1998).
 OLD_AGE_SLOPE = 0.1
@@ -18,10 +18,7 @@ def _thin_ages(history: History) -> Flags:
     """Ages with too few years of deaths to have a level and a trend of their own."""
     thin = history.positive.sum(axis=1) < min(4, len(history.years) - 1)
     if thin.all():
-        raise InputError(
-            "deaths: ninguna edad tiene defunciones en suficientes años. Agrupe las edades o añada años.",
-            "deaths: no age has deaths in enough years. Group the ages or add years.",
-        )
+        raise refusal("forecast.no_usable_age")
     return thin
 
 
@@ -49,14 +46,7 @@ def filling_notes(history: History, used: Flags | bool = True) -> tuple[Text, ..
     if not filled.any():
         return ()
     where = name_cells(filled, history.ages, history.years)
-    return (
-        Text(
-            f"Celdas sin defunciones, que no tienen logaritmo: {filled.sum()} ({where.es}). Toman la tasa de los años "
-            "vecinos, y un cero con exposición conocida, a lo más media defunción.",
-            f"Cells without deaths, which have no logarithm: {filled.sum()} ({where.en}). They take the rate of "
-            "neighbouring years, and a zero with known exposure at most half a death.",
-        ),
-    )
+    return (wording("forecast.cells_without_deaths", count=filled.sum(), where=where),)
 
 
 def with_thin_ages_filled(history: History) -> History:
@@ -65,10 +55,7 @@ def with_thin_ages_filled(history: History) -> History:
     if not thin.any():
         return history
     where = history.ages.naming(thin)
-    note = Text(
-        f"La edad {where} casi no tiene defunciones, así que toma las tasas de las edades vecinas. Conviene agrupar.",
-        f"Age {where} has almost no deaths, so it takes the rates of the neighbouring ages. Grouping is advisable.",
-    )
+    note = wording("forecast.age_without_deaths", where=where)
     mx = np.where(thin[:, None], np.exp(filled_log_rates(history)), history.mx)
     history = replace(history, mx=mx, notes=(*history.notes, note))
     if history.deaths is None or history.exposure is None:

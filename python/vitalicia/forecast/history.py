@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import LARGEST, as_vector
 from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.forecast.shocks import shock_note, shock_years
-from vitalicia.messages import InputError, Text, listing
+from vitalicia.messages import Text, listing, refusal, wording
+from vitalicia.results.arrays import Flags, Floats, Integers
 from vitalicia.tables.rates import SPARSE_FROM_AGE
 
 FEWEST_YEARS, ENOUGH_YEARS, LONGEST_SPAN = 3, 30, 400
@@ -58,12 +58,7 @@ class History:
 
     def counts(self, needed_by: str) -> tuple[Floats, Floats]:
         if self.deaths is None or self.exposure is None:
-            raise InputError(
-                f"exposure: «{needed_by}» necesita defunciones y exposición, y solo hay tasas. Dé la exposición o "
-                "elija otra opción.",
-                f"exposure: “{needed_by}” needs deaths and exposure, and there are only rates. Give the exposure or "
-                "choose another option.",
-            )
+            raise refusal("forecast.needs_counts", needed_by=needed_by)
         return self.deaths, self.exposure
 
     def since(self, year: int) -> History:
@@ -111,12 +106,7 @@ def history_of(deaths: SurfaceLike, exposure: SurfaceLike | None = None, exclude
     notes += year_notes + age_notes
     if unknown.any():
         where = name_cells(unknown, ages, years)
-        notes.append(
-            Text(
-                f"Celdas vacías o sin exposición, que no cuentan como cero: {unknown.sum()} ({where.es}).",
-                f"Cells that are blank or have no exposure, and do not count as zero: {unknown.sum()} ({where.en}).",
-            )
-        )
+        notes.append(wording("forecast.unknown_cells", count=unknown.sum(), where=where))
     if shocks := shock_years(years, mx, exposed):
         notes.insert(0, shock_note(shocks))
     return History(ages, deaths.ages, years, deaths.years, mx, died, exposed, tuple(notes))
@@ -127,12 +117,7 @@ def calendar_years(years: ArrayLike, count: int, values_name: str) -> Integers:
     found = as_vector(years, "years")
     whole = (found == np.round(found)) & (found >= 0) & (found <= 3000)
     if len(found) != count or not (whole.all() and (np.diff(found) > 0).all() and np.ptp(found) <= LONGEST_SPAN):
-        raise InputError(
-            f"years: se esperaban {count} años enteros, uno por cada valor de {values_name}, de menor a mayor y "
-            f"dentro de un lapso de {LONGEST_SPAN}.",
-            f"years: {count} whole years were expected, one for each of {values_name}, increasing and within a span "
-            f"of {LONGEST_SPAN}.",
-        )
+        raise refusal("forecast.years_of_series", count=count, values_name=values_name, longest_span=LONGEST_SPAN)
     return found.astype(np.int64)
 
 
@@ -158,64 +143,34 @@ def observed_rates(deaths: Surface, exposure: Surface | None) -> tuple[Floats, l
     if impossible.any() or (mx > 1).sum() > (mx > 0).sum() / 2:
         where = name_cells(impossible if impossible.any() else mx > 1, deaths.ages, deaths.years)
         if exposure is None:
-            raise InputError(
-                f"deaths: sin exposure, el bloque debe contener tasas mx, y hay valores mayores que 1 ({where.es}). "
-                "Si son defunciones, dé la exposición; si son tasas al millar, divídalas entre 1000.",
-                f"deaths: without exposure the block must hold rates mx, and some are above 1 ({where.en}). If they "
-                "are deaths, give the exposure; if they are rates per thousand, divide them by 1000.",
-            )
+            raise refusal("forecast.rates_above_one", where=where)
         if (mx > 1).sum() > (mx > 0).sum() / 4:
-            raise InputError(
-                f"deaths: hay más defunciones que exposición ({where.es}). Compruebe que los bloques no estén "
-                "intercambiados y que usen las mismas unidades.",
-                f"deaths: there are more deaths than exposure ({where.en}). Check that the blocks are not swapped "
-                "and that they use the same units.",
-            )
-        notes.append(
-            Text(
-                f"Hay más defunciones que exposición ({where.es}). Revise esas celdas.",
-                f"There are more deaths than exposure ({where.en}). Check those cells.",
-            )
-        )
+            raise refusal("forecast.blocks_swapped", where=where)
+        notes.append(wording("forecast.deaths_above_exposure", where=where))
     return mx, notes
 
 
 def check_same_axes(first: Surface, second: Surface, first_name: str, second_name: str) -> None:
     if not np.array_equal(first.years, second.years):
         odd = listing(np.setxor1d(first.years, second.years))
-        raise InputError(
-            f"{first_name} y {second_name} no tienen los mismos años: solo uno tiene {odd}. Seleccione bloques "
-            "iguales.",
-            f"{first_name} and {second_name} do not have the same years: only one has {odd}. Select matching blocks.",
-        )
+        raise refusal("forecast.years_differ", first_name=first_name, second_name=second_name, odd=odd)
     if not np.array_equal(first.ages.start, second.ages.start):
         odd = listing(np.setxor1d(first.ages.start, second.ages.start))
-        raise InputError(
-            f"{first_name} y {second_name} no tienen las mismas edades: solo uno tiene {odd}. Seleccione bloques "
-            "iguales.",
-            f"{first_name} and {second_name} do not have the same ages: only one has {odd}. Select matching blocks.",
-        )
+        raise refusal("forecast.ages_differ", first_name=first_name, second_name=second_name, odd=odd)
 
 
 def _check_block(block: Surface, name: str) -> None:
     years = block.years
     if block.values.shape != (len(block.ages), len(years)) or not len(years) or (np.diff(years) <= 0).any():
-        raise InputError(
-            f"{name}: se esperaba un valor por edad y año, con los años de menor a mayor.",
-            f"{name}: one value for each age and year was expected, with the years increasing.",
-        )
+        raise refusal("forecast.block_shape", name=name)
     if years[-1] - years[0] > LONGEST_SPAN:
-        raise InputError(
-            f"{name}: los años van de {years[0]} a {years[-1]}, más de {LONGEST_SPAN}. Revise la primera fila.",
-            f"{name}: the years run from {years[0]} to {years[-1]}, more than {LONGEST_SPAN}. Check the first row.",
+        raise refusal(
+            "forecast.span_too_long", name=name, first_year=years[0], last_year=years[-1], longest_span=LONGEST_SPAN
         )
     wrong = (block.values < 0) | (block.values > LARGEST)
     if wrong.any():
         where = name_cells(wrong, block.ages, years)
-        raise InputError(
-            f"{name}: hay un valor negativo o desmesurado ({where.es}). Corríjalo.",
-            f"{name}: a value is negative or absurdly large ({where.en}). Correct it.",
-        )
+        raise refusal("forecast.value_absurd", name=name, where=where)
 
 
 def _usable_years(years: Integers, mx: Floats, exclude: set[int]) -> tuple[Flags, list[Text]]:
@@ -223,36 +178,19 @@ def _usable_years(years: Integers, mx: Floats, exclude: set[int]) -> tuple[Flags
     empty = ~(mx > 0).any(axis=0) & ~left_out
     used, notes = ~left_out & ~empty, []
     if used.sum() < FEWEST_YEARS:
-        raise InputError(
-            f"deaths: años con defunciones: {used.sum()}; una tendencia necesita al menos {FEWEST_YEARS}. Añada años "
-            "o excluya menos.",
-            f"deaths: years with deaths: {used.sum()}; a trend needs at least {FEWEST_YEARS}. Add years or leave out "
-            "fewer.",
-        )
+        raise refusal("forecast.too_few_years", count=used.sum(), fewest_years=FEWEST_YEARS)
     if left_out.any():
         named = listing(years[left_out])
         notes.append(Text(f"Años excluidos del ajuste: {named}.", f"Years left out of the fit: {named}."))
     if absent := listing(sorted(exclude - set(years.tolist()))):
-        notes.append(
-            Text(
-                f"Se pidió excluir años que no están en los datos: {absent}.",
-                f"Some years to leave out are not in the data: {absent}.",
-            )
-        )
+        notes.append(wording("forecast.excluded_years_absent", absent=absent))
     if empty.any():
         named = listing(years[empty])
         notes.append(
             Text(f"Años sin defunciones, que no se usan: {named}.", f"Years with no deaths, which are unused: {named}.")
         )
     if used.sum() < ENOUGH_YEARS:
-        notes.append(
-            Text(
-                f"Solo hay {used.sum()} años de datos. Con menos de {ENOUGH_YEARS}, la tendencia y sus intervalos son "
-                "poco confiables a largo plazo.",
-                f"There are only {used.sum()} years of data. With fewer than {ENOUGH_YEARS}, the trend and its "
-                "intervals are unreliable in the long run.",
-            )
-        )
+        notes.append(wording("forecast.short_series", count=used.sum(), enough_years=ENOUGH_YEARS))
     return used, notes
 
 
@@ -263,11 +201,4 @@ def _usable_ages(ages: Ages, mx: Floats) -> tuple[int, list[Text]]:
     count = int(np.flatnonzero(usable)[-1]) + 1 if usable.any() else len(ages)
     if count == len(ages) or not (mx[:count] > 0).any(axis=0).all():
         return len(ages), []
-    return count, [
-        Text(
-            f"Desde la edad {ages.start[count]} hay defunciones en menos de la mitad de los años. Esas edades no se "
-            "ajustan: prolongan a las anteriores con una curva logística.",
-            f"From age {ages.start[count]} there are deaths in under half of the years. Those ages are not fitted: "
-            "they continue the ages before them along a logistic curve.",
-        )
-    ]
+    return count, [wording("forecast.sparse_ages", age=ages.start[count])]

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.forecast.gaps import filled_log_rates, filling_notes, to_all_ages
 from vitalicia.forecast.history import history_of
 from vitalicia.forecast.life import probabilities, separation
 from vitalicia.forecast.scatter import nearness
-from vitalicia.framed import Framed
 from vitalicia.messages import InputError, Text
-from vitalicia.words import SEXES
+from vitalicia.messages.words import SEXES
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

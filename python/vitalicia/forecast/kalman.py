@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.forecast.scatter import LogRates
+from vitalicia.results.arrays import Flags, Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)

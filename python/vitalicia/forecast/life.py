@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.separation import constant_force_ax, separation_factors
 
 

@@ -18,8 +18,8 @@ from vitalicia.forecast.projection import index_outlooks, project
 from vitalicia.forecast.result import Forecast, future_years
 from vitalicia.forecast.series import Order, series_choice
 from vitalicia.forecast.singular import fit_lee_carter
-from vitalicia.messages import InputError, Text
-from vitalicia.words import SEXES, Options
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.messages.words import SEXES, Options
 
 _VARIANTS = {
     "svd": ["svd", "dvs"],
@@ -119,10 +119,7 @@ def lee_carter(
 
 def fit_history(history: History, model: str, clip: int = 0, sex: str = "total", near: Fit | None = None) -> Fit:
     if not (0 <= clip <= MOST_CLIPPED and clip == int(clip)):
-        raise InputError(
-            f"clip: use un número entero entre 0 y {MOST_CLIPPED}.",
-            f"clip: use a whole number from 0 to {MOST_CLIPPED}.",
-        )
+        raise refusal("forecast.clip_range", most_clipped=MOST_CLIPPED)
     if clip and model not in DECLARED and model != "plat":
         note = Text(
             f"«{model}» no usa clip: se ajustan todas las cohortes.", f"“{model}” ignores clip: every cohort is fitted."
@@ -153,10 +150,7 @@ def forecast_history(
     start = jump_off or ("observed" if model == "lee_miller" else "fitted")
     if isinstance(fit, AutoFit):
         if series:
-            raise InputError(
-                "series: «auto» tiene su propia serie de tiempo. Omita este argumento o elija otro modelo.",
-                "series: “auto” has a time series of its own. Omit this argument or choose another model.",
-            )
+            raise refusal("forecast.auto_has_own_series")
         forecast = project_auto(fit, future, start)
     elif isinstance(fit, FunctionalFit):
         forecast = project_functional(fit, future, start, series)
@@ -174,12 +168,7 @@ def _refuse_explosion(forecast: Forecast) -> None:
     exploded = forecast.mx.values > max(ABSURD_RATE, 2 * np.nanmax(forecast.history.mx))
     if exploded.any():
         where = name_cells(exploded, forecast.ages, forecast.years)
-        raise InputError(
-            f"«{forecast.model}» proyecta tasas absurdas ({where.es}). Acorte el horizonte, deje fuera las edades con "
-            "pocos datos y los años de choque, o use auto.",
-            f"“{forecast.model}” projects absurd rates ({where.en}). Shorten the horizon, leave out ages with few data "
-            "and shock years, or use auto.",
-        )
+        raise refusal("forecast.explosion", model=forecast.model, where=where)
 
 
 def _rising_notes(forecast: Forecast) -> list[Text]:
@@ -188,9 +177,4 @@ def _rising_notes(forecast: Forecast) -> list[Text]:
     if not rising.any():
         return []
     where, rise = forecast.ages.naming(rising), np.max(mx[:, -1] / mx[:, 0])
-    return [
-        Text(
-            f"La mortalidad proyectada sube en la edad {where}, hasta {rise:.3g} veces. Juzgue si es creíble.",
-            f"Projected mortality rises at age {where}, up to {rise:.3g} times. Judge whether that is credible.",
-        )
-    ]
+    return [wording("forecast.rising", where=where, rise=rise)]

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.forecast.families import Link
+from vitalicia.results.arrays import Floats
 
 # A fixed function of age less the mean age, or FREE for one parameter at each age, summing to 1.
 AgeTerm = Callable[[Floats], Floats] | None

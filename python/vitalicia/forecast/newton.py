@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.forecast.families import Family
+from vitalicia.results.arrays import Floats, Integers
 
 # No step changes a log rate by more than this, which keeps Newton's method where its quadratic means something.
 LONGEST_STEP = 5.0

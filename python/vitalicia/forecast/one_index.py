@@ -12,8 +12,8 @@ import math
 import numpy as np
 from numpy.typing import DTypeLike
 
-from vitalicia.arrays import Floats
 from vitalicia.forecast.families import HIGHEST, LOWEST
+from vitalicia.results.arrays import Floats
 
 # Beyond this |(b − c)·k| the terms would cancel.
 _FARTHEST = 2.0

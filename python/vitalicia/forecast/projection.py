@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.forecast.arima import auto_arima, fit_arima
 from vitalicia.forecast.families import inverse_link, to_predictor
 from vitalicia.forecast.fit import CohortEffect, Fit, IndexFit, cohort_numbers
 from vitalicia.forecast.gaps import filled_log_rates, filling_notes
-from vitalicia.forecast.result import Forecast, Source
-from vitalicia.forecast.series import Order, Outlook, random_walk
-from vitalicia.messages import InputError, Text
+from vitalicia.forecast.result import ErrorSource, Forecast
+from vitalicia.forecast.series import IndexOutlook, Order, random_walk
+from vitalicia.messages import Text, refusal
+from vitalicia.results.arrays import Floats, Integers
 
 FEWEST_COHORTS = 6
 
 
-def index_outlooks(years: Integers, kt: Floats, future: Integers, series: str | Order) -> list[Outlook]:
+def index_outlooks(years: Integers, kt: Floats, future: Integers, series: str | Order) -> list[IndexOutlook]:
     """One joint random walk for all the indexes, or an independent ARIMA model for each."""
     if series == "random_walk":
         return [random_walk(years, kt, future)]
@@ -26,12 +26,15 @@ def index_outlooks(years: Integers, kt: Floats, future: Integers, series: str | 
     return [model.outlook(future) for model in models]
 
 
-def outlook_sources(bx: Floats, outlook: Outlook) -> list[Source]:
+def outlook_sources(bx: Floats, outlook: IndexOutlook) -> list[ErrorSource]:
     by_age = bx @ outlook.mixing
-    return [Source("trend", by_age, outlook.innovations), Source("parameter", by_age, outlook.drift_error[:, None])]
+    return [
+        ErrorSource("trend", by_age, outlook.innovations),
+        ErrorSource("parameter", by_age, outlook.drift_error[:, None]),
+    ]
 
 
-def project(fit: IndexFit, future: Integers, jump_off: str, outlooks: list[Outlook]) -> Forecast:
+def project(fit: IndexFit, future: Integers, jump_off: str, outlooks: list[IndexOutlook]) -> Forecast:
     """An `observed` jump-off multiplies each age's forecast by its observed over fitted rate in the last year."""
     history, link = fit.require_convergence().history, fit.family.link
     kt = np.vstack([outlook.mean for outlook in outlooks])
@@ -75,15 +78,10 @@ def observed_start(fit: Fit, last_fitted: Floats) -> tuple[Floats, tuple[Text, .
     return inverse_link(observed, link) / inverse_link(last_fitted, link), notes
 
 
-def _cohorts(fit: IndexFit, cohort: CohortEffect, years: Integers) -> tuple[Floats, list[Source], dict[str, Any]]:
+def _cohorts(fit: IndexFit, cohort: CohortEffect, years: Integers) -> tuple[Floats, list[ErrorSource], dict[str, Any]]:
     """b0x·gc in `years`, forecasting the cohorts not yet estimated; and its errors after the first year."""
     if len(cohort.gc) < FEWEST_COHORTS:
-        raise InputError(
-            f"Solo hay {len(cohort.gc)} cohortes, muy pocas para proyectar «{fit.model}». Añada edades o años, o "
-            "elija un modelo sin cohortes.",
-            f"There are only {len(cohort.gc)} cohorts, too few to project “{fit.model}”. Add ages or years, or choose "
-            "a model without cohorts.",
-        )
+        raise refusal("forecast.too_few_cohorts", gc_count=len(cohort.gc), model=fit.model)
     numbers, last = cohort_numbers(fit.history, years, cohort.step), cohort.numbers[-1]
     unborn = np.arange(last + 1, max(numbers.max(), last + 1) + 1)
     outlook = fit_arima(cohort.numbers, cohort.gc, cohort.order).outlook(unborn)
@@ -91,7 +89,7 @@ def _cohorts(fit: IndexFit, cohort: CohortEffect, years: Integers) -> tuple[Floa
     # Row 0 serves the estimated cohorts, which have no error.
     cells = np.maximum(numbers[:, 1:] - last, 0)
     sources = [
-        Source(source.kind, source.by_age, np.pad(source.by_time, ((1, 0), (0, 0))), cells)
+        ErrorSource(source.kind, source.by_age, np.pad(source.by_time, ((1, 0), (0, 0))), cells)
         for source in outlook_sources(cohort.b0x[:, None], outlook)
     ]
     return cohort.b0x[:, None] * gc, sources, outlook.details[0]

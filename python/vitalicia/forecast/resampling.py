@@ -13,16 +13,16 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.surface import SurfaceLike
 from vitalicia.forecast.fit import Fit, parameter_columns
 from vitalicia.forecast.history import History, history_of
 from vitalicia.forecast.methods import MODELS, fit_history
 from vitalicia.forecast.result import Forecast, normal_quantile
 from vitalicia.forecast.simulation import check_count
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
 from vitalicia.parallel import HERE, Workers
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,10 +49,7 @@ def _replicated(
     check_count("seed", seed, 0, 2**63 - 1)
     check_count("first", first, 0, 2**31)
     if history.counts("bootstrap")[0].max() > 1e15:
-        raise InputError(
-            "deaths: hay conteos desmesurados. Revise sus unidades.",
-            "deaths: some counts are absurd. Check their units.",
-        )
+        raise refusal("forecast.counts_absurd")
     parts = [range(start, min(start + _PART, first + count)) for start in range(first, first + count, _PART)]
     return [one for part in workers.map(partial(_redrawn, history, work, seed), parts, progress) for one in part]
 
@@ -84,10 +81,7 @@ def bootstrap(
     check_count("replicates", replicates, 1, MOST_REPLICATES)
     most = MOST_BYTES // _bytes(forecast)
     if replicates > most:
-        raise InputError(
-            f"replicates: tantas réplicas ocuparían más de 1 GB. Use hasta {most}, o menos edades o años.",
-            f"replicates: so many would take over 1 GB of memory. Use up to {most}, or fewer ages or years.",
-        )
+        raise refusal("forecast.replicates_memory", most=most)
     return _replicated(forecast.history, partial(_lean, forecast.repeat), replicates, seed, first, workers, progress)
 
 

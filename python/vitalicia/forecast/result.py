@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.data.ages import Ages
 from vitalicia.data.surface import Surface
 from vitalicia.forecast.families import Link, inverse_link, to_mx
@@ -18,8 +17,9 @@ from vitalicia.forecast.fit import Fit
 from vitalicia.forecast.gaps import to_all_ages
 from vitalicia.forecast.history import History
 from vitalicia.forecast.life import expectancies, probabilities, separation
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats, Integers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,25 +29,19 @@ LONGEST_HORIZON = 200
 
 def future_years(last_year: int, horizon: int) -> Integers:
     if not (1 <= horizon <= LONGEST_HORIZON and horizon == int(horizon)):
-        raise InputError(
-            f"horizon: use un número entero de años entre 1 y {LONGEST_HORIZON}.",
-            f"horizon: use a whole number of years from 1 to {LONGEST_HORIZON}.",
-        )
+        raise refusal("forecast.horizon_range", longest_horizon=LONGEST_HORIZON)
     return np.arange(last_year + 1, last_year + 1 + int(horizon), dtype=np.int64)
 
 
 def normal_quantile(level: float) -> float:
     """How many standard deviations each way hold that probability."""
     if not 0 < level <= 0.999999:
-        raise InputError(
-            f"level: {level:g} no es válido. Use una probabilidad entre 0 y 1, como 0.95.",
-            f"level: {level:g} is not valid. Use a probability between 0 and 1, such as 0.95.",
-        )
+        raise refusal("forecast.level_range", level=level)
     return NormalDist().inv_cdf((1 + level) / 2)
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class ErrorSource:
     """One independent error in the predictor: `by_age @ Z @ by_time.T`, for a matrix Z of standard normals.
 
     `trend` is what the future may bring, `parameter` what the past leaves unknown, and `noise` how far one year's
@@ -90,7 +84,7 @@ class Forecast(Framed):
     history: History
     years: Integers
     centre: Floats
-    sources: tuple[Source | StateError, ...]
+    sources: tuple[ErrorSource | StateError, ...]
     fit: Fit
     link: Link = "log"
     ratio: Floats | None = None

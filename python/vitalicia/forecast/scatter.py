@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.forecast.history import History
+from vitalicia.results.arrays import Floats
 
 # Even a large country's rates carry about this much error of measurement.
 LEAST_NOISE = 0.005

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
-from vitalicia.messages import InputError
-from vitalicia.words import Options
+from vitalicia.messages import refusal
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats, Integers
 
 Order = tuple[int, int, int]
 SERIES = Options({"random_walk": ["caminata_aleatoria", "caminata", "rwd"], "arima": ["auto", "auto_arima"]})
@@ -27,16 +27,11 @@ def series_choice(choice: object) -> str | Order:
         if max(p, q) <= MOST_LAGS and d <= 2:
             return p, d, q
     shown = str(choice)[:40]
-    raise InputError(
-        f"«{shown}» no es una serie de tiempo válida. Use caminata_aleatoria, arima o un orden como arima(1,1,0), con "
-        f"p y q hasta {MOST_LAGS} y d hasta 2.",
-        f"“{shown}” is not a valid time series. Use random_walk, arima or an order such as arima(1,1,0), with p and "
-        f"q up to {MOST_LAGS} and d up to 2.",
-    )
+    raise refusal("forecast.unknown_series", shown=shown, most_lags=MOST_LAGS)
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class IndexOutlook:
     """Indexes ahead: `mean[index, year] + mixing @ (Z @ innovations.T + z * drift_error)`, for standard normal Z, z."""
 
     mean: Floats
@@ -61,7 +56,7 @@ def walk_steps(ahead: Integers) -> Floats:
     return np.tril(np.ones((len(ahead), len(ahead)))) * np.sqrt(np.diff(ahead, prepend=0))
 
 
-def random_walk(years: Integers, kt: Floats, future: Integers) -> Outlook:
+def random_walk(years: Integers, kt: Floats, future: Integers) -> IndexOutlook:
     """A joint random walk for the rows of `kt`, with a drift per calendar year however the years are spaced.
 
     The drift is (last − first) / span, with variance σ²/span. A step over g years has variance gσ², so h years on
@@ -76,4 +71,4 @@ def random_walk(years: Integers, kt: Floats, future: Integers) -> Outlook:
         for mean, sigma in zip(drift, np.sqrt(covariance.diagonal()), strict=True)
     )
     mean = kt[:, -1:] + drift[:, None] * ahead
-    return Outlook(mean, square_root(covariance), walk_steps(ahead), ahead / np.sqrt(span), details)
+    return IndexOutlook(mean, square_root(covariance), walk_steps(ahead), ahead / np.sqrt(span), details)

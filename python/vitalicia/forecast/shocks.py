@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
-from vitalicia.messages import Text, listing
+from vitalicia.messages import Text, listing, wording
+from vitalicia.results.arrays import Floats, Integers
 
 RECENT_YEARS, BASE_YEARS, FEWEST_BASE_YEARS = 8, 10, 4
 # A bad influenza year adds about 5 % to deaths; a shock must exceed that, and the series' own scatter.
@@ -49,9 +49,4 @@ def _standardised_log_rate(mx: Floats, exposure: Floats | None) -> Floats:
 
 def shock_note(years: Sequence[int]) -> Text:
     named = listing(years)
-    return Text(
-        f"La mortalidad de {named} está muy por encima de la tendencia y parece un choque, como una epidemia. Si "
-        "fue pasajero, excluya esos años (exclude), pues distorsionan la tendencia.",
-        f"Mortality in {named} is far above the trend and looks like a shock, such as an epidemic. If it was "
-        "temporary, leave those years out (exclude), since they distort the trend.",
-    )
+    return wording("forecast.shock", named=named)

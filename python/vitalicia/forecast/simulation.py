@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from vitalicia.arrays import Floats
 from vitalicia.forecast.gaps import to_all_ages
 from vitalicia.forecast.life import expectancies
 from vitalicia.forecast.one_index import OneIndex
 from vitalicia.forecast.result import Forecast, StateError, normal_quantile
-from vitalicia.messages import InputError
-from vitalicia.threads import in_threads
+from vitalicia.messages import refusal
+from vitalicia.parallel.threads import in_threads
+from vitalicia.results.arrays import Floats
 
 BATCH, _BATCHES_A_TASK = 50, 10
 _FEWEST_SERIES_AGES = 20
@@ -29,10 +29,7 @@ MOST_VALUES, CHUNK_VALUES = 100_000_000, 2_000_000
 
 def check_count(name: str, count: int, least: int, most: int) -> None:
     if not (isinstance(count, int | np.integer) and least <= count <= most):
-        raise InputError(
-            f"{name}: use un número entero entre {least} y {most}.",
-            f"{name}: use a whole number from {least} to {most}.",
-        )
+        raise refusal("forecast.whole_number", name=name, least=least, most=most)
 
 
 def simulate_chunks(

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.forecast.families import Family, inverse_link
 from vitalicia.forecast.fit import IndexFit
 from vitalicia.forecast.gaps import filled_log_rates, filling_notes
 from vitalicia.forecast.history import History
 from vitalicia.forecast.life import expectancies, separation
 from vitalicia.messages import InputError, Text
+from vitalicia.results.arrays import Floats
 
 # Booth, Maindonald and Smith's period is longer than this.
 SHORTEST_PERIOD = 20

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.forecast.history import History
 from vitalicia.forecast.kalman import StateModel
 from vitalicia.forecast.scatter import LogRates, nearness, typical_log_rates
+from vitalicia.results.arrays import Floats, Integers
 
 # Standard deviations, in log rates or their change in a year, and the years of age over which each stays alike.
 LONG_RUN_MEAN, LONG_RUN, LONG_RUN_REACH = -0.01, 0.012, 100

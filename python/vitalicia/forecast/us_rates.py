@@ -14,18 +14,15 @@ import numpy as np
 from vitalicia.data.ages import Ages
 from vitalicia.data.surface import Surface
 from vitalicia.forecast.life import separation
-from vitalicia.messages import InputError
-from vitalicia.words import SEXES
+from vitalicia.messages import refusal
+from vitalicia.messages.words import SEXES
 
 
 def us_rates(sex: str) -> Surface:
     """mx for men or women: m = q / (1 − (1 − a)q), with the standard life table's a."""
     sex = SEXES(sex)
     if sex == "total":
-        raise InputError(
-            "sex: las tasas de Estados Unidos vienen por sexo. Elija hombres o mujeres.",
-            "sex: the United States rates come by sex. Choose male or female.",
-        )
+        raise refusal("forecast.us_rates_by_sex")
     with (Path(__file__).parent / "samples" / "us_ssa_qx.csv").open(encoding="utf-8") as stream:
         header, *rows = csv.reader(stream)
     qx = np.array([row[2:] for row in rows if row[0] == sex], dtype=float)

@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.formulas import examples
 from vitalicia.formulas.cells import cell_number, grid, is_range
 from vitalicia.formulas.convert import Option, number, vector, whole
@@ -14,8 +13,9 @@ from vitalicia.formulas.results import Rows, summary_rows, table_rows
 from vitalicia.formulas.survival import Year
 from vitalicia.formulas.table_argument import Table, mortality, table_ages, table_columns
 from vitalicia.messages import InputError, announce
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.adjust import adjust_table, with_select_period
-from vitalicia.tables.given import period_table
+from vitalicia.tables.any_table import period_table
 from vitalicia.tables.survival import Mortality, SurvivalTable
 from vitalicia.valuation.experience.comparison import FACTOR_SHAPES, compare_tables, selection_factor
 

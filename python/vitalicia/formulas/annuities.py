@@ -2,7 +2,6 @@
 
 from typing import Annotated
 
-from vitalicia.arrays import Floats
 from vitalicia.formulas.convert import Option, vector
 from vitalicia.formulas.declare import VALUATION, Arg, formula
 from vitalicia.formulas.results import Rows, table_rows
@@ -25,6 +24,7 @@ from vitalicia.formulas.valuation_arguments import (
     Year,
     values,
 )
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.survival import Numbers
 from vitalicia.valuation.annuities import annuity, joint_annuity
 from vitalicia.valuation.interest import CURVE_KINDS, yield_curve

@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.formulas.convert import Option, age_axis, vector, whole
 from vitalicia.formulas.declare import Arg
-from vitalicia.words import SEXES
+from vitalicia.messages.words import SEXES
+from vitalicia.results.arrays import Floats
 
 Deaths = Annotated[Floats, Arg(vector, "Defunciones por edad.", "Deaths by age.")]
 Exposure = Annotated[

@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.checks import LARGEST
 from vitalicia.data.labelled import is_series, with_blanks
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal
+from vitalicia.results.arrays import Floats
 
 Grid = list[Sequence[Any]]
 
@@ -128,10 +128,7 @@ def grid(value: Any) -> Grid:
     is_rectangle = kinds <= {list, tuple} and len(set(map(len, rows))) == 1
     for number, row in enumerate(() if is_rectangle else rows, 1):
         if not is_range(row) or not is_range(rows[0]) or len(row) != len(rows[0]):
-            raise InputError(
-                f"la fila {number} no tiene tantas columnas como la primera. Seleccione un rango rectangular.",
-                f"row {number} does not have as many columns as the first. Select a rectangular range.",
-            )
+            raise refusal("formulas.ragged", number=number)
     while rows and all(map(is_blank, rows[-1])):
         rows.pop()
     if not rows:
@@ -182,15 +179,9 @@ def cell_number(value: Any) -> float:
     if isinstance(value, str) and re.fullmatch(r"[0-9]{1,15}", value.strip()):
         return float(value)
     shown = str(value)[:40]
-    raise InputError(
-        f"«{shown}» no es un número. Escriba un número; si está guardado como texto, conviértalo.",
-        f"“{shown}” is not a number. Type a number; if it is stored as text, convert it.",
-    )
+    raise refusal("formulas.not_a_number", shown=shown)
 
 
 def refuse_error(value: Any) -> None:
     if is_error(value):
-        raise InputError(
-            f"contiene el error {value}. Corrija primero esa celda.",
-            f"it holds the error {value}. Mend that cell first.",
-        )
+        raise refusal("formulas.error_cell", value=value)

@@ -9,10 +9,10 @@ from vitalicia.formulas.graduation_arguments import TableRates, optional_age, ta
 from vitalicia.formulas.results import Rows, summary_rows, table_rows
 from vitalicia.formulas.table_argument import mortality
 from vitalicia.messages import announce
+from vitalicia.messages.words import SEXES, Options
 from vitalicia.tables.closure import CLOSURES, LAST_AGE, close_table
 from vitalicia.tables.closure_rates import rates_of_columns
 from vitalicia.tables.survival import Mortality
-from vitalicia.words import SEXES, Options
 
 
 @formula(

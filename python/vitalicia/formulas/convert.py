@@ -10,7 +10,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.age_labels import parse_age_label
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import LARGEST
@@ -25,8 +24,9 @@ from vitalicia.formulas.cells import (
     position,
     refuse_error,
 )
-from vitalicia.messages import InputError
-from vitalicia.words import Options
+from vitalicia.messages import InputError, refusal
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
 
 _YES_NO = Options({"true": ["verdadero", "sí", "yes"], "false": ["falso", "no"]})
 # More cells than any list of ages, years or parameters has.
@@ -39,10 +39,7 @@ def scalar(value: Any) -> Any:
         is_long = isinstance(value, np.ndarray) and value.size > _SEARCHED and plain_numbers(value) is not None
         rows = [] if is_long else grid(value)
         if len(rows) != 1 or len(rows[0]) > 1:
-            raise InputError(
-                "se esperaba un solo valor, no un rango. Seleccione una celda.",
-                "one value was expected, not a range. Select a single cell.",
-            )
+            raise refusal("formulas.one_value")
         value = rows[0][0]
     refuse_error(value)
     return value.item() if isinstance(value, np.generic | np.ndarray) else value
@@ -59,10 +56,7 @@ def short_grid(value: Any) -> Grid:
     """A range that holds a short list, such as of years or parameters."""
     rows = grid(value)
     if len(rows) * len(rows[0]) > _SEARCHED:
-        raise InputError(
-            f"el rango tiene {len(rows)} filas y {len(rows[0])} columnas con datos. Seleccione solo la lista.",
-            f"the range has {len(rows)} rows and {len(rows[0])} columns with data. Select just the list.",
-        )
+        raise refusal("formulas.range_too_large", rows_count=len(rows), first_rows_count=len(rows[0]))
     return rows
 
 
@@ -72,10 +66,7 @@ def whole(least: int, most: int) -> Callable[[Any], int]:
     def convert(value: Any) -> int:
         found = number(value)
         if not (found.is_integer() and least <= found <= most):
-            raise InputError(
-                f"{found:g} no es válido. Use un número entero entre {least} y {most}.",
-                f"{found:g} is not valid. Use a whole number from {least} to {most}.",
-            )
+            raise refusal("formulas.whole_number", found=found, least=least, most=most)
         return int(found)
 
     return convert
@@ -143,10 +134,7 @@ def numbers(value: Any) -> float | Floats:
     values = numeric_grid(grid(value))
     if np.isnan(values).any():
         row, column = np.argwhere(np.isnan(values))[0]
-        blank = InputError(
-            "está vacía, y una celda vacía no cuenta como cero. Llénela o acorte el rango.",
-            "it is blank, and a blank does not count as zero. Fill it or shorten the range.",
-        )
+        blank = refusal("formulas.blank_cell")
         raise blank.within(position(int(row), int(column)))
     return values[:, 0] if _is_flat(value) else values
 
@@ -172,12 +160,7 @@ def line(value: Any) -> list[Any]:
 
 def _line(rows: Grid) -> list[Any]:
     if len(rows) > 1 and len(rows[0]) > 1:
-        raise InputError(
-            f"se esperaba una sola fila o columna, y el rango tiene {len(rows)} filas y {len(rows[0])} columnas. "
-            "Seleccione una columna.",
-            f"one row or column was expected, and the range has {len(rows)} rows and {len(rows[0])} columns. "
-            "Select one column.",
-        )
+        raise refusal("formulas.one_row_or_column", rows_count=len(rows), first_rows_count=len(rows[0]))
     return list(rows[0]) if len(rows) == 1 else list(map(itemgetter(0), rows))
 
 
@@ -191,10 +174,7 @@ def shaped_vector(value: Any) -> Vector:
     cells = _line(rows)
     skipped = int(is_heading(cells[0]))
     if len(cells) == skipped:
-        raise InputError(
-            f"no hay números, solo el texto «{cells[0][:40]}». Seleccione los datos.",
-            f"there are no numbers, only the text “{cells[0][:40]}”. Select the data.",
-        )
+        raise refusal("formulas.only_text", first_cells=cells[0][:40])
     values = numeric_cells(cells[skipped:], skipped)
     if is_range(value) and _is_flat(value):
         return Vector(values, "flat")
@@ -241,12 +221,7 @@ def block(value: Any) -> Surface:
     if isinstance(value, Surface):
         return value
     rows = grid(value)
-    layout = InputError(
-        "se esperaba un bloque con los años en la primera fila, de menor a mayor, y las edades en la primera "
-        "columna. Incluya ambos encabezados en el rango.",
-        "a block was expected, with increasing years across its first row and ages down its first column. Include "
-        "both headers in the range.",
-    )
+    layout = refusal("formulas.block_layout")
     if len(rows) < 2 or len(rows[0]) < 2 or all(map(is_heading, rows[0][1:])):
         raise layout
     years = numeric_grid(rows[:1], 0, 1)[0]

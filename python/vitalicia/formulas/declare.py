@@ -17,7 +17,7 @@ from vitalicia.data.labelled import ages_of, is_series
 from vitalicia.formulas.cells import is_omitted
 from vitalicia.formulas.convert import age_axis
 from vitalicia.formulas.results import to_cells
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal
 
 Converter = Callable[[Any], Any]
 _BY_AGE = ("deaths", "exposure", "population", "values", "male", "female", "unknown", "births", "women")
@@ -152,10 +152,7 @@ def _convert(argument: Argument, value: Any) -> Any:
         if not is_omitted(value):
             return argument.convert(value)
         if argument.required:
-            raise InputError(
-                f"este argumento está vacío y es obligatorio. {argument.help.es}",
-                f"this argument is blank, and it is required. {argument.help.en}",
-            )
+            raise refusal("formulas.required", help=argument.help)
     except InputError as error:
         raise error.within(argument.name) from None
     return argument.default

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.mexico_2010 import mexico_2010
+from vitalicia.results.arrays import Floats
 
 
 def column(values: Floats) -> list[list[float]]:

@@ -10,10 +10,10 @@ from vitalicia.formulas.results import Rows, table_rows
 from vitalicia.formulas.survival import Year
 from vitalicia.formulas.table_argument import Table
 from vitalicia.messages import InputError, Text, announce, listing
+from vitalicia.messages.words import SEXES, Options
 from vitalicia.valuation.experience.actual_expected import FULL_CREDIBILITY, actual_against_expected
 from vitalicia.valuation.experience.exposure import AMOUNT_COLUMNS, Experience, experience_by_age, kaplan_meier
 from vitalicia.valuation.experience.records import Observations, read_records, refuse_bad_rows
-from vitalicia.words import SEXES, Options
 
 EXPERIENCE_HEADERS = Options(
     {
@@ -51,7 +51,7 @@ def _experience(value: Any) -> Experience:
             f"hacen falta, una vez cada una, las columnas {names}.", f"the columns {names} are needed, once each."
         )
     ages = age_cells([row[keys.index("age")] for row in rows[first:]], first, keys.index("age"))
-    columns = {
+    columns: dict[str, Any] = {
         key: numeric_cells([row[keys.index(key)] for row in rows[first:]], first, keys.index(key)) for key in wanted
     }
     for key, column in columns.items():

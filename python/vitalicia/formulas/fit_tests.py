@@ -4,7 +4,6 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.formulas import examples
 from vitalicia.formulas.arguments import AgeAxis, Deaths, Exposure
@@ -17,8 +16,9 @@ from vitalicia.formulas.table_argument import header_key
 from vitalicia.graduation.comparison import METHODS_AND_LAWS, compare_graduations
 from vitalicia.graduation.fit_tests import SIGNIFICANCE, assess_rates
 from vitalicia.messages import announce
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.period import life_table
-from vitalicia.words import Options
 
 _OUTPUTS = Options(
     {"ranking": ["clasificación", "tabla", "table"], "residuals": ["residuos"], "mx": ["tasas", "rates"]}

@@ -27,7 +27,7 @@ from vitalicia.formulas.forecast_arguments import (
 from vitalicia.formulas.forecast_outputs import FIT_WORDS, Output, fit_rows, forecast_rows
 from vitalicia.formulas.results import Rows, block_rows, table_rows
 from vitalicia.messages import announce
-from vitalicia.words import SEXES, Options
+from vitalicia.messages.words import SEXES, Options
 
 
 @formula(

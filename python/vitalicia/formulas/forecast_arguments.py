@@ -12,7 +12,7 @@ from vitalicia.formulas.cells import is_blank, refuse_error
 from vitalicia.formulas.convert import Option, block, number, scalar, short_grid, whole
 from vitalicia.formulas.declare import Arg
 from vitalicia.formulas.results import Rows, block_rows
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
 
 LEVEL = 0.95
 _year = whole(0, 3000)
@@ -41,10 +41,7 @@ def year_list(value: Any) -> tuple[int, ...]:
             if span and last and span[1] <= last:
                 years.update(range(int(span[1]), int(last) + 1))
             elif part:
-                raise InputError(
-                    f"«{part[:40]}» no es un año. Escriba años como 2020 o 2020-2021.",
-                    f"“{part[:40]}” is not a year. Type years such as 2020 or 2020-2021.",
-                )
+                raise refusal("forecast.not_a_year", part=part[:40])
     return tuple(sorted(years - {0}))
 
 

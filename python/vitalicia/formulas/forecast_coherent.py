@@ -11,8 +11,8 @@ from vitalicia.formulas.declare import FORECAST, Arg, formula
 from vitalicia.formulas.forecast_arguments import FEMALE_RATES, LEVEL, MALE_RATES, Exclude, Horizon, JumpOff, Level
 from vitalicia.formulas.forecast_outputs import OUTPUTS, forecast_rows
 from vitalicia.formulas.results import Rows, table_rows
-from vitalicia.messages import InputError, Text, announce, listing
-from vitalicia.words import SEXES, Options, fold
+from vitalicia.messages import InputError, Text, announce, listing, refusal
+from vitalicia.messages.words import SEXES, Options, fold
 
 
 def stacked_blocks(value: Any) -> dict[str, Surface]:
@@ -20,10 +20,7 @@ def stacked_blocks(value: Any) -> dict[str, Surface]:
     rows = [row for row in grid(value) if not all(map(is_blank, row))]
     tops = [at for at, row in enumerate(rows) if list(row[1:]) == list(rows[0][1:])]
     if not 2 <= len(tops) <= MOST_POPULATIONS:
-        raise InputError(
-            f"se esperaban de 2 a {MOST_POPULATIONS} bloques, uno debajo de otro, cada uno con la misma fila de años.",
-            f"from 2 to {MOST_POPULATIONS} blocks were expected, one under another, each with the same row of years.",
-        )
+        raise refusal("forecast.stacked_blocks", most_populations=MOST_POPULATIONS)
     names = [corner.strip() if isinstance(corner := rows[top][0], str) else "" for top in tops]
     if not all(names) or len(set(map(fold, names))) < len(names):
         names = [str(number) for number in range(1, len(tops) + 1)]
@@ -42,10 +39,7 @@ def _paired(deaths: dict[str, Surface], exposure: dict[str, Surface]) -> dict[st
     if by_name.keys() == set(map(fold, deaths)):
         return {name: by_name[fold(name)] for name in deaths}
     if len(deaths) != len(exposure) or ("1" not in deaths and "1" not in exposure):
-        raise InputError(
-            f"exposure: sus bloques ({listing(exposure)}) no son los de deaths ({listing(deaths)}). Use los mismos.",
-            f"exposure: its blocks ({listing(exposure)}) are not those of deaths ({listing(deaths)}). Use the same.",
-        )
+        raise refusal("forecast.stacks_differ", exposure=listing(exposure), deaths=listing(deaths))
     return dict(zip(deaths, exposure.values(), strict=True))
 
 
@@ -56,10 +50,7 @@ def _chosen(population: Any, names: list[str]) -> str:
                 return name
         elif population is not True and (population or 1) == number:
             return name
-    raise InputError(
-        f"population: no hay un bloque «{str(population)[:40]}». Use su número o su nombre: {listing(names)}.",
-        f"population: there is no block “{str(population)[:40]}”. Use its number or its name: {listing(names)}.",
-    )
+    raise refusal("forecast.no_such_block", population=str(population)[:40], names=listing(names))
 
 
 def _named(name: str, rates: Rows) -> Rows:

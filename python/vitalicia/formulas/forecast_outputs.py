@@ -8,8 +8,8 @@ from vitalicia.forecast.simulation import expectancy_interval
 from vitalicia.formulas.convert import Option
 from vitalicia.formulas.declare import Arg
 from vitalicia.formulas.results import Rows, block_rows, summary_rows, table_rows
-from vitalicia.messages import Text, announce
-from vitalicia.words import Options
+from vitalicia.messages import Text, announce, wording
+from vitalicia.messages.words import Options
 
 FIT_WORDS = {
     "summary": ["resumen"],
@@ -86,9 +86,4 @@ def open_group_notes(forecast: Forecast) -> list[Text]:
     if ages.is_open or ages.start[-1] >= 99:
         return []
     last = ages.label(-1)
-    return [
-        Text(
-            f"La última edad ({last}) se trata como abierta: su tasa se aplica al resto de la vida, lo que exagera ex.",
-            f"The last age ({last}) is treated as open: its rate applies for the rest of life, which overstates ex.",
-        )
-    ]
+    return [wording("forecast.last_age_open", last=last)]

@@ -28,8 +28,8 @@ from vitalicia.formulas.forecast_arguments import (
 from vitalicia.formulas.forecast_outputs import open_group_notes
 from vitalicia.formulas.replicates import check_replicates
 from vitalicia.formulas.results import Rows, numbered_rows, table_rows
-from vitalicia.messages import InputError, announce
-from vitalicia.words import Options
+from vitalicia.messages import announce, refusal
+from vitalicia.messages.words import Options
 
 PATHS, REPLICATES = 1000, 200
 MOST_CELLS = 1_000_000
@@ -87,15 +87,9 @@ def MORTALITY_SIMULATE(
     paths, starts = paths or PATHS, deaths.ages.start.tolist()
     check_replicates(replicates, deaths, model, series)
     if paths * horizon > MOST_CELLS:
-        raise InputError(
-            f"paths: trayectorias por años no puede pasar de {MOST_CELLS}. Reduzca paths u horizon.",
-            f"paths: paths times years cannot exceed {MOST_CELLS}. Lower paths or horizon.",
-        )
+        raise refusal("forecast.too_many_paths", most_cells=MOST_CELLS)
     if age and age not in starts:
-        raise InputError(
-            f"age: ninguna fila del bloque empieza en {age}. Elija una de sus edades.",
-            f"age: no row of the block starts at {age}. Choose one of its ages.",
-        )
+        raise refusal("forecast.no_such_age", age=age)
     forecast = forecast_mortality(
         deaths, exposure, horizon, model, jump_off=jump_off, clip=clip, sex=sex, exclude=exclude, series=series
     )

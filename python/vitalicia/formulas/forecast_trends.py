@@ -4,7 +4,6 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.forecast.arima import auto_arima, fit_arima
 from vitalicia.forecast.genova import FADE, genova_expectancy, genova_rates
@@ -27,8 +26,9 @@ from vitalicia.formulas.forecast_arguments import (
     series_cell,
 )
 from vitalicia.formulas.results import Rows, block_rows, summary_rows, table_rows
-from vitalicia.messages import InputError, Text, announce, listing
-from vitalicia.words import Options
+from vitalicia.messages import Text, announce, listing, refusal
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
 
 TableOrSummary = Annotated[
     str,
@@ -118,10 +118,7 @@ def GENOVA_EXPECTANCY(
 def tables_by_level(value: Any) -> tuple[Ages, Floats, Floats]:
     rows = grid(value)
     if len(rows) < 2 or len(rows[0]) < 3:
-        raise InputError(
-            "se esperaban las edades y al menos dos tablas, cada una encabezada por su e0.",
-            "the ages and at least two tables were expected, each headed by its e0.",
-        )
+        raise refusal("forecast.model_tables_layout")
     cells = numeric_grid(rows, 0, 1)
     return age_cells([row[0] for row in rows[1:]], 1, 0), cells[0], cells[1:]
 
@@ -188,10 +185,7 @@ def SERIES_FORECAST(
 ) -> Rows:
     known = ~np.isnan(values)
     if known.sum() < FEWEST_YEARS or len(values) > LONGEST_SPAN:
-        raise InputError(
-            f"values: se esperaban de {FEWEST_YEARS} a {LONGEST_SPAN} valores anuales.",
-            f"values: from {FEWEST_YEARS} to {LONGEST_SPAN} yearly values were expected.",
-        )
+        raise refusal("forecast.series_length", fewest_years=FEWEST_YEARS, longest_span=LONGEST_SPAN)
     past = calendar_years(np.arange(1, len(values) + 1) if years is None else years, len(values), "values")
     future, missing = future_years(int(past[-1]), horizon), listing(past[~known])
     notes = [Text(f"Años sin valor: {missing}.", f"Years with no value: {missing}.")] if missing else []

@@ -4,7 +4,6 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.surface import Surface
 from vitalicia.formulas import examples
 from vitalicia.formulas.arguments import AgeAxis, Deaths, Exposure
@@ -19,8 +18,9 @@ from vitalicia.graduation.rates import graduate_surface
 from vitalicia.graduation.result import LEVEL, GraduatedSurface
 from vitalicia.graduation.selection import CRITERIA
 from vitalicia.graduation.settings import METHODS, Order, Smoothing
-from vitalicia.messages import InputError, announce
-from vitalicia.words import Options
+from vitalicia.messages import announce, refusal
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
 
 OUTPUTS = Options({**TABLE_OUTPUTS, "mx": [], "qx": [], "lower": ["inferior"], "upper": ["superior"], "error": []})
 
@@ -125,18 +125,11 @@ def GRADUATE(
     if isinstance(deaths, Surface) and isinstance(exposure, Surface):
         other_ages = ages is not None and ages != deaths.ages
         if monotone_from or other_ages or output == "residuals" or method not in METHODS.synonyms:
-            raise InputError(
-                "Con bloques no se usan ages, monotone_from, leyes ni residuos. Omítalos, o gradúe un solo año.",
-                "With blocks, ages, monotone_from, laws and the residuals output do not apply. Omit them, or graduate "
-                "one year.",
-            )
+            raise refusal("graduation.not_with_blocks")
         surface = graduate_surface(deaths, exposure, method, smoothing, order, extend_years=extend_years, **options)
         return _surface_rows(surface, output)
     if isinstance(deaths, Surface) or isinstance(exposure, Surface) or extend_years:
-        raise InputError(
-            "deaths y exposure deben ser dos columnas o dos bloques, y extend_years solo se usa con bloques.",
-            "deaths and exposure must be two columns or two blocks, and extend_years applies only to blocks.",
-        )
+        raise refusal("graduation.columns_or_blocks")
     result = graduate_by(deaths, exposure, ages, method, smoothing, order, monotone_from=monotone_from, **options)
     if output in TABLE_OUTPUTS:
         return graduation_rows(result, output)

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.age_labels import OLDEST_AGE, parse_age_label
 from vitalicia.data.ages import Ages
 from vitalicia.formulas.cells import Grid, grid
@@ -16,9 +15,10 @@ from vitalicia.formulas.declare import Arg
 from vitalicia.formulas.results import Rows, summary_rows, table_rows
 from vitalicia.formulas.table_argument import mortality, table_ages, table_columns
 from vitalicia.graduation.result import LEVEL, Graduation
-from vitalicia.messages import InputError, announce
+from vitalicia.messages import announce, refusal
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.survival import SurvivalTable
-from vitalicia.words import Options
 
 TABLE_OUTPUTS = {"table": ["tabla"], "summary": ["resumen"], "residuals": ["residuos", "residuales"]}
 
@@ -112,8 +112,5 @@ def _is_block(rows: Grid) -> bool:
 def _as_read(value: Any) -> TableRates:
     table = mortality(value)
     if not isinstance(table, SurvivalTable):
-        raise InputError(
-            "hace falta una tabla de periodo, sin mejora ni selección. Seleccione la de un solo año.",
-            "a period table is needed, with no improvement or selection. Select that of one year.",
-        )
+        raise refusal("graduation.period_table_needed")
     return TableRates(Ages(table.ages, np.ones(len(table.qx))), {"qx": table.qx})

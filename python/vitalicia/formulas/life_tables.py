@@ -2,7 +2,6 @@
 
 from typing import Annotated
 
-from vitalicia.arrays import Floats
 from vitalicia.formulas import examples
 from vitalicia.formulas.arguments import AgeAxis, Deaths, Population, Sex
 from vitalicia.formulas.convert import Option, number, vector
@@ -10,6 +9,7 @@ from vitalicia.formulas.declare import LIFE_TABLES, Arg, formula
 from vitalicia.formulas.results import Rows, table_rows
 from vitalicia.graduation.table import graduated_life_table
 from vitalicia.messages import announce
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.period import KINDS, METHODS, RADIX, life_table, life_table_from_counts
 
 Method = Annotated[

@@ -3,7 +3,6 @@
 from operator import itemgetter
 from typing import Annotated, Any
 
-from vitalicia.arrays import Floats
 from vitalicia.data.surface import Surface
 from vitalicia.forecast import bootstrap, forecast_mortality
 from vitalicia.formulas.arguments import Seed
@@ -16,6 +15,8 @@ from vitalicia.formulas.results import Rows, summary_rows, table_rows
 from vitalicia.formulas.table_argument import Table
 from vitalicia.formulas.valuation_arguments import interest, optional_table
 from vitalicia.messages import InputError, announce
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.generational import FIRST_YEAR, LAST_YEAR
 from vitalicia.tables.survival import Mortality
 from vitalicia.valuation.inputs import MOST_PAYMENTS_A_YEAR
@@ -32,7 +33,6 @@ from vitalicia.valuation.risk import (
     simulate_portfolio,
 )
 from vitalicia.valuation.static_table import PRICED, static_cost
-from vitalicia.words import Options
 
 VALUE_OUTPUTS = Options(
     {

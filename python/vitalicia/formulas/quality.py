@@ -2,7 +2,6 @@
 
 from typing import Annotated
 
-from vitalicia.arrays import Floats
 from vitalicia.data.checks import paired_counts
 from vitalicia.data.heaping import MYERS_BLENDS, myers_index, whipple_index
 from vitalicia.data.prepare import Prepared
@@ -14,6 +13,7 @@ from vitalicia.formulas.convert import Option, number, vector, whole
 from vitalicia.formulas.declare import DATA, Arg, formula
 from vitalicia.formulas.repairs import Counted, checked_axis
 from vitalicia.formulas.results import Rows, summary_rows
+from vitalicia.results.arrays import Floats
 
 Earlier = Annotated[float, Arg(number, "Población en la primera fecha.", "Population at the first date.")]
 Later = Annotated[float, Arg(number, "Población en la segunda fecha.", "Population at the second date.")]

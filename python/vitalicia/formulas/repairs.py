@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import check_amounts
 from vitalicia.data.counts import Counts
@@ -20,8 +19,9 @@ from vitalicia.formulas.convert import Option, block, flag, number, text, vector
 from vitalicia.formulas.declare import DATA, Arg, formula
 from vitalicia.formulas.results import Rows, table_rows
 from vitalicia.formulas.tidy import tidy_counts
-from vitalicia.messages import InputError, Text, announce, listing
-from vitalicia.words import SEXES
+from vitalicia.messages import InputError, announce, listing, refusal, wording
+from vitalicia.messages.words import SEXES
+from vitalicia.results.arrays import Floats
 
 Counted = Annotated[Floats, Arg(vector, "Defunciones o población por edad.", "Deaths or population by age.")]
 Interpolation = Annotated[
@@ -110,10 +110,7 @@ def COMMON_AGES(
     died, people = regroup(deaths, death_ages, ages), regroup(population, population_ages, ages)
     lost = deaths.sum() - died.sum(), population.sum() - people.sum()
     if lost[0] > 1e-9 * deaths.sum() or lost[1] > 1e-9 * population.sum():
-        note = Text(
-            f"Quedan fuera de las edades comunes {lost[0]:,.0f} defunciones y {lost[1]:,.0f} personas.",
-            f"{lost[0]:,.0f} deaths and {lost[1]:,.0f} people fall outside the common ages.",
-        )
+        note = wording("formulas.outside_common_ages", first_lost=lost[0], lost=lost[1])
         announce([note])
     return table_rows({"age": ages.cells(), "deaths": died, "population": people})
 
@@ -155,10 +152,7 @@ def _moment(value: float) -> float:
         return value + 0.5 if value.is_integer() else value
     if 3000 < value < 400_000:
         return decimal_year(date(1899, 12, 30) + timedelta(days=value))
-    raise InputError(
-        f"{value:g} no es un año ni una fecha. Use 2015, 2015.2 o una celda con fecha.",
-        f"{value:g} is neither a year nor a date. Use 2015, 2015.2 or a cell with a date.",
-    )
+    raise refusal("formulas.not_a_date", value=value)
 
 
 def _when(value: Any) -> float:
@@ -210,10 +204,7 @@ def POPULATION_AT(
 ) -> Rows:
     dates = censuses.years.astype(float) + 0.5 if dates is None else dates
     if len(dates) != len(censuses.years):
-        raise InputError(
-            f"dates: hace falta una fecha por censo ({len(censuses.years)}).",
-            f"dates: one date is needed for each census ({len(censuses.years)}).",
-        )
+        raise refusal("formulas.dates_of_censuses", years_count=len(censuses.years))
     values, notes = population_at(_complete(censuses, "censuses"), dates, when, method)
     announce(notes)
     return table_rows({"age": censuses.ages.cells(), "population": values})
@@ -239,10 +230,7 @@ def POOL_YEARS(
     absent = [year for year in (first_year, last_year) if year and year not in counts.years]
     chosen = (counts.years >= first_year) & (counts.years <= (last_year or 3000))
     if absent or not chosen.any():
-        raise InputError(
-            f"first_year y last_year deben ser, en orden, años del bloque ({listing(counts.years)}).",
-            f"first_year and last_year must be years of the block ({listing(counts.years)}), in order.",
-        )
+        raise refusal("formulas.years_of_block", years=listing(counts.years))
     values = _complete(Surface(counts.ages, counts.years[chosen], counts.values[:, chosen]), "counts")
     return table_rows({"age": counts.ages.cells(), "total": values.sum(axis=1), "mean": values.mean(axis=1)})
 
@@ -294,10 +282,7 @@ def PREPARE_COUNTS(
     interpolation: Interpolation = "geometric",
 ) -> Rows:
     if last_year and not 0 < year <= last_year < year + 200:
-        raise InputError(
-            "last_year: indique en year el primer año, que no puede ser posterior.",
-            "last_year: give the first year in year, and it cannot be later.",
-        )
+        raise refusal("formulas.last_year_order")
     years = range(year, (last_year or year) + 1) if year else None
     prepared = prepare(data, years, sex, region, mid_year, interpolation)
     announce(prepared.notes)

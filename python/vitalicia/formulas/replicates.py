@@ -8,7 +8,7 @@ from __future__ import annotations
 from vitalicia.data.surface import Surface
 from vitalicia.forecast.auto import YEARS_USED
 from vitalicia.forecast.functional import COMPONENTS, FUNCTIONAL
-from vitalicia.messages import InputError
+from vitalicia.messages import refusal
 
 MOST_SECONDS = 120
 # Microseconds that a refit takes for each cell of the block, on the benchmarks' machine.
@@ -29,9 +29,4 @@ def check_replicates(replicates: int, deaths: Surface, model: str, series: objec
         seconds += _ARIMA_SECONDS * (COMPONENTS if model in FUNCTIONAL else 1)
     most = int(MOST_SECONDS / seconds)
     if replicates > most:
-        raise InputError(
-            f"replicates: «{model}» tarda en ajustarse a estos datos. En una celda use hasta {most}, o menos edades y "
-            "años; para más, use la línea de comandos o Python.",
-            f"replicates: “{model}” is slow to fit to these data. In a cell use up to {most}, or fewer ages and years; "
-            "for more, use the command line or Python.",
-        )
+        raise refusal("forecast.replicates_too_slow", model=model, most=most)

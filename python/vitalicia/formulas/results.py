@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.surface import Surface
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal
+from vitalicia.results.arrays import Floats
 
 Rows = list[list[Any]]
 
@@ -105,7 +105,4 @@ def _are_plain_numbers(row: Any) -> bool:
 
 
 def _not_finite(name: str) -> InputError:
-    return InputError(
-        f"{name}: con estos argumentos el resultado no es un número finito. Revise su escala y sus unidades.",
-        f"{name}: with these arguments the result is not a finite number. Check their scale and units.",
-    )
+    return refusal("formulas.not_finite", name=name)

@@ -19,10 +19,10 @@ from vitalicia.formulas.valuation_arguments import (
     values,
 )
 from vitalicia.messages import announce, collect_notes
+from vitalicia.messages.words import Options
 from vitalicia.tables.survival import Mortality, Numbers
 from vitalicia.valuation.plan import pension_plan
 from vitalicia.valuation.retirement import balance_needed, income_bought, pension_factor, saving_needed
-from vitalicia.words import Options
 
 PLAN_OUTPUTS = Options({"pension": ["pensión"], "cash_flows": ["flujos"], "summary": ["resumen"]})
 

@@ -2,12 +2,12 @@
 
 from typing import Annotated
 
-from vitalicia.arrays import Floats
 from vitalicia.formulas import examples
 from vitalicia.formulas.convert import Option, Vector, number, shaped_vector, vector
 from vitalicia.formulas.declare import GRADUATION, Arg, formula
 from vitalicia.graduation.whittaker import SCALES, whittaker_henderson
 from vitalicia.messages import announce
+from vitalicia.results.arrays import Floats
 
 
 @formula(

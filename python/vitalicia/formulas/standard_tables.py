@@ -2,19 +2,19 @@
 
 from typing import Annotated, Any
 
-from vitalicia.arrays import Floats
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.ages import Ages
 from vitalicia.formulas.convert import Option, age_axis, is_block, short_grid, text, vector, whole
 from vitalicia.formulas.declare import VALUATION, Arg, formula
 from vitalicia.formulas.results import Rows, block_rows, table_rows
 from vitalicia.formulas.table_argument import Table
-from vitalicia.messages import InputError, announce
+from vitalicia.messages import announce, refusal
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.generational import CONVENTIONS, LAST_YEAR, generational_table
 from vitalicia.tables.standard import standard_table, standard_tables
 from vitalicia.tables.survival import SurvivalTable
 from vitalicia.valuation.inputs import calendar_year
-from vitalicia.words import Options
 
 COUNTRIES = Options(
     {
@@ -114,10 +114,7 @@ def GENERATIONAL_TABLE(
     ] = None,
 ) -> Rows:
     if not isinstance(table, SurvivalTable):
-        raise InputError(
-            "table: la tabla base debe tener una sola q por edad. Seleccione las columnas age y qx.",
-            "table: the base table must have one q for each age. Select the age and qx columns.",
-        )
+        raise refusal("formulas.base_not_period")
     made = generational_table(table, improvement[0], base_year, convention, improvement[1])
     announce(made.notes + made.end_notes)
     if year is None and last_year is None:
@@ -126,10 +123,7 @@ def GENERATIONAL_TABLE(
     if last_year is None:
         return table_rows({"age": made.ages, "qx": made.in_years(first, first).values[:, 0]})
     if not first <= last_year <= first + MOST_BLOCK_YEARS:
-        raise InputError(
-            f"last_year: use un año entre {first} y {first + MOST_BLOCK_YEARS}.",
-            f"last_year: use a year from {first} to {first + MOST_BLOCK_YEARS}.",
-        )
+        raise refusal("formulas.last_year_range", first=first, other_first=first + MOST_BLOCK_YEARS)
     return block_rows(made.in_years(first, last_year))
 
 

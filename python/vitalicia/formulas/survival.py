@@ -4,7 +4,6 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.formulas import examples
 from vitalicia.formulas.arguments import AgeAxis, Deaths, Population, Sex
@@ -13,12 +12,13 @@ from vitalicia.formulas.convert import Option, age_axis, flag, number, numbers, 
 from vitalicia.formulas.declare import LIFE_TABLES, Arg, formula
 from vitalicia.formulas.results import Rows, table_rows
 from vitalicia.formulas.table_argument import Table, mortality, table_ages, table_columns
-from vitalicia.messages import InputError, announce
+from vitalicia.messages import InputError, announce, refusal
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.measures import abridge, force_of_mortality, life_expectancy, survivorship_ratios
 from vitalicia.tables.period import LifeTable, life_table, life_table_from_counts, restore_life_table
 from vitalicia.tables.precision import expectancy_interval
 from vitalicia.tables.survival import Mortality, Numbers, SurvivalTable
-from vitalicia.words import Options
 
 # Each life holds a row of the table's ages in memory.
 MOST_LIVES = 200_000
@@ -71,10 +71,7 @@ def _covered(table: Mortality, year: int, age: Numbers, **spans: Numbers) -> flo
             f"{names}: los rangos deben tener la misma forma.", f"{names}: the ranges must have the same shape."
         ) from None
     if np.prod(shape) > MOST_LIVES:
-        raise InputError(
-            f"age: son más de {MOST_LIVES:,} valores. Divida el rango.",
-            f"age: there are more than {MOST_LIVES:,} values. Divide the range.",
-        )
+        raise refusal("formulas.too_many_ages", most_lives=MOST_LIVES)
     announce(table.check(age, sum(spans.values(), 0.0), float(year) or None))
     return float(year) or None
 
@@ -156,10 +153,7 @@ def _period_table(value: Any) -> LifeTable:
         return value
     table = mortality(value)
     if not isinstance(table, SurvivalTable):
-        raise InputError(
-            "hace falta una tabla de periodo. Obténgala con COHORT_TABLE.",
-            "a period table is needed. Get one with COHORT_TABLE.",
-        )
+        raise refusal("formulas.period_table_needed")
     rows = [] if isinstance(value, Mortality) else grid(value)
     if len(rows) > 1 and {"lx", "ex"} <= set(rows[0]):
         found, skipped = table_columns(rows)

@@ -6,7 +6,6 @@ import re
 from functools import lru_cache
 from typing import Annotated, Any
 
-from vitalicia.arrays import Floats
 from vitalicia.data.age_labels import OLDEST_AGE, parse_age_label
 from vitalicia.data.ages import Ages
 from vitalicia.data.labelled import is_series
@@ -14,15 +13,16 @@ from vitalicia.data.surface import Surface
 from vitalicia.formulas.cells import Grid, grid, is_heading, refuse_error
 from vitalicia.formulas.convert import age_cells, block, numeric_cells
 from vitalicia.formulas.declare import Arg
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
+from vitalicia.messages.words import Options, fold
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats
+from vitalicia.tables.any_table import as_table, axis_of, table_of_columns
 from vitalicia.tables.generational import FIRST_YEAR, cohort_table
-from vitalicia.tables.given import as_table, axis_of, table_of_columns
 from vitalicia.tables.period import KINDS
 from vitalicia.tables.single_ages import survival_table
 from vitalicia.tables.standard import standard_table
 from vitalicia.tables.survival import Mortality
-from vitalicia.words import Options, fold
 
 HEADERS = Options(
     {
@@ -59,12 +59,7 @@ def mortality(value: Any) -> Mortality:
             raise error.without("table") from None
     rows = tuple(map(tuple, grid(value)))
     if len(rows) > OLDEST_AGE + 200 or len(rows[0]) > MOST_YEARS:
-        raise InputError(
-            f"el rango ({len(rows)} filas, {len(rows[0])} columnas) es demasiado grande para ser una tabla. "
-            "Seleccione un solo sexo y año.",
-            f"the range ({len(rows)} rows, {len(rows[0])} columns) is too large to be a table. Select one sex and "
-            "year.",
-        )
+        raise refusal("formulas.table_too_large", rows_count=len(rows), first_rows_count=len(rows[0]))
     try:
         hash(rows)
     except TypeError:
@@ -90,12 +85,7 @@ Table = Annotated[
 
 
 def _unknown_form() -> InputError:
-    return InputError(
-        "no se reconoce la tabla. Incluya la fila de encabezados, con age y qx (o mx, o lx), o seleccione solo dos "
-        "columnas: edad y qx.",
-        "the table is not recognised. Include the header row, with age and qx (or mx, or lx), or select just two "
-        "columns: age and qx.",
-    )
+    return refusal("formulas.table_not_recognised")
 
 
 @lru_cache(maxsize=64)
@@ -153,10 +143,7 @@ def table_columns(rows: Grid) -> tuple[dict[str, int], int]:
         raise _unknown_form()
     for key in (kind, "lambda", "improvement"):
         if keys.count(key) > 1:
-            raise InputError(
-                f"hay varias columnas {key}. Seleccione la tabla de un solo sexo.",
-                f"there are several {key} columns. Select the table of one sex.",
-            )
+            raise refusal("formulas.several_columns", key=key)
     if "age" not in found and keys[0] is None:
         found["age"] = 0
     return found, 1

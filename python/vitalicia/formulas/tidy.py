@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Flags
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.counts import COLUMNS, KEYS, Counts
 from vitalicia.formulas.cells import grid, is_blank, position, refuse_error
 from vitalicia.formulas.convert import numeric_cells
-from vitalicia.messages import InputError
-from vitalicia.words import SEXES, Options
+from vitalicia.messages import InputError, refusal
+from vitalicia.messages.words import SEXES, Options
+from vitalicia.results.arrays import Flags
 
 _SEXES = Options({**SEXES.synonyms, "unknown": ["no especificado"]})
 
@@ -29,10 +29,7 @@ def tidy_counts(value: Any) -> Counts:
     rows = grid(value)
     first = int(is_tidy_header(rows[0]))
     if len(rows[0]) != len(COLUMNS) or len(rows) == first:
-        raise InputError(
-            f"se esperaban las columnas de una hoja importada: {', '.join(COLUMNS)}.",
-            f"the columns of an imported sheet were expected: {', '.join(COLUMNS)}.",
-        )
+        raise refusal("formulas.tidy_columns", columns=", ".join(COLUMNS))
     cells = dict(zip(COLUMNS, zip(*rows[first:], strict=True), strict=True))
 
     def words(name: str, read: Callable[[Any], str]) -> list[str]:

@@ -9,12 +9,12 @@ from vitalicia.formulas.cells import grid, is_heading, is_range
 from vitalicia.formulas.convert import Option, flag, numbers, numeric_grid
 from vitalicia.formulas.declare import Arg
 from vitalicia.formulas.table_argument import mortality
-from vitalicia.messages import InputError
+from vitalicia.messages import refusal
+from vitalicia.messages.words import Options
 from vitalicia.tables.survival import Mortality, Numbers
 from vitalicia.valuation.annuities import FRACTIONAL
 from vitalicia.valuation.inputs import FREQUENCIES
 from vitalicia.valuation.interest import CURVE_KINDS, YieldCurve, yield_curve
-from vitalicia.words import Options
 
 _TERM_HEADERS = Options({"term": ["plazo", "terms", "plazos", "maturity"]})
 
@@ -30,10 +30,7 @@ def values(value: Any) -> Numbers:
     if isinstance(found, np.ndarray) and isinstance(value, list | tuple):
         given = (len(value), len(value[0])) if found.ndim == 2 and is_range(value[0]) else (len(value),)
         if any(kept == 1 < size for kept, size in zip(found.shape, given, strict=False)):
-            raise InputError(
-                "solo la primera fila o columna del rango tiene valores. Llene las demás, o seleccione solo esa.",
-                "only the first row or column of the range has values. Fill the others, or select just that one.",
-            )
+            raise refusal("formulas.only_first_filled")
     return found
 
 
@@ -51,10 +48,7 @@ def interest(value: Any) -> Numbers | YieldCurve:
         return values(value)
     kind = CURVE_KINDS.find(rows[0][1])
     if not (kind and _TERM_HEADERS.find(rows[0][0])):
-        raise InputError(
-            "una curva de tasas lleva los encabezados term y spot (o forward). Escríbalos, o use YIELD_CURVE.",
-            "a yield curve has the headers term and spot (or forward). Type them, or use YIELD_CURVE.",
-        )
+        raise refusal("formulas.curve_layout")
     points = numeric_grid(rows[1:], 1)
     return yield_curve(points[:, 0], points[:, 1], kind)
 

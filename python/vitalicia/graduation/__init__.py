@@ -1,6 +1,6 @@
 """Graduation: Whittaker-Henderson, splines, laws of mortality and tests of fit."""
 
-from vitalicia.graduation.comparison import Comparison, compare_graduations
+from vitalicia.graduation.comparison import GraduationComparison, compare_graduations
 from vitalicia.graduation.fit_tests import FitTest, FitTests, assess, assess_rates
 from vitalicia.graduation.municipal import MunicipalTable, MunicipalTables, municipal_tables
 from vitalicia.graduation.parametric import fit_law, law_table
@@ -9,6 +9,8 @@ from vitalicia.graduation.rates import graduate, graduate_surface
 from vitalicia.graduation.result import GraduatedSurface, Graduation
 from vitalicia.graduation.table import graduated_life_table
 from vitalicia.graduation.whittaker import Smoothed, whittaker_henderson
+
+Comparison = GraduationComparison
 
 __all__ = [
     "Comparison",

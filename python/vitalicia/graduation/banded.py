@@ -8,8 +8,8 @@ from types import ModuleType
 
 import numpy as np
 
-from vitalicia.arrays import Floats
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
+from vitalicia.results.arrays import Floats
 
 # The ratio of penalty to data at which a solve keeps about four digits, enough for refinement to restore the rest.
 STIFFEST = 1e12
@@ -24,12 +24,7 @@ def lapack() -> ModuleType:
 
 
 def ill_conditioned() -> InputError:
-    return InputError(
-        "El sistema está demasiado mal condicionado para resolverlo: con este orden y este suavizamiento el redondeo "
-        "borraría los datos. Baje order (lo usual es 2 o 3) o smoothing.",
-        "The system is too ill-conditioned to solve: at this order and smoothing, rounding would wipe out the data. "
-        "Lower order (2 or 3 is usual) or smoothing.",
-    )
+    return refusal("graduation.ill_conditioned")
 
 
 def difference_bands(weights: Floats, order: int) -> Floats:

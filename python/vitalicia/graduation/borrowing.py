@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats
 from vitalicia.graduation.likelihood import unit_deviance
+from vitalicia.results.arrays import Flags, Floats
 
 KNOTS = np.array([0.0, 10, 20, 40, 60, 75, 90])
 _SIZE = len(KNOTS)

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.data.ages import Ages
-from vitalicia.framed import Framed
 from vitalicia.graduation.fit_tests import assess
 from vitalicia.graduation.laws import LAW_NAMES
 from vitalicia.graduation.likelihood import unit_deviance
@@ -19,8 +18,9 @@ from vitalicia.graduation.parametric import fit_law
 from vitalicia.graduation.rates import graduate
 from vitalicia.graduation.result import LEVEL, Graduation
 from vitalicia.graduation.settings import METHODS, Order, Smoothing
-from vitalicia.messages import InputError, Text, listing
-from vitalicia.words import Options
+from vitalicia.messages import InputError, Text, listing, refusal
+from vitalicia.messages.words import Options
+from vitalicia.results import Framed
 
 METHODS_AND_LAWS = Options(METHODS.synonyms | LAW_NAMES.synonyms)
 _FROM_BIRTH = ("auto", "spline", "poisson", "heligman_pollard", "kostaki", "siler")
@@ -28,7 +28,7 @@ _ADULTS = ("auto", "spline", "poisson", "gompertz", "makeham", "perks")
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison(Framed):
+class GraduationComparison(Framed):
     """`graduations` is in the order asked for, with None for a method that failed; `notes` says why.
 
     `scores` holds the quasi-AIC, Σ deviance/φ + 2·edf, with the default method's dispersion φ for every method.
@@ -80,10 +80,7 @@ def graduate_by(
     if method in METHODS.synonyms:
         return graduate(deaths, exposure, ages, method, smoothing, order, **options)
     if unused := listing(name for name, value in options.items() if value and name != "level"):
-        raise InputError(
-            f"{unused}: no se usa con una ley. Omítalo; para extrapolar, pase el resumen a LAW_TABLE.",
-            f"{unused}: it does not apply to a law. Omit it; to extrapolate, pass the summary to LAW_TABLE.",
-        )
+        raise refusal("graduation.not_for_laws", unused=unused)
     return fit_law(deaths, exposure, ages, method, level=options.get("level", LEVEL))
 
 
@@ -99,7 +96,7 @@ def compare_graduations(
     methods: Sequence[str] = (),
     from_age: int | None = None,
     to_age: int | None = None,
-) -> Comparison:
+) -> GraduationComparison:
     """Fit each of `methods` (those of `graduate`, and laws) to the ages from `from_age` to `to_age`."""
     observed = observe(deaths, exposure, ages).between(from_age, to_age)
     counts, seen = (observed.deaths, observed.exposure, observed.ages), observed.seen
@@ -117,4 +114,4 @@ def compare_graduations(
         scores[name] = float(np.sum(deviances / default.dispersion[seen])) + 2 * result.edf
     if not scores:
         raise InputError(notes[-1].es, notes[-1].en)
-    return Comparison(observed, graduations, scores, tuple(notes))
+    return GraduationComparison(observed, graduations, scores, tuple(notes))

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.graduation.likelihood import Poisson, unit_deviance
-from vitalicia.graduation.penalised import Fit
+from vitalicia.graduation.penalised import PenalisedFit
 from vitalicia.graduation.penalty import Penalty
 from vitalicia.graduation.selection import choose_smoothing
+from vitalicia.results.arrays import Floats
 
 # The kernel's standard deviation, in rows. It spans the ten-year cycle of preferred digits.
 _WINDOW = 5.0
@@ -38,7 +38,7 @@ def local_dispersion(squares: Floats, freedom: Floats) -> Floats:
     return np.asarray(1 + np.maximum(excess - _CHANCE**2 * variance / excess, 0))
 
 
-def residual_dispersion(data: Poisson, fit: Fit) -> Floats:
+def residual_dispersion(data: Poisson, fit: PenalisedFit) -> Floats:
     """φ by age from a fit's deviance residuals, each worth 1 − leverage degrees of freedom; years are pooled."""
     seen = data.weight > 0
     squares = np.where(seen, unit_deviance(data.deaths, data.expected(fit.curve)), 0)
@@ -50,7 +50,7 @@ def weighted(data: Poisson, dispersion: Floats) -> Poisson:
     return replace(data, weight=(data.weight.T / dispersion).T)
 
 
-def fit_with_dispersion(data: Poisson, penalty: Penalty) -> tuple[Fit, Floats]:
+def fit_with_dispersion(data: Poisson, penalty: Penalty) -> tuple[PenalisedFit, Floats]:
     """Alternate λ by REML with φ from the residuals, on a line of ages, until φ settles."""
     kernel = _kernel(len(data.deaths))
     dispersion = 1 + _FIRST_ERROR**2 * (kernel @ (data.deaths * data.weight)) / kernel.sum(axis=1)

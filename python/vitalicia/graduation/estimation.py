@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats
 from vitalicia.graduation.laws import Guess, Law
 from vitalicia.graduation.likelihood import Poisson, unit_deviance
-from vitalicia.messages import InputError
-from vitalicia.words import Options
+from vitalicia.messages import refusal
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Flags, Floats
 
 ESTIMATORS = Options(
     {
@@ -127,12 +127,7 @@ def minimise(problem: Problem, estimator: str) -> Floats:
         settled = best.success or best.cost - descend(best.x, 200, 1e-12).cost < 1e-3 + 1e-5 * best.cost
         parameters = _natural(law, best.x)
     if not (settled and best.cost < _BAD_RESIDUAL and np.isfinite(parameters).all()):
-        raise InputError(
-            f"El ajuste de {law.name} no convergió con estos datos. Pruebe otro rango de edades o una ley con menos "
-            "parámetros.",
-            f"The fit of {law.name} did not converge on these data. Try another range of ages or a law with fewer "
-            "parameters.",
-        )
+        raise refusal("graduation.law_not_converged", name=law.name)
     return np.asarray(parameters)
 
 
@@ -140,10 +135,7 @@ def _blocks(problem: Problem) -> Floats:
     """A row for each of King and Hardy's blocks of ages, as many as parameters. Leftover young ages are dropped."""
     count, size = len(problem.law.parameters), len(problem.ages) // len(problem.law.parameters)
     if problem.law.name not in ("gompertz", "makeham") or problem.data.reach > 1 or not problem.data.weight.all():
-        raise InputError(
-            "estimator: king_hardy sirve para gompertz y makeham, con edades simples y sin huecos. Use poisson.",
-            "estimator: king_hardy serves gompertz and makeham, on single ages with no gaps. Use poisson.",
-        )
+        raise refusal("graduation.king_hardy_scope")
     return np.pad(np.repeat(np.eye(count), size, axis=1), ((0, 0), (len(problem.ages) - count * size, 0)))
 
 
@@ -162,12 +154,7 @@ def king_hardy(problem: Problem) -> Floats:
         parameters = np.array([level, slope, (sums[0] - level * unit[0]) / size][: len(sums)])
         if problem.rates(parameters).min() > 0:
             return parameters
-    raise InputError(
-        "estimator: las sumas de King-Hardy no dan tasas positivas y crecientes con estas edades. Empiece en una edad "
-        "adulta (from_age) o use poisson.",
-        "estimator: King and Hardy's sums give no positive, rising rates on these ages. Start at an adult age "
-        "(from_age) or use poisson.",
-    )
+    raise refusal("graduation.king_hardy_failed")
 
 
 def covariance_root(problem: Problem, parameters: Floats, estimator: str) -> tuple[Floats, Flags]:

@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector, check_amounts
-from vitalicia.framed import Framed
 from vitalicia.graduation import verdicts
 from vitalicia.graduation.observed import Observed, observe
 from vitalicia.graduation.result import Graduation
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats
 
 SIGNIFICANCE = 0.05
 # Below this many expected deaths a deviation is far from normal, so neighbouring ages are pooled.
@@ -83,12 +83,7 @@ def assess_rates(
     """
     observed, rates = observe(deaths, exposure, ages), as_vector(mx, "rates")
     if rate_ages is None and len(rates) != len(observed.ages):
-        raise InputError(
-            f"rates tiene {len(rates)} valores y deaths tiene {len(observed.ages)}. Seleccione las mismas edades, o "
-            "la tabla entera con sus encabezados.",
-            f"rates has {len(rates)} values and deaths has {len(observed.ages)}. Select the same ages, or the whole "
-            "table with its header.",
-        )
+        raise refusal("graduation.rates_length", rates_count=len(rates), ages_count=len(observed.ages))
     notes: list[Text] = []
     if rate_ages is None or np.array_equal(rate_ages.start, observed.ages.start):
         axis = observed.ages
@@ -107,16 +102,10 @@ def _on_common_ages(observed: Observed, rates: Floats, ages: Ages) -> tuple[Obse
     covered = (data.start >= ages.start[0]) & (data.start + data.width <= end)
     covered[-1] |= data.is_open and ages.is_open and data.start[-1] == ages.start[-1]
     if not ages.is_single or not covered.any():
-        raise InputError(
-            "rates: la tabla debe tener los mismos grupos que los datos, o edades simples que los cubran.",
-            "rates: the table must have the data's own groups, or single ages that cover them.",
-        )
+        raise refusal("graduation.rates_groups")
     rows = np.flatnonzero(covered)
     observed, where = observed.rows(slice(rows[0], rows[-1] + 1)), data.naming(~covered)
-    note = Text(
-        f"La edad {where} no se prueba, porque la tabla no la cubre.",
-        f"Age {where} is not tested, since the table does not cover it.",
-    )
+    note = wording("graduation.ages_untested", where=where)
     return observed, rates[observed.single_ages.start - ages.start[0]], [note] if where else []
 
 
@@ -139,16 +128,10 @@ def _run(
     notes: tuple[Text, ...],
 ) -> FitTests:
     if not (0 < significance <= 0.5 and parameters >= 0):
-        raise InputError(
-            "significance debe estar entre 0 y 0.5 (como 0.05), y parameters no puede ser negativo.",
-            "significance must be between 0 and 0.5 (such as 0.05), and parameters cannot be negative.",
-        )
+        raise refusal("graduation.test_options")
     seen = observed.seen
     if not (seen.any() and expected[seen].sum() > 1e-9):
-        raise InputError(
-            "rates: con estas tasas no se espera ninguna defunción. Revise el rango.",
-            "rates: these rates expect no deaths at all. Check the range.",
-        )
+        raise refusal("graduation.no_expected_deaths")
     died, due = _pooled(observed.deaths[seen], expected[seen])
     if len(died) < seen.sum():
         notes += (verdicts.pooling(int(seen.sum()), len(died)),)

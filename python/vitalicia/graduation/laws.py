@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.words import Options
+from vitalicia.messages.words import Options
 
 # Rates are written for arrays of complex parameters too, which is how their derivatives are taken.
 Rate = Callable[..., Any]

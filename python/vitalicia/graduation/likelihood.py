@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
+from vitalicia.results.arrays import Floats, Integers
 
 # Log rates are held within this, so that a wild trial step cannot overflow.
 _LOG_LIMIT = 200.0

@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.ages import Ages
 from vitalicia.graduation import banded
 from vitalicia.graduation.dispersion import weighted
 from vitalicia.graduation.likelihood import Gaussian, Likelihood, Poisson
 from vitalicia.graduation.observed import Observed
-from vitalicia.graduation.penalised import Fit, fit_penalised
+from vitalicia.graduation.penalised import PenalisedFit, fit_penalised
 from vitalicia.graduation.penalty import Penalty, Spline, Whittaker, cubic_basis, stiffness
 from vitalicia.graduation.selection import choose_smoothing, most_smoothing
-from vitalicia.graduation.settings import Settings
-from vitalicia.messages import InputError, Text
+from vitalicia.graduation.settings import PenaltySettings
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.results.arrays import Flags, Floats
 
 # How far log m0 lies above the line through ages 1 and 2, for data that do not tell. It is close to 2 in Mexico
 # and in England and Wales alike, and gives infants about four fifths of the deaths under five.
@@ -31,12 +31,12 @@ _FEW_DEATHS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class PenalisedModel:
     """`apart` flags the single ages that keep their own rate. The log rate is the fitted curve plus `offset`."""
 
     ages: Ages
     counts: Poisson
-    settings: Settings
+    settings: PenaltySettings
     apart: Flags
     offset: Floats
     notes: tuple[Text, ...]
@@ -74,7 +74,9 @@ class Model:
         crude = np.log(np.maximum(deaths, 1e-300) / self.counts.exposure)
         return Gaussian(np.where(deaths > 0, crude, self.counts.start()), deaths)
 
-    def fit(self, dispersion: Floats, smoothing: tuple[float, ...] | None, near: Fit | None = None) -> Fit:
+    def fit(
+        self, dispersion: Floats, smoothing: tuple[float, ...] | None, near: PenalisedFit | None = None
+    ) -> PenalisedFit:
         data, penalty = self.likelihood(dispersion), self.penalty()
         if smoothing is None:
             return choose_smoothing(data, penalty, self.settings.criterion, near)
@@ -82,13 +84,10 @@ class Model:
             raise banded.ill_conditioned()
         return fit_penalised(data, penalty, smoothing)
 
-    def extended(self, down: int, up: int, years: int = 0) -> Model:
+    def extended(self, down: int, up: int, years: int = 0) -> PenalisedModel:
         """The same model with ages, and years, that have no data added at the ends."""
         if down < 0 or up < 0 or down > self.ages.start[0] or self.ages.start[-1] + up > OLDEST_AGE:
-            raise InputError(
-                f"La extrapolación debe quedar entre las edades 0 y {OLDEST_AGE}. Reduzca extend_down o extend_up.",
-                f"The extrapolation must stay between ages 0 and {OLDEST_AGE}. Reduce extend_down or extend_up.",
-            )
+            raise refusal("graduation.extrapolation_range", oldest_age=OLDEST_AGE)
         counts, margins = self.counts, [(down, up), (0, years)][: self.counts.deaths.ndim]
         wider = Poisson(
             np.pad(counts.deaths, margins),
@@ -103,7 +102,7 @@ class Model:
         )
 
 
-def build_model(observed: Observed, settings: Settings) -> Model:
+def build_model(observed: Observed, settings: PenaltySettings) -> PenalisedModel:
     counts, ages, notes = observed.likelihood(), observed.single_ages, []
     # A row can stand apart only with enough deaths to fix its own level, and its trend over the years.
     with_deaths = (counts.deaths > 0).reshape(len(observed.ages), -1).sum(axis=1)
@@ -126,7 +125,7 @@ def build_model(observed: Observed, settings: Settings) -> Model:
     if settings.method == "gaussian":
         notes += _check_gaussian(observed)
     _check_enough(counts.deaths[int(apart[0]) : len(counts.deaths) - int(apart[-1])] > 0, settings.orders)
-    return Model(ages, counts, settings, apart, offset, tuple(notes))
+    return PenalisedModel(ages, counts, settings, apart, offset, tuple(notes))
 
 
 def _check_enough(has_deaths: Flags, orders: tuple[int, ...]) -> None:
@@ -134,47 +133,24 @@ def _check_enough(has_deaths: Flags, orders: tuple[int, ...]) -> None:
     found = [int(has_deaths.sum())] if has_deaths.ndim == 1 else [int(has_deaths.any(axis).sum()) for axis in (1, 0)]
     for count, order, axis in zip(found, orders, (Text("edades", "ages"), Text("años", "years")), strict=False):
         if count <= order:
-            raise InputError(
-                f"deaths: con order {order} hacen falta defunciones en al menos {order + 1} {axis.es} que suavizar, y "
-                f"las hay en {count}. Amplíe el rango o baje order.",
-                f"deaths: order {order} needs deaths in at least {order + 1} {axis.en} to smooth, and they occur in "
-                f"{count}. Widen the range or lower order.",
-            )
+            raise refusal("graduation.too_few_for_order", order=order, other_order=order + 1, axis=axis, count=count)
 
 
 def _check_gaussian(observed: Observed) -> list[Text]:
     if not observed.ages.is_single:
-        raise InputError(
-            "method: gaussiano necesita edades simples. Con grupos use auto, poisson o spline.",
-            "method: gaussian needs single ages. With groups use auto, poisson or spline.",
-        )
+        raise refusal("graduation.gaussian_single_ages")
     empty = (observed.seen & (observed.deaths == 0)).reshape(len(observed.ages), -1).any(axis=1)
     where = observed.ages.naming(empty)
-    note = Text(
-        f"El método gaussiano no puede usar las celdas sin defunciones (edad {where}), lo que sube las tasas. El "
-        "método poisson sí las usa.",
-        f"The gaussian method cannot use cells with no deaths (age {where}), which raises the rates. The poisson "
-        "method does use them.",
-    )
+    note = wording("graduation.gaussian_empty_cells", where=where)
     return [note] if where else []
 
 
 def _open_group_smoothed(label: str) -> Text:
-    return Text(
-        f"El grupo abierto ({label}) se suaviza como una edad más, lo que puede subestimar su tasa. Para valuar, "
-        "cierre la tabla con CLOSE_TABLE.",
-        f"The open group ({label}) is smoothed as one more age, which may understate its rate. For a valuation, "
-        "close the table with CLOSE_TABLE.",
-    )
+    return wording("graduation.open_group_smoothed", label=label)
 
 
 def _open_group_sparse(label: str, deaths: float) -> Text:
-    return Text(
-        f"El grupo abierto ({label}) conserva su tasa observada, muy incierta con tan pocas defunciones "
-        f"({deaths:.3g}). Para valuar, cierre la tabla con CLOSE_TABLE.",
-        f"The open group ({label}) keeps its observed rate, which is very uncertain on so few deaths "
-        f"({deaths:.3g}). For a valuation, close the table with CLOSE_TABLE.",
-    )
+    return wording("graduation.open_group_uncertain", label=label, deaths=deaths)
 
 
 GROUPS_SPLIT = Text(

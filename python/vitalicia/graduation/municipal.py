@@ -11,24 +11,23 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.counts import Counts
-from vitalicia.data.extract import SEX_NAMES
 from vitalicia.data.municipal import StateCounts, StateRows, by_state, group_starts, state_counts, state_region
 from vitalicia.data.municipality import NOT_STATED, Municipality
 from vitalicia.data.prepare import only_year
 from vitalicia.files import write_csv
-from vitalicia.framed import Framed
 from vitalicia.graduation.borrowing import Departures, fit_departures, splines
 from vitalicia.graduation.result import LEVEL, check_level
 from vitalicia.graduation.table import graduated_life_table
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.messages.words import SEX_NAMES, SEXES, Options
 from vitalicia.parallel import HERE, Workers
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.closure import CLOSURES, LAST_AGE, close_table
 from vitalicia.tables.period import LifeTable, life_table
 from vitalicia.tables.precision import expectancy_error
-from vitalicia.words import SEXES, Options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,10 +138,7 @@ def municipal_tables(
     sources = [counts] if isinstance(counts, Counts) else list(counts)
     closure, level, states = MUNICIPAL_CLOSURES(closure), check_level(level), by_state(sources)
     if from_age and closure == "open_group":
-        raise InputError(
-            "from_age: grupo_abierto conserva todas las tasas. Elija otro cierre, como kannisto.",
-            "from_age: open_group keeps every rate. Choose another closure, such as kannisto.",
-        )
+        raise refusal("graduation.open_group_keeps_rates")
     split = all(source.frame["sex"].isin(["male", "female"]).any() for source in sources)
     sexes = [SEXES(sex)] if sex else ["male", "female"] if split else ["total"]
     years = _years(sources, year)
@@ -183,10 +179,7 @@ Faults = list[tuple[Municipality, str, Text]]
 
 
 def _nothing_made(failed: Faults) -> InputError:
-    nothing = InputError(
-        "No se pudo hacer ninguna tabla. Los municipios se emparejan por clave o, si falta, por entidad y nombre.",
-        "No table could be made. Municipalities are matched by code or, failing that, by state and name.",
-    ).text
+    nothing = refusal("graduation.no_municipal_table").text
     for place, _, why in failed[:1]:
         nothing += f" {place.label}: " + why
     return InputError(nothing.es, nothing.en)
@@ -222,12 +215,7 @@ def _prepare(
     deaths = rows.frame[rows.frame["quantity"] == "deaths"]
     unused = deaths.loc[deaths["year"].isin(years or ()) | bool(deaths["year"].isna().all()), "value"].sum()
     if unused and not standards:
-        notes.append(
-            Text(
-                f"{rows.state}: no se usan {unused:,.0f} defunciones, que no son de ningún municipio con tabla.",
-                f"{rows.state}: {unused:,.0f} deaths are not used, being of no municipality with a table.",
-            )
-        )
+        notes.append(wording("graduation.municipal_deaths_unused", state=rows.state, unused=unused))
     return standards, failed, notes
 
 
@@ -304,10 +292,7 @@ def _tables(closure: str, level: float, part: tuple[_Standard, Departures]) -> t
 
 
 def _irregular(dispersion: float) -> Text:
-    return Text(
-        f"Sus defunciones por edad son muy irregulares, y pesan {dispersion:.0f} veces menos: revise sus cifras.",
-        f"Its deaths by age are very irregular, and weigh {dispersion:.0f} times less: check its figures.",
-    )
+    return wording("graduation.municipal_irregular", dispersion=dispersion)
 
 
 _ATYPICAL = Text(

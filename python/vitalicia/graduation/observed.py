@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import paired_counts
 from vitalicia.data.split import split_groups
 from vitalicia.graduation.likelihood import Poisson
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.results.arrays import Flags, Floats, Integers
 
 # Against the trend of the ages before it, an open group holds about twice the exposure at 100 and more at younger
 # ages. Heaping on a round age seldom reaches these ratios, least of all in the deaths.
@@ -60,10 +60,7 @@ class Observed:
         end = int(np.searchsorted(self.ages.start, OLDEST_AGE if to_age is None else to_age, "right"))
         if end <= first or not (self.deaths[first:end][self.seen[first:end]] > 0).any():
             span = f"{self.ages.label(0)} … {self.ages.label(-1)}"
-            raise InputError(
-                f"Entre from_age y to_age no hay edades con defunciones. Elija edades de los datos ({span}).",
-                f"From from_age to to_age there are no ages with deaths. Choose ages within the data ({span}).",
-            )
+            raise refusal("graduation.no_deaths_in_range", span=span)
         return self.rows(slice(first, end))
 
     def likelihood(self) -> Poisson:
@@ -92,10 +89,7 @@ def review(deaths: Floats, exposure: Floats, ages: Ages, find_open: bool) -> Obs
     """Checked counts, with a note on each thing in them that the user should know."""
     seen, notes = Observed(ages, deaths, exposure).seen, []
     if not (deaths[seen] > 0).any():
-        raise InputError(
-            "deaths: no hay ninguna defunción en las edades con exposición. Revise los rangos o sume varios años.",
-            "deaths: there are no deaths at the ages with exposure. Check the ranges or pool several years.",
-        )
+        raise refusal("graduation.no_deaths")
 
     def by_age(cells: Floats | Flags) -> Floats:
         return np.asarray(cells.reshape(len(ages), -1).sum(axis=1))
@@ -103,31 +97,14 @@ def review(deaths: Floats, exposure: Floats, ages: Ages, find_open: bool) -> Obs
     died, exposed = by_age(np.where(seen, deaths, 0)), by_age(np.where(seen, exposure, 0))
     if find_open and _ends_in_open_group(died, exposed, ages):
         ages = ages.opened()
-        notes.append(
-            Text(
-                f"La última edad acumula mucha más población que las anteriores: se trata como el grupo abierto "
-                f"{ages.label(-1)}.",
-                f"The last age holds far more people than those before it, so it is treated as the open group "
-                f"{ages.label(-1)}.",
-            )
-        )
+        notes.append(wording("graduation.last_age_crowded", age=ages.label(-1)))
     if not seen.all():
         where, lost = ages.naming(by_age(~seen) > 0), float(np.nansum(deaths[~seen]))
-        note = Text(
-            f"Faltan datos o exposición en la edad {where}; ahí la tasa sale de la curva ajustada.",
-            f"Data or exposure are missing at age {where}; the rate there comes from the fitted curve.",
-        )
+        note = wording("graduation.ages_missing", where=where)
         unused = Text(f" Sus {lost:,.6g} defunciones no se usan.", f" Their {lost:,.6g} deaths are not used.")
         notes.append(note + unused if lost else note)
     if died.sum() > exposed.sum():
-        notes.append(
-            Text(
-                "Hay más defunciones que exposición. Compruebe que los rangos no estén intercambiados y que usen las "
-                "mismas unidades.",
-                "There are more deaths than exposure. Check that the ranges are not swapped and that they use the "
-                "same units.",
-            )
-        )
+        notes.append(wording("graduation.deaths_above_exposure"))
     return Observed(ages, deaths, exposure, tuple(notes))
 
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.ages import Ages
 from vitalicia.graduation.estimation import ESTIMATORS, Problem, covariance_root, king_hardy, minimise
@@ -17,7 +16,8 @@ from vitalicia.graduation.likelihood import unit_deviance
 from vitalicia.graduation.model import GROUPS_SPLIT
 from vitalicia.graduation.observed import Observed, observe
 from vitalicia.graduation.result import LEVEL, Graduation, check_level
-from vitalicia.messages import InputError, Text, listing
+from vitalicia.messages import Text, listing, refusal, wording
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.period import RADIX, LifeTable, life_table
 
 # Real accident humps peak between about 18 and 30.
@@ -91,12 +91,7 @@ def fit_formula(observed: Observed, law: Law, estimator: str, level: float) -> G
 def _check_enough(closed: Observed, law: Law) -> None:
     found, needed = int((closed.deaths[closed.seen] > 0).sum()), len(law.parameters)
     if found < needed:
-        raise InputError(
-            f"deaths: hay {needed} parámetros y solo {found} edades con defunciones. Amplíe el rango o use una "
-            "fórmula más sencilla.",
-            f"deaths: there are {needed} parameters and only {found} ages with deaths. Widen the range or use a "
-            "simpler formula.",
-        )
+        raise refusal("graduation.too_many_parameters", needed=needed, found=found)
 
 
 def _open_group(observed: Observed, law: Law, parameters: Floats, last_error: float) -> tuple[float, float, Text]:
@@ -106,51 +101,25 @@ def _open_group(observed: Observed, law: Law, parameters: Floats, last_error: fl
         return (
             float(observed.crude[-1]),
             float(observed.deaths[-1] ** -0.5),
-            Text(
-                f"El grupo abierto ({label}) no entra en el ajuste y conserva su tasa observada.",
-                f"The open group ({label}) is left out of the fit and keeps its observed rate.",
-            ),
+            wording("graduation.open_group_not_fitted", label=label),
         )
     with np.errstate(all="ignore"):
         ahead = np.nan_to_num(law.rate(np.arange(start, start + 60.0), *parameters), nan=np.inf)
     return (
         1 / life_table(np.clip(ahead, 1e-6, 20), "mx", Ages.single(60, 80), "constant_force").ex[0],
         last_error,
-        Text(
-            f"El grupo abierto ({label}) no tiene defunciones; su tasa sale de prolongar la fórmula.",
-            f"The open group ({label}) has no deaths; its rate comes from extending the formula.",
-        ),
+        wording("graduation.open_group_empty", label=label),
     )
 
 
 def _doubts(law: Law, statistics: Mapping[str, Any], dispersion: float) -> list[Text]:
     notes = []
     if dispersion >= 2:
-        notes.append(
-            Text(
-                f"La devianza es {dispersion:,.1f} veces la que da el azar: la fórmula no sigue bien los datos, o "
-                "traen edades redondeadas. Los errores y las bandas se ampliaron en consecuencia.",
-                f"The deviance is {dispersion:,.1f} times what chance gives: the formula does not follow the data "
-                "well, or they hold rounded ages. Errors and bands were widened to match.",
-            )
-        )
+        notes.append(wording("graduation.poor_fit", dispersion=dispersion))
     if unknown := listing(name for name in law.parameters if statistics[f"se_{name}"] is None):
-        notes.append(
-            Text(
-                f"Estos datos no determinan {unknown}: otros valores dan las mismas tasas. No los interprete ni "
-                "extrapole con ellos.",
-                f"These data do not determine {unknown}: other values give the same rates. Do not interpret them or "
-                "extrapolate with them.",
-            )
-        )
+        notes.append(wording("graduation.undetermined", unknown=unknown))
     if law.hump is not None and statistics["F"] > _LATEST_HUMP:
-        notes.append(
-            Text(
-                "El mejor ajuste usa el término de la joroba para las edades adultas: D, E y F no describen la "
-                "mortalidad por accidentes de los jóvenes.",
-                "The best fit spends the hump term on adult ages: D, E and F do not describe the accidents of youth.",
-            )
-        )
+        notes.append(wording("graduation.hump_misplaced"))
     return notes
 
 
@@ -164,10 +133,7 @@ def law_table(
     """The life table of a law, from its parameters in order or by name. Nobody outlives `to_age`, or a q of 1."""
     declared = LAWS[LAW_NAMES(law)]
     if not 0 <= from_age < to_age <= OLDEST_AGE:
-        raise InputError(
-            f"from_age debe ser menor que to_age, y ambas estar entre 0 y {OLDEST_AGE}.",
-            f"from_age must be below to_age, and both from 0 to {OLDEST_AGE}.",
-        )
+        raise refusal("graduation.law_ages", oldest_age=OLDEST_AGE)
     ages = Ages.single(to_age - from_age + 1, from_age)
     with np.errstate(all="ignore"):
         mx = declared.rate(ages.start.astype(float), *_ordered(declared, parameters))
@@ -176,11 +142,11 @@ def law_table(
     ages, qx = ages[:count], qx[:count]
     if not (qx >= 0).all() or qx[0] > 0.6:
         where = ages.naming(~(qx >= 0)) or ages.label(0)
-        raise InputError(
-            f"parameters: con {declared.formula} dan una tasa negativa, imposible o enorme en la edad {where}. Revise "
-            f"su orden ({', '.join(declared.parameters)}) o cambie from_age.",
-            f"parameters: with {declared.formula} they give a negative, impossible or huge rate at age {where}. Check "
-            f"their order ({', '.join(declared.parameters)}) or change from_age.",
+        raise refusal(
+            "graduation.law_rates_absurd",
+            formula=declared.formula,
+            where=where,
+            parameters=", ".join(declared.parameters),
         )
     # The law's own last q matters only if people are still alive then.
     return life_table(np.append(qx[:-1], qx[-1] if np.prod(1 - qx) > 1e-4 else 1), "qx", ages, radix=radix)
@@ -188,18 +154,12 @@ def law_table(
 
 def _ordered(law: Law, given: Sequence[float] | Mapping[str, Any]) -> Floats:
     if isinstance(given, Mapping) and given.get("method", law.name) != law.name:
-        raise InputError(
-            f"parameters: este resumen es de otra ley, no de {law.name}. Use la misma ley que en el ajuste.",
-            f"parameters: this summary is of another law, not {law.name}. Use the same law as in the fit.",
-        )
+        raise refusal("graduation.summary_of_other_law", name=law.name)
     values = [given.get(name) for name in law.parameters] if isinstance(given, Mapping) else list(given)
     numbers = [value for value in values if isinstance(value, int | float | np.number) and np.isfinite(value)]
     if not len(numbers) == len(values) == len(law.parameters):
         names = ", ".join(law.parameters)
-        raise InputError(
-            f"parameters: {law.name} necesita un número para cada uno de {names} ({law.formula}).",
-            f"parameters: {law.name} needs a number for each of {names} ({law.formula}).",
-        )
+        raise refusal("graduation.law_parameters", name=law.name, names=names, formula=law.formula)
     return np.array(numbers, dtype=float)
 
 

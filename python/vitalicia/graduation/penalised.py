@@ -9,18 +9,18 @@ from functools import cached_property
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.graduation import banded
 from vitalicia.graduation.likelihood import Gaussian, Likelihood, Poisson
 from vitalicia.graduation.penalty import Penalty
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
+from vitalicia.results.arrays import Floats
 
 _MOST_STEPS = 200
 _LONGEST_STEP = 5.0
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class PenalisedFit:
     """A minimum. `factor` is the Cholesky factor of W + P, with W the information and P the penalty matrix."""
 
     data: Likelihood
@@ -87,7 +87,7 @@ def fit_penalised(
     tolerance: float = 1e-9,
     rising: Floats | None = None,
     stale: Floats | None = None,
-) -> Fit:
+) -> PenalisedFit:
     """Newton's method with step halving, from the coefficients `start`, until none moves by `tolerance`.
 
     With `rising`, the minimum is taken subject to rising·θ ≥ 0, which `start` must satisfy. `stale` is the factor
@@ -115,7 +115,7 @@ def fit_penalised(
         if is_fresh and (length < tolerance or abs(gradient @ step) < 1e-6 * tolerance**2 * data.size):
             if data.reach > 1:
                 factor = banded.factorise(penalty.system(information, smoothing))
-            return Fit(data, penalty, smoothing, coefficients, max(deviance, 0.0), roughness, factor)
+            return PenalisedFit(data, penalty, smoothing, coefficients, max(deviance, 0.0), roughness, factor)
         if length > _LONGEST_STEP and not isinstance(data, Gaussian):
             step *= max(_LONGEST_STEP / length, 0.1)
         allowed = (deviance + roughness) * (1 + 1e-9) + 1e-13 * data.size
@@ -127,12 +127,7 @@ def fit_penalised(
         else:
             break
         coefficients = coefficients + step
-    raise InputError(
-        "El ajuste no convergió: hay muy pocas defunciones para este orden y este suavizamiento. Baje order, cambie "
-        "smoothing o sume varios años.",
-        "The fit did not converge: there are too few deaths for this order and smoothing. Lower order, change "
-        "smoothing or pool several years.",
-    )
+    raise refusal("graduation.not_converged")
 
 
 def _curvature(

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.graduation import banded
+from vitalicia.results.arrays import Floats
 
 # How far the log rates of human populations bend at each age, against adult ages: the fall after birth and the
 # rise in adolescence are sharp, and the rest is nearly straight. Rounded from the root mean square second

@@ -14,8 +14,8 @@ from vitalicia.graduation.laws import Law
 from vitalicia.graduation.observed import Observed, observe
 from vitalicia.graduation.parametric import fit_formula
 from vitalicia.graduation.result import LEVEL, Graduation
-from vitalicia.messages import InputError
-from vitalicia.words import Options
+from vitalicia.messages import refusal
+from vitalicia.messages.words import Options
 
 SHAPES = Options({"exponential": ["exponencial", "log"], "polynomial": ["polinomial", "polinomio", "polinómico"]})
 HIGHEST_DEGREE = 6
@@ -45,10 +45,7 @@ def fit_piecewise(
         inside = (observed.ages.start >= first) & (observed.ages.start < end) & observed.seen
         count = int((observed.deaths[inside] > 0).sum())
         if not count:
-            raise InputError(
-                f"breaks: no hay defunciones entre las edades {first} y {end - 1}. Una ese tramo con otro.",
-                f"breaks: there are no deaths from age {first} to {end - 1}. Merge that range with another.",
-            )
+            raise refusal("graduation.empty_piece", first=first, end=end - 1)
         lowest = int(joined and first > edges[0])
         highest = max(min(wanted, count - 1), int(joined and wanted > 0))
         terms += [(first, end, power) for power in range(lowest, highest + 1)]
@@ -77,18 +74,12 @@ def _edges(observed: Observed, breaks: Sequence[float]) -> list[int]:
     end = starts[-1] + (0 if observed.ages.is_open else int(observed.widths[-1]))
     given = [age for age in breaks if age not in (starts[0], end)]
     if not set(given) <= set(starts) or any(later <= earlier for earlier, later in pairwise(given)):
-        raise InputError(
-            f"breaks: dé, de menor a mayor, edades en que empieza un grupo de los datos ({starts[0]} a {starts[-1]}).",
-            f"breaks: give increasing ages at which one of the data's groups starts ({starts[0]} to {starts[-1]}).",
-        )
+        raise refusal("graduation.breaks", first_starts=starts[0], last_starts=starts[-1])
     return [starts[0], *map(int, given), end]
 
 
 def _degrees(degree: float | Sequence[float], ranges: int) -> list[int]:
     given = np.ravel(degree).tolist()
     if len(given) not in (1, ranges) or not set(given) <= set(range(HIGHEST_DEGREE + 1)):
-        raise InputError(
-            f"degree: dé un entero de 0 a {HIGHEST_DEGREE}, o uno para cada uno de los {ranges} tramos.",
-            f"degree: give a whole number from 0 to {HIGHEST_DEGREE}, or one for each of the {ranges} ranges.",
-        )
+        raise refusal("graduation.degree", highest_degree=HIGHEST_DEGREE, ranges=ranges)
     return [int(value) for value in given] * (ranges // len(given))

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import check_amounts
 from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.graduation.dispersion import fit_with_dispersion, residual_dispersion
-from vitalicia.graduation.model import Model, build_model
+from vitalicia.graduation.model import PenalisedModel, build_model
 from vitalicia.graduation.observed import Observed, observe, review
-from vitalicia.graduation.penalised import Fit, fit_penalised
+from vitalicia.graduation.penalised import PenalisedFit, fit_penalised
 from vitalicia.graduation.result import LEVEL, GraduatedSurface, Graduation, check_level
-from vitalicia.graduation.settings import Order, Settings, Smoothing
-from vitalicia.messages import InputError, Text
+from vitalicia.graduation.settings import Order, PenaltySettings, Smoothing
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.results.arrays import Floats
 
 MOST_CELLS = 30_000
 # Cells times the square of the bandwidth, which is what one step costs: about a third of a second.
@@ -51,7 +51,7 @@ def graduate(
     Rates do not fall from the age `monotone_from`. `extend_down` and `extend_up` extrapolate that many ages; going
     up, an open group is left out.
     """
-    settings = Settings.of(method, smoothing, order, 1)
+    settings = PenaltySettings.of(method, smoothing, order, 1)
     observed = _without_open_group(observe(deaths, exposure, ages, settings.is_adaptive), extend_up)
     model = build_model(observed, settings)
     dispersion, fit = np.ones(len(observed.ages)), None
@@ -80,12 +80,9 @@ def graduate_surface(
     """
     deaths = Surface.of(deaths, "deaths")
     exposure = Surface.of(exposure, "exposure")
-    settings = Settings.of(method, smoothing, order, 2)
+    settings = PenaltySettings.of(method, smoothing, order, 2)
     if settings.method == "spline":
-        raise InputError(
-            "method: spline gradúa una sola tabla. Con bloques use auto, poisson o gaussiano.",
-            "method: spline graduates a single table. With blocks use auto, poisson or gaussian.",
-        )
+        raise refusal("graduation.spline_one_table")
     observed, years = _observe_surface(deaths, exposure, settings, extend_down + extend_up, extend_years)
     observed = _without_open_group(observed, extend_up)
     model = build_model(observed, settings)
@@ -98,26 +95,18 @@ def graduate_surface(
 
 
 def _observe_surface(
-    deaths: Surface, exposure: Surface, settings: Settings, more_ages: int, more_years: int
+    deaths: Surface, exposure: Surface, settings: PenaltySettings, more_ages: int, more_years: int
 ) -> tuple[Observed, Any]:
     """The counts on evenly spaced years, and those years with the extrapolated ones after them."""
     if deaths.ages != exposure.ages or not np.array_equal(deaths.years, exposure.years):
-        raise InputError(
-            "deaths y exposure no tienen las mismas edades y los mismos años. Seleccione bloques iguales.",
-            "deaths and exposure do not have the same ages and years. Select matching blocks.",
-        )
+        raise refusal("graduation.blocks_differ")
     step = max(int(np.gcd.reduce(np.diff(deaths.years))), 1)
     columns = (deaths.years - deaths.years[0]) // step
     rows, count = int(np.ptp(deaths.ages.start)) + 1 + more_ages, int(columns[-1]) + 1 + more_years
     span = max(settings.orders[0], int(np.diff(deaths.ages.start).max(initial=1)) - 1)
     work = rows * count * min(span * count, settings.orders[1] * rows) ** 2
     if more_years < 0 or rows * count > MOST_CELLS or work > _MOST_WORK:
-        raise InputError(
-            f"La superficie ({rows} edades por {count} años) es demasiado grande para este orden; el máximo es de "
-            f"{MOST_CELLS:,} celdas. Seleccione menos años, baje order o revise extend_years.",
-            f"The surface ({rows} ages by {count} years) is too large for this order; the most is {MOST_CELLS:,} "
-            "cells. Select fewer years, lower order or check extend_years.",
-        )
+        raise refusal("graduation.surface_too_large", rows=rows, count=count, most_cells=MOST_CELLS)
     counts = np.full((2, len(deaths.ages), columns[-1] + 1), np.nan)
     for grid, surface, name in zip(counts, (deaths, exposure), ("deaths", "exposure"), strict=True):
         for year, values in zip(surface.years, surface.values.T, strict=True):
@@ -126,10 +115,12 @@ def _observe_surface(
     return review(counts[0], counts[1], deaths.ages, settings.is_adaptive), deaths.years[0] + step * np.arange(count)
 
 
-def _surface_dispersion(observed: Observed, model: Model) -> tuple[Fit, Floats]:
+def _surface_dispersion(observed: Observed, model: PenalisedModel) -> tuple[PenalisedFit, Floats]:
     """Heaping repeats every year, so a surface takes it for signal; it shows in the counts summed over the years."""
     pooled = [np.where(observed.seen, counts, 0).sum(axis=1) for counts in (observed.deaths, observed.exposure)]
-    line = build_model(Observed(observed.ages, *pooled), Settings("auto", None, "reml", model.settings.orders[:1]))
+    line = build_model(
+        Observed(observed.ages, *pooled), PenaltySettings("auto", None, "reml", model.settings.orders[:1])
+    )
     lasting = fit_with_dispersion(line.counts, line.penalty())[1]
     fit = replace(model, settings=replace(model.settings, criterion="reml")).fit(lasting, None)
     return fit, np.maximum(lasting, residual_dispersion(model.counts, fit))
@@ -139,17 +130,14 @@ def _without_open_group(observed: Observed, extend_up: int) -> Observed:
     if not (extend_up > 0 and observed.ages.is_open and len(observed.ages) > 1):
         return observed
     label = observed.ages.label(-1)
-    note = Text(
-        f"El grupo abierto ({label}) no se usa: lo sustituyen las edades extrapoladas.",
-        f"The open group ({label}) is not used: the extrapolated ages take its place.",
-    )
+    note = wording("graduation.open_group_replaced", label=label)
     return replace(observed.rows(slice(-1)), notes=(*observed.notes, note))
 
 
 def _conclude(
     observed: Observed,
-    model: Model,
-    fit: Fit,
+    model: PenalisedModel,
+    fit: PenalisedFit,
     dispersion: Floats,
     level: float,
     extension: tuple[int, int, int],
@@ -180,14 +168,11 @@ def _conclude(
     }
 
 
-def _monotone(model: Model, fit: Fit, age: int) -> Floats:
+def _monotone(model: PenalisedModel, fit: PenalisedFit, age: int) -> Floats:
     """The best curve at the same λ that never falls from `age`; a rate that stands apart is left as it is."""
     rows = np.flatnonzero((model.ages.start >= age) & ~model.apart & (model.offset == 0))
     if len(rows) < 2:
-        raise InputError(
-            f"monotone_from: no quedan edades que ordenar desde la edad {age}. Elija una edad menor.",
-            f"monotone_from: there are no ages to order from age {age}. Choose a younger age.",
-        )
+        raise refusal("graduation.monotone_from", age=age)
     basis = np.column_stack([fit.penalty.curve(unit) for unit in np.eye(len(fit.coefficients))])
     level = np.full_like(fit.coefficients, fit.curve.mean())
     curve = fit_penalised(fit.data, fit.penalty, fit.smoothing, level, 1e-6, np.diff(basis[rows], axis=0)).curve
@@ -196,7 +181,7 @@ def _monotone(model: Model, fit: Fit, age: int) -> Floats:
     return curve
 
 
-def _keeping_deaths(model: Model, curve: Floats) -> Floats:
+def _keeping_deaths(model: PenalisedModel, curve: Floats) -> Floats:
     """Unequal weights let expected deaths drift from the actual total by a fraction of a per cent; this undoes it."""
     counts = model.counts
     weight = (counts.weight.T * (counts.total(model.apart.astype(float)) == 0)).T
@@ -204,7 +189,7 @@ def _keeping_deaths(model: Model, curve: Floats) -> Floats:
     return np.asarray((curve.T + shift * ~model.apart).T)
 
 
-def _statistics(settings: Settings, fit: Fit, dispersion: Floats) -> dict[str, Any]:
+def _statistics(settings: PenaltySettings, fit: PenalisedFit, dispersion: Floats) -> dict[str, Any]:
     statistics: dict[str, Any] = {"method": settings.method, "criterion": settings.criterion}
     for suffix, smoothing, order in zip(("", "_year"), fit.smoothing, settings.orders, strict=False):
         statistics |= {f"smoothing{suffix}": smoothing, f"order{suffix}": order}
@@ -212,30 +197,16 @@ def _statistics(settings: Settings, fit: Fit, dispersion: Floats) -> dict[str, A
     return statistics | {name: fit.criterion(name) for name in ("reml", "aic", "bic", "gcv")}
 
 
-def _dispersion_notes(observed: Observed, settings: Settings, fit: Fit, dispersion: Floats) -> list[Text]:
+def _dispersion_notes(
+    observed: Observed, settings: PenaltySettings, fit: PenalisedFit, dispersion: Floats
+) -> list[Text]:
     if settings.is_adaptive:
         noisy = observed.ages.start[dispersion >= _NOTABLE_DISPERSION]
         if not noisy.size:
             return []
-        return [
-            Text(
-                f"Entre las edades {noisy[0]} y {noisy[-1]} las tasas brutas varían más de lo que explica el azar "
-                f"(hasta {dispersion.max():,.0f} veces su varianza), como cuando la gente redondea su edad. Esas "
-                "edades pesan menos y sus bandas son más anchas.",
-                f"Between ages {noisy[0]} and {noisy[-1]} the crude rates scatter more than chance explains (up to "
-                f"{dispersion.max():,.0f} times its variance), as when people round their age. Those ages weigh less "
-                "and their bands are wider.",
-            )
-        ]
+        return [wording("graduation.overdispersed", first_noisy=noisy[0], last_noisy=noisy[-1], most=dispersion.max())]
     freedom = fit.observations - fit.edf
     scattered = fit.deviance > max(_NOTABLE_DISPERSION * freedom, freedom + 10)
     if not scattered and not (settings.smoothing is None and fit.edf > 0.8 * fit.observations > 24):
         return []
-    return [
-        Text(
-            "Los datos parecen variar más de lo que supone este método: sus bandas son demasiado estrechas y la curva "
-            "puede seguir el ruido. El método auto lo toma en cuenta.",
-            "The data seem to scatter more than this method assumes: its bands are too narrow, and the curve may "
-            "follow the noise. The auto method allows for that.",
-        )
-    ]
+    return [wording("graduation.bands_too_narrow")]

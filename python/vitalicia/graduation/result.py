@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.data.ages import Ages
 from vitalicia.data.surface import Surface
-from vitalicia.framed import Framed
 from vitalicia.graduation.likelihood import unit_deviance
 from vitalicia.graduation.observed import Observed
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats, Integers
 from vitalicia.tables.closure_rates import death_probabilities
 
 if TYPE_CHECKING:
@@ -26,10 +26,7 @@ LEVEL = 0.95
 
 def check_level(level: float) -> float:
     if not 0.5 <= level < 1:
-        raise InputError(
-            f"level: {level:g} no es válido. Use un nivel de confianza de 0.5 a menos de 1, como 0.95.",
-            f"level: {level:g} is not valid. Use a confidence level from 0.5 to under 1, such as 0.95.",
-        )
+        raise refusal("graduation.level_range", level=level)
     return level
 
 

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.graduation import banded
 from vitalicia.graduation.likelihood import Likelihood
-from vitalicia.graduation.penalised import Fit, fit_penalised
+from vitalicia.graduation.penalised import PenalisedFit, fit_penalised
 from vitalicia.graduation.penalty import Penalty
 from vitalicia.messages import InputError
-from vitalicia.words import Options
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
 
 CRITERIA = Options({"reml": ["auto", "automático", "automatic"], "aic": [], "bic": [], "gcv": []})
 # In units of the mean weight of a cell. At the least, the fit all but interpolates.
@@ -33,11 +33,11 @@ def most_smoothing(data: Likelihood, penalty: Penalty) -> list[float]:
 class _Search:
     """The criterion as a function of log λ. Each fit starts from the one before, and the best is kept."""
 
-    def __init__(self, data: Likelihood, penalty: Penalty, criterion: str, near: Fit | None) -> None:
+    def __init__(self, data: Likelihood, penalty: Penalty, criterion: str, near: PenalisedFit | None) -> None:
         self.data, self.penalty, self.criterion = data, penalty, criterion
         self.start = None if near is None else near.coefficients
         self.factor = None if near is None else near.factor
-        self.best: Fit | None = None
+        self.best: PenalisedFit | None = None
         self.least = math.inf
         self._line: dict[float, Floats] = {}
 
@@ -62,7 +62,9 @@ class _Search:
         return value
 
 
-def choose_smoothing(data: Likelihood, penalty: Penalty, criterion: str, near: Fit | None = None) -> Fit:
+def choose_smoothing(
+    data: Likelihood, penalty: Penalty, criterion: str, near: PenalisedFit | None = None
+) -> PenalisedFit:
     """The fit that minimises `criterion` over λ. `near` is a fit to like data, to search around."""
     search = _Search(data, penalty, criterion, near)
     unit = data.size / math.prod(penalty.shape)

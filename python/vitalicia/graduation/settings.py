@@ -9,8 +9,8 @@ import numpy as np
 
 from vitalicia.graduation import banded
 from vitalicia.graduation.selection import CRITERIA
-from vitalicia.messages import InputError
-from vitalicia.words import Options
+from vitalicia.messages import InputError, refusal
+from vitalicia.messages.words import Options
 
 METHODS = Options(
     {
@@ -28,7 +28,7 @@ Order = float | Sequence[float] | None
 
 
 @dataclass(frozen=True)
-class Settings:
+class PenaltySettings:
     """`smoothing` and `orders` have one value an axis; without `smoothing`, `criterion` chooses it."""
 
     method: str
@@ -37,7 +37,7 @@ class Settings:
     orders: tuple[int, ...]
 
     @classmethod
-    def of(cls, method: str, smoothing: Smoothing, order: Order, axes: int) -> Settings:
+    def of(cls, method: str, smoothing: Smoothing, order: Order, axes: int) -> PenaltySettings:
         orders = tuple(check_order(value) for value in _per_axis(2 if order is None else order, "order", axes))
         if smoothing is None or isinstance(smoothing, str):
             try:
@@ -46,10 +46,7 @@ class Settings:
                 raise error.within("smoothing" if METHODS.find(method) else "method") from None
         weights = _per_axis(smoothing, "smoothing", axes)
         if not all(1e-30 < weight < np.inf for weight in weights):
-            raise InputError(
-                "smoothing: debe ser mayor que cero. Omítalo para que se elija a partir de los datos.",
-                "smoothing: it must be above zero. Omit it to have it chosen from the data.",
-            )
+            raise refusal("graduation.smoothing_positive")
         return cls(METHODS(method), weights, "fixed", orders)
 
     @property
@@ -60,10 +57,7 @@ class Settings:
 
 def check_order(order: float) -> int:
     if not (order >= 1 and float(order).is_integer()):
-        raise InputError(
-            f"order: {order:g} no es válido. Use un entero positivo; lo usual es 2 o 3.",
-            f"order: {order:g} is not valid. Use a positive whole number; 2 or 3 is usual.",
-        )
+        raise refusal("graduation.order_range", order=order)
     if order > HIGHEST_ORDER:
         raise banded.ill_conditioned().within("order")
     return int(order)
@@ -72,8 +66,5 @@ def check_order(order: float) -> int:
 def _per_axis(given: float | Sequence[float], name: str, axes: int) -> tuple[float, ...]:
     values = np.ravel(np.asarray(given, dtype=float))
     if len(values) not in (1, axes):
-        raise InputError(
-            f"{name}: hay {len(values)} valores. Dé uno solo o, con bloques, dos: el de la edad y el del año.",
-            f"{name}: there are {len(values)} values. Give one or, with blocks, two: for age and for year.",
-        )
+        raise refusal("graduation.values_per_axis", name=name, values_count=len(values))
     return tuple(np.broadcast_to(values, axes).tolist())

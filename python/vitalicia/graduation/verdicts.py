@@ -1,7 +1,7 @@
 """The words in which the tests of a graduation report."""
 
-from vitalicia.arrays import Floats
-from vitalicia.messages import Text
+from vitalicia.messages import Text, wording
+from vitalicia.results.arrays import Floats
 
 TEST_NAMES = {
     "chi_square": Text("ji cuadrada", "chi-square"),
@@ -89,17 +89,11 @@ NOISE_NOT_SHAPE = Text(
 
 
 def pooling(ages: int, groups: int) -> Text:
-    return Text(
-        f"Para las pruebas, {ages} edades se juntaron en {groups} grupos con al menos 5 defunciones esperadas.",
-        f"For the tests, {ages} ages were pooled into {groups} groups that expect at least 5 deaths.",
-    )
+    return wording("graduation.ages_pooled", ages=ages, groups=groups)
 
 
 def scatter(statistic: float, freedom: float) -> Text:
-    return Text(
-        f" Varianza: {statistic / freedom:,.1f} veces la esperada ({freedom:.1f} g. l.).",
-        f" Variance: {statistic / freedom:,.1f} times that expected ({freedom:.1f} d.f.).",
-    )
+    return wording("graduation.variance_ratio", statistic=statistic / freedom, freedom=freedom)
 
 
 def outliers(z: Floats) -> Text:

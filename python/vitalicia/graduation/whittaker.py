@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Flags, Floats
 from vitalicia.data.checks import LARGEST, as_vector
-from vitalicia.framed import Framed
 from vitalicia.graduation import banded
 from vitalicia.graduation.likelihood import Gaussian
 from vitalicia.graduation.penalty import Whittaker, stiffness
 from vitalicia.graduation.selection import choose_smoothing
 from vitalicia.graduation.settings import check_order
-from vitalicia.messages import InputError, Text, listing
-from vitalicia.words import Options
+from vitalicia.messages import InputError, Text, listing, refusal, wording
+from vitalicia.messages.words import Options
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Flags, Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,16 +93,10 @@ def _with_weights(values: Floats, weights: ArrayLike | None, order: int) -> tupl
     """Values with zero for the missing ones, and weights with zero there too."""
     count = len(values)
     if count > MOST_VALUES:
-        raise InputError(
-            f"values: hay {count:,} valores y el máximo es {MOST_VALUES:,}. Suavice la serie por partes.",
-            f"values: there are {count:,} values and the most is {MOST_VALUES:,}. Smooth the series in parts.",
-        )
+        raise refusal("graduation.too_many_values", count=count, most_values=MOST_VALUES)
     weight = np.ones(count) if weights is None else as_vector(weights, "weights")
     if len(weight) != count:
-        raise InputError(
-            f"values tiene {count} valores y weights tiene {len(weight)}. Seleccione rangos del mismo tamaño.",
-            f"values has {count} values and weights has {len(weight)}. Select ranges of the same size.",
-        )
+        raise refusal("graduation.weights_length", count=count, weight_count=len(weight))
     if not np.abs(values).max() <= LARGEST:
         _refuse(np.abs(values) > LARGEST, "values", "es desmesurado. Corríjalo.", "is absurdly large. Correct it.")
         missing = np.isnan(values)
@@ -116,10 +110,7 @@ def _with_weights(values: Floats, weights: ArrayLike | None, order: int) -> tupl
         )
     used = np.count_nonzero(weight)
     if count <= order or used < order:
-        raise InputError(
-            f"values: hay {used} valores con peso, muy pocos para order {order}. Amplíe el rango o baje order.",
-            f"values: there are {used} values with weight, too few for order {order}. Widen the range or lower order.",
-        )
+        raise refusal("graduation.too_few_weights", used=used, order=order)
     return values, weight
 
 
@@ -138,12 +129,7 @@ def _transformed(values: Floats, used: Flags, scale: str) -> tuple[Floats, list[
     sides = kept[np.clip([following - 1, following], 0, len(kept) - 1)]
     moved = np.where(inside, values, np.where(values >= top, (1 + sides.max(axis=0)) / 2, sides.min(axis=0) / 2))
     where = listing(np.flatnonzero(used & ~inside) + 1)
-    note = Text(
-        f"El valor n.º {where} está en el borde de la escala {scale} y se movió a medio camino de su vecino. Con "
-        "defunciones y exposición, GRADUATE trata los ceros con exactitud.",
-        f"Value no. {where} lies at the edge of the {scale} scale and was moved halfway to its neighbour. Given "
-        "deaths and exposure, GRADUATE treats zeros exactly.",
-    )
+    note = wording("graduation.edge_of_scale", where=where, scale=scale)
     scaled = np.log(moved) - (np.log1p(-np.minimum(moved, 1 - 1e-16)) if scale == "logit" else 0)
     return scaled, [note] if where else []
 
@@ -176,10 +162,7 @@ def _solve(values: Floats, weight: Floats, smoothing: float, order: int) -> Floa
     """One banded solve, refined on its residual where the penalty dwarfs some weight."""
     lightest = weight.min()
     if not 0 <= smoothing <= LARGEST or (smoothing == 0 and lightest == 0):
-        raise InputError(
-            "smoothing: debe ser mayor que cero. Omítalo para que se elija a partir de los datos.",
-            "smoothing: it must be above zero. Omit it to have it chosen from the data.",
-        )
+        raise refusal("graduation.smoothing_positive")
     bands = smoothing * _unit_bands(len(values), order)
     bands[0] += weight
     factor = banded.factorise(bands)

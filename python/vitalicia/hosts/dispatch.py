@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from vitalicia.failures import describe_failure
 from vitalicia.formulas import FORMULAS
 from vitalicia.messages import InputError, Language, Text, collect_notes, use_language
+from vitalicia.messages.failures import describe_failure
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from vitalicia.forecast.shocks import BASE_YEARS, RECENT_YEARS, shock_years
 from vitalicia.graduation.comparison import graduate_by
 from vitalicia.graduation.fit_tests import FitTests, assess
 from vitalicia.graduation.result import Graduation
-from vitalicia.messages import InputError, Text, listing
+from vitalicia.messages import InputError, Text, listing, refusal
 from vitalicia.reports.exchange import rate_series
 from vitalicia.reports.sources import Sources, under
 from vitalicia.reports.study import Graduating
@@ -66,10 +66,7 @@ def sexes_of(sources: Sources) -> tuple[str, ...]:
 def _years(sources: Sources) -> list[int] | None:
     first, last = sources.study.data.year, sources.study.data.last_year
     if last and not (first and first <= last):
-        raise InputError(
-            "last_year: suma los años desde year, que debe indicarse y no ser posterior.",
-            "last_year: it pools the years from year, which must be given and be no later.",
-        )
+        raise refusal("study.last_year_order")
     return list(range(first, (last or first) + 1)) if first else None
 
 
@@ -149,16 +146,10 @@ def _shocks(sources: Sources, sex: str, years: tuple[int, ...]) -> tuple[int, ..
 def _given_table(sources: Sources, sex: str) -> tuple[LifeTable, tuple[int, ...]]:
     study, series = sources.study, rate_series(sources.region, _TABLE_KINDS)
     if study.graduation != Graduating(method="none"):
-        raise InputError(
-            'los datos son tasas, sin defunciones ni población que graduar. Escriba method = "none" bajo [graduation].',
-            'the data are rates, with no deaths and population to graduate. Write method = "none" under [graduation].',
-        )
+        raise refusal("study.rates_not_graduated")
     years = _years(sources) or series.years
     if len(years) > 1 or (series.years and years[0] not in series.years):
-        raise InputError(
-            f"elija con year un solo año de las tasas ({listing(series.years[::-1])}).",
-            f"choose a single year of the rates ({listing(series.years[::-1])}) with year.",
-        )
+        raise refusal("study.one_year_of_rates", year=listing(series.years[::-1]))
     surface, chosen = series.surface(years or [0], sex), study.life_table
     table = life_table(surface.values[:, 0], series.quantity, surface.ages, chosen.method, chosen.radix, sex)
     return table, tuple(years)

@@ -83,7 +83,7 @@ class Prose:
 
 
 @dataclass(frozen=True)
-class Formula:
+class Equation:
     """Ours too: in Typst's notation, and as plain text for the workbook."""
 
     math: str
@@ -173,7 +173,7 @@ class Signing:
     fields: Sequence[tuple[str, str]]
 
 
-Block = Heading | Paragraph | Prose | Formula | Bullets | Table | Figure | Signing
+Block = Heading | Paragraph | Prose | Equation | Bullets | Table | Figure | Signing
 
 
 @dataclass(frozen=True)

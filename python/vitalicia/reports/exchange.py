@@ -14,11 +14,12 @@ from vitalicia import __version__
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import Counts
-from vitalicia.data.extract import SEX_NAMES, Series
+from vitalicia.data.extract import QuantitySeries
 from vitalicia.data.reading.request import LAST_YEAR
 from vitalicia.data.surface import Surface
 from vitalicia.files import write_csv, writing
-from vitalicia.messages import Ambiguity, InputError, listing
+from vitalicia.messages import Ambiguity, InputError, listing, refusal
+from vitalicia.messages.words import SEX_NAMES, SEXES
 from vitalicia.reports.folder import refuse_open
 from vitalicia.reports.schema import printable
 from vitalicia.tables.generational import CohortTable, GenerationalTable, cohort_table, generational_table
@@ -26,7 +27,6 @@ from vitalicia.tables.period import LifeTable
 from vitalicia.tables.single_ages import survival_table
 from vitalicia.tables.standard import StandardTable, standard_table, standard_tables
 from vitalicia.tables.survival import Mortality, SurvivalTable
-from vitalicia.words import SEXES
 
 _XTBML_SEXES = {"male": "Males", "female": "Females", "total": "Both sexes"}
 
@@ -42,17 +42,11 @@ def export_table(
     path, sex = Path(path), SEXES(sex)
     rates = survival_table(table) if isinstance(table, LifeTable) else table
     if path.suffix.lower() not in (".csv", ".xml"):
-        raise InputError(
-            f"{path.name} debe terminar en .csv o, para XTbML, en .xml.",
-            f"{path.name} must end in .csv or, for XTbML, in .xml.",
-        )
+        raise refusal("reports.export_suffix", name=path.name)
     if isinstance(rates, GenerationalTable):
         rates = over_a_lifetime(rates, rates.base_year)
     if not isinstance(rates, SurvivalTable | CohortTable):
-        raise InputError(
-            "Una tabla selecta no se puede exportar. Seleccione sus tasas últimas, por edad.",
-            "A select table cannot be exported. Select its ultimate rates, by age.",
-        )
+        raise refusal("reports.select_not_exported")
     if rates.last_age > OLDEST_AGE:
         kept = rates.qx[: OLDEST_AGE - rates.first_age + 1].copy()
         kept[-1] = 1
@@ -136,7 +130,7 @@ def standard_entry(name: str) -> StandardTable:
     return next(one for one in standard_tables() if one.table is table)
 
 
-def rate_series(region: Region, kinds: Sequence[str] = ("qx", "mx", "lx")) -> Series:
+def rate_series(region: Region, kinds: Sequence[str] = ("qx", "mx", "lx")) -> QuantitySeries:
     found = next((region.series[kind] for kind in kinds if kind in region.series), None)
     if found is None:
         raise InputError(
@@ -145,7 +139,7 @@ def rate_series(region: Region, kinds: Sequence[str] = ("qx", "mx", "lx")) -> Se
     return found
 
 
-def sex_among(series: Series, wanted: str | None) -> str:
+def sex_among(series: QuantitySeries, wanted: str | None) -> str:
     """The sex asked for; a table for both sexes serves either, and one sex's table never serves the other."""
     if wanted is None and len(series.sexes) > 1:
         raise Ambiguity(
@@ -156,10 +150,7 @@ def sex_among(series: Series, wanted: str | None) -> str:
         )
     if wanted is None or wanted in series.sexes or series.sexes == ("total",):
         return wanted if wanted in series.sexes else series.sexes[0]
-    raise InputError(
-        f"no trae una tabla de {SEX_NAMES[wanted].es}. Use otra.",
-        f"it holds no table for {SEX_NAMES[wanted].en}. Use another.",
-    )
+    raise refusal("reports.no_table_of_sex", sex_names=SEX_NAMES[wanted])
 
 
 def table_in(
@@ -179,10 +170,7 @@ def table_in(
     if "improvement" not in region.series:
         return period, sex
     if not (base_year and convention):
-        raise InputError(
-            "trae factores de mejora: indique base_year y convention (exponencial o geométrica).",
-            "it holds improvement factors: give base_year and convention (exponential or geometric).",
-        )
+        raise refusal("reports.improvement_unsettled")
     factors = region.series["improvement"].surface(series.years or [0], sex)
     return generational_table(period, factors.values[:, 0], base_year, convention, factors.ages), sex
 

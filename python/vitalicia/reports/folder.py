@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from vitalicia.files import refuse_existing
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
 
 
 def portable(name: str) -> str:
@@ -22,10 +22,7 @@ def portable(name: str) -> str:
 
 
 def _outside(name: str) -> InputError:
-    return InputError(
-        f"«{name}» queda fuera de la carpeta del estudio. Copie el archivo a esa carpeta y dé su ruta desde ella.",
-        f"“{name}” is outside the study's folder. Copy the file into that folder and give its path from there.",
-    )
+    return refusal("study.outside_folder", name=name)
 
 
 def inside(folder: Path, name: str) -> Path:
@@ -34,10 +31,7 @@ def inside(folder: Path, name: str) -> Path:
     if not path.is_relative_to(os.path.realpath(folder)):
         raise _outside(name)
     if not os.path.isfile(path):
-        raise InputError(
-            f"no existe el archivo «{name}» en {folder}. Revise su nombre.",
-            f"there is no file “{name}” in {folder}. Check its name.",
-        )
+        raise refusal("study.no_such_file", name=name, folder=folder)
     return path
 
 
@@ -45,10 +39,7 @@ def refuse_open(path: Path) -> None:
     """Windows refuses to replace an open file. Elsewhere only the lock file of Excel or LibreOffice tells."""
     for name in (f"~${path.name}", f".~lock.{path.name}#"):
         if path.exists() and path.with_name(name).exists():
-            raise InputError(
-                f"{path} está abierto en Excel o LibreOffice. Ciérrelo y repita; si ya está cerrado, borre {name}.",
-                f"{path} is open in Excel or LibreOffice. Close it and try again; if it is closed, delete {name}.",
-            )
+            raise refusal("study.file_open", path=path, name=name)
 
 
 @contextmanager
@@ -74,12 +65,7 @@ def writing_folder(folder: Path, overwrite: bool = False, obsolete: Iterable[str
     except OSError as error:
         named = [Path(name) for name in (error.filename, error.filename2) if isinstance(name, str | Path)]
         place = next((path for path in named if not any(map(path.is_relative_to, (scratch, aside)))), folder)
-        raise InputError(
-            f"No se pudo escribir o leer {place} ({error.strerror}). Si está abierto en Excel o en un lector de PDF, "
-            "ciérrelo; si no, elija otra carpeta.",
-            f"Could not write or read {place} ({error.strerror}). If it is open in Excel or a PDF reader, close it; "
-            "otherwise choose another folder.",
-        ) from error
+        raise refusal("study.cannot_write", place=place, strerror=error.strerror) from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 

@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal, wording
 
 Parts = dict[str, str]
 _MOST_BYTES = 50_000_000
@@ -49,10 +49,7 @@ _FEATURES = {
 
 
 def damaged() -> InputError:
-    return InputError(
-        "no es un libro .xlsx que se pueda abrir. Guárdelo como .xlsx, sin contraseña.",
-        "it is not an .xlsx workbook that can be opened. Save it as .xlsx, with no password.",
-    )
+    return refusal("reports.form_unreadable")
 
 
 def parts_of(path: Path) -> Parts:
@@ -60,10 +57,7 @@ def parts_of(path: Path) -> Parts:
     try:
         with zipfile.ZipFile(path) as package:
             if sum(part.file_size for part in package.infolist()) > _MOST_BYTES:
-                raise InputError(
-                    "es demasiado grande para ser un formulario (más de 50 MB descomprimido).",
-                    "it is too large to be a form (over 50 MB unpacked).",
-                )
+                raise refusal("reports.form_too_large")
             return {
                 name: package.read(name).decode(errors="replace") if name.endswith((".xml", ".rels")) else ""
                 for name in package.namelist()
@@ -84,12 +78,7 @@ def refuse_active_content(parts: Parts) -> None:
                     Text("una fórmula que sale del libro", "a formula that reaches outside") + f" (={formula[:60]})"
                 )
     if found:
-        raise InputError(
-            f"contiene {found[0].es}, y un formulario no puede ejecutar código ni leer otros archivos. Quite eso y "
-            "guárdelo como .xlsx.",
-            f"it holds {found[0].en}, and a form may neither run code nor read other files. Remove that and save it "
-            "as .xlsx.",
-        )
+        raise refusal("reports.form_has_code", first_found=found[0])
 
 
 def losses(before: Parts, after: Parts) -> list[Text]:
@@ -102,19 +91,9 @@ def losses(before: Parts, after: Parts) -> list[Text]:
         if (lost := count(pattern, before) - count(pattern, after)) > 0
     ]
     if any("charts/chart" in name for name in after):
-        notes.append(
-            Text(
-                "las gráficas se dibujaron de nuevo y pueden haber perdido parte de su formato.",
-                "the charts were drawn again, and may have lost some of their formatting.",
-            )
-        )
+        notes.append(wording("reports.charts_redrawn"))
     if any("comments" in name for name in after):
         notes.append(Text("las notas de celda perdieron su formato.", "cell notes have lost their formatting."))
     if any("{{" in xml for name, xml in after.items() if re.search("chart|comments", name)):
-        notes.append(
-            Text(
-                "los marcadores de gráficas y notas quedaron sin llenar.",
-                "placeholders in charts and cell notes were left unfilled.",
-            )
-        )
+        notes.append(wording("reports.placeholders_unfilled"))
     return notes

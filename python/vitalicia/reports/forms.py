@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal
 from vitalicia.reports.form_checks import damaged, losses, parts_of, refuse_active_content
 from vitalicia.reports.placeholders import PLACEHOLDER, Placeholders
 from vitalicia.reports.sources import under
@@ -48,10 +48,7 @@ def _fill_sheet(sheet: Any, placeholders: Placeholders, notes: list[Text]) -> in
     for cell in marked:
         with under(f"{sheet.title}!{cell.coordinate}"):
             if cell.data_type == "f":
-                raise InputError(
-                    "un marcador no puede ir dentro de una fórmula. Póngalo en otra celda y refiérase a ella.",
-                    "a placeholder cannot go inside a formula. Put it in another cell and refer to that.",
-                )
+                raise refusal("reports.placeholder_in_formula")
             value = placeholders.cell(str(cell.value))
             if isinstance(value, list):
                 planned += _spread(sheet, cell, value, taken)
@@ -92,12 +89,7 @@ def _spread(sheet: Any, corner: Any, rows: list[list[Any]], taken: set[tuple[int
             if cell is not corner and (
                 cell.value is not None or isinstance(cell, MergedCell) or (row, column) in taken
             ):
-                raise InputError(
-                    f"la tabla ocupa {size[0]} filas y {size[1]} columnas, y taparía {cell.coordinate}, que está "
-                    "ocupada o combinada. Hágale lugar.",
-                    f"the table takes {size[0]} rows and {size[1]} columns, and would cover {cell.coordinate}, which "
-                    "is in use or merged. Make room for it.",
-                )
+                raise refusal("reports.table_would_cover", first_size=size[0], size=size[1], coordinate=cell.coordinate)
             taken.add((row, column))
             # A whole table's header is formatted as a header, so its body does not follow it.
             if not cell.has_style and row > corner.row + (size[1] > 1):

@@ -18,13 +18,13 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal
+from vitalicia.messages.words import Options
 from vitalicia.reports.blocks import Chapter, Note, Paragraph
 from vitalicia.reports.placeholders import Placeholders
 from vitalicia.reports.schema import REQUIRED, Check, flag, key, number, read_toml, section, sections, text, whole
-from vitalicia.reports.sections import SECTIONS, Context
+from vitalicia.reports.sections import SECTIONS, NoteInputs
 from vitalicia.reports.sources import under
-from vitalicia.words import Options
 from vitalicia.workbooks import style
 
 FORMAT = 1
@@ -89,10 +89,7 @@ class Layout:
     def __post_init__(self) -> None:
         contents = [part.content for part in self.sections if part.content]
         if "summary" not in contents or len(set(contents)) < len(contents):
-            raise InputError(
-                'ninguna sección puede repetirse, y content = "summary" no puede faltar: dice qué pruebas fallaron.',
-                'no section may be repeated, and content = "summary" must be there: it says which tests failed.',
-            )
+            raise refusal("reports.sections_order")
 
 
 def read_layout(path: Path) -> Layout:
@@ -109,10 +106,7 @@ def logo_png(path: Path) -> bytes:
                 raise ValueError
             picture = ImageOps.exif_transpose(image).convert("RGBA")
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-        raise InputError(
-            f"logo: {path.name} debe ser una imagen PNG o JPEG de hasta 25 megapíxeles.",
-            f"logo: {path.name} must be a PNG or JPEG picture of at most 25 megapixels.",
-        ) from None
+        raise refusal("reports.logo", name=path.name) from None
     picture.thumbnail(_LOGO_BOX)
     picture.info.clear()
     stream = io.BytesIO()
@@ -120,7 +114,7 @@ def logo_png(path: Path) -> bytes:
     return stream.getvalue()
 
 
-def compose(layout: Layout, context: Context, placeholders: Placeholders) -> Note:
+def compose(layout: Layout, context: NoteInputs, placeholders: Placeholders) -> Note:
     """The note in the current language. A section for which the study holds nothing is left out."""
     numbers, letters = map(str, count(1)), iter(string.ascii_uppercase)
     chapters = []

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.prepare import PreparedSurfaces, prepare_surfaces
 from vitalicia.forecast import Comparison, Forecast, compare_forecasts, expectancy_interval, forecast_mortality
 from vitalicia.forecast.history import history_of, observed_rates
@@ -18,6 +17,7 @@ from vitalicia.forecast.shocks import shock_years
 from vitalicia.messages import InputError, Text
 from vitalicia.reports.sources import Sources, under
 from vitalicia.reports.study import Forecasting
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.generational import CohortTable, cohort_table
 
 RETIREMENT_AGE, _POOLED_FROM = 65, 100

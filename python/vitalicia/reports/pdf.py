@@ -14,8 +14,8 @@ from vitalicia.messages import Text, announce, current_language
 from vitalicia.reports.blocks import (
     Block,
     Bullets,
+    Equation,
     Figure,
-    Formula,
     Heading,
     Note,
     Paragraph,
@@ -93,14 +93,14 @@ def _unbroken(words: str) -> str:
 
 def _part(block: Block, following: Block | None) -> dict[str, Any]:
     kind = {"kind": type(block).__name__.lower()}
-    sticky = {"sticky": isinstance(following, Formula | Bullets | Signing | Table)}
+    sticky = {"sticky": isinstance(following, Equation | Bullets | Signing | Table)}
     if isinstance(block, Heading):
         return kind | {"text": block.text}
     if isinstance(block, Paragraph):
         return {**kind, **sticky, "text": _unbroken(block.text), "small": block.small}
     if isinstance(block, Prose):
         return {**kind, **sticky, "math": _unbroken(block.text)}
-    if isinstance(block, Formula):
+    if isinstance(block, Equation):
         return kind | {"math": block.math}
     if isinstance(block, Bullets):
         return {**kind, "items": list(map(_unbroken, block.items))}

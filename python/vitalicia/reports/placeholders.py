@@ -8,11 +8,11 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from vitalicia import __version__
-from vitalicia.data.prepare import period
-from vitalicia.messages import InputError, Text, listing
+from vitalicia.messages import InputError, Text, listing, refusal
 from vitalicia.reports.blocks import shown
 from vitalicia.reports.results import Columns, Results
 from vitalicia.reports.schema import suggestion
+from vitalicia.results import period
 
 PLACEHOLDER = re.compile(r"\{\{\s*([^{}]*?)\s*\}\}")
 _PLACES = re.compile(r"(.*?)\s*:\s*([0-9])(%?)")
@@ -66,10 +66,7 @@ class Placeholders:
         styled = _PLACES.fullmatch(name)
         value = self.find(styled[1] if styled else name)
         if isinstance(value, list):
-            raise InputError(
-                f"«{name}» es una tabla: en un formulario va sola en su celda, y no cabe en un texto.",
-                f"“{name}” is a table: in a form it stands alone in its cell, and it cannot go in a text.",
-            )
+            raise refusal("reports.table_placeholder", name=name)
         if styled:
             return shown(value, int(styled[2]), bool(styled[3]))
         return str(value) if type(value) is int else shown(value)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from vitalicia.messages import InputError, Text, collect_notes, listing
+from vitalicia.messages import InputError, Text, collect_notes, listing, refusal
 from vitalicia.reports.basis import Basis
 from vitalicia.reports.outlook import Outlook
 from vitalicia.reports.sources import Sources, under
@@ -100,29 +100,20 @@ class Pricer:
         if sex is None:
             standard = None if product.table in OWN_TABLES.synonyms else self.sources.standard(product.table)
             if standard is None:
-                raise InputError(
-                    f"falta sex. El estudio tiene: {listing(self.bases)}.",
-                    f"sex is missing. The study has: {listing(self.bases)}.",
-                )
+                raise refusal("study.product_sex", bases=listing(self.bases))
             sex = standard.sex
         product = replace(product, sex=sex, rate=self.sources.study.rate if product.rate is None else product.rate)
         tables = [self._table(product.table, sex, notes)]
         if product.spouse_share:
             if not product.spouse_table and product.table not in OWN_TABLES.synonyms:
-                raise InputError(
-                    "falta spouse_table, la tabla del sexo del cónyuge.",
-                    "spouse_table, the table of the spouse's sex, is missing.",
-                )
+                raise refusal("study.spouse_table")
             name, other = product.spouse_table or product.table, product.spouse_sex or _OTHER_SEX[sex]
             product = replace(product, spouse_table=name, spouse_sex=other)
             tables.append(self._table(name, other, notes))
         if product.year is None and any(isinstance(table, CohortTable | GenerationalTable) for table in tables):
             firsts = [table.first_year for table in tables if isinstance(table, CohortTable)]
             if not firsts:
-                raise InputError(
-                    "falta year, el año de la valuación: la tabla cambia con los años.",
-                    "year, the year of valuation, is missing: the table changes over the years.",
-                )
+                raise refusal("study.valuation_year")
             product = replace(product, year=max(firsts))
         return Terms(product, tuple(tables))
 
@@ -132,10 +123,7 @@ class Pricer:
             notes += warnings
             return table
         if sex not in self.bases:
-            raise InputError(
-                f"el estudio no tiene la tabla de {sex}. Añada ese sexo a sexes, bajo [data].",
-                f"the study has no {sex} table. Add that sex to sexes, under [data].",
-            )
+            raise refusal("study.sex_not_in_study", sex=sex)
         if name == "forecast" and not self.outlooks:
             raise InputError(
                 "la tabla proyectada requiere una sección [forecast].", "the forecast table needs a [forecast] section."

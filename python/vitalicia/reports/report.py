@@ -19,7 +19,7 @@ from vitalicia.reports.layout import Layout, compose, logo_png, read_layout
 from vitalicia.reports.pdf import write_pdf
 from vitalicia.reports.placeholders import Placeholders
 from vitalicia.reports.results import Progress, Results, compute
-from vitalicia.reports.sections import Context
+from vitalicia.reports.sections import NoteInputs
 from vitalicia.reports.sources import under
 from vitalicia.reports.study import Study, read_study
 from vitalicia.reports.workbook import write_note_workbook
@@ -68,7 +68,7 @@ def write_report(
             placeholders = Placeholders.of(results, created)
             notes += _fill_forms(study, copies, scratch / "forms", placeholders)
             with under(study.output.layout or "note.toml"):
-                note = compose(layout, Context(results, study_path.name, audit.fingerprints(copies)), placeholders)
+                note = compose(layout, NoteInputs(results, study_path.name, audit.fingerprints(copies)), placeholders)
             write_pdf(scratch / pdf.name, note, layout.page, logo)
             write_note_workbook(scratch / workbook.name, note, layout.page, logo)
             _export_tables(results, scratch / "tables")

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.data.prepare import period
 from vitalicia.data.regions import NATION
-from vitalicia.messages import InputError, Text, collect_notes, listing
+from vitalicia.messages import Text, collect_notes, listing, refusal
 from vitalicia.reports.basis import Basis, build_basis, sexes_of
 from vitalicia.reports.outlook import RETIREMENT_AGE, Outlook, build_outlooks
 from vitalicia.reports.pricing import RATE_STEP, Priced, Pricer
 from vitalicia.reports.sources import Sources, read_sources, under
 from vitalicia.reports.study import Study
+from vitalicia.results import period
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.tables.precision import expectancy_interval
 from vitalicia.valuation import annuity, commutation, insurance
@@ -214,8 +214,5 @@ def _comparisons(sources: Sources, bases: Mapping[str, Basis]) -> dict[str, Comp
             dated = isinstance(reference, CohortTable | GenerationalTable)
             found[sex] = Compared(standard.name if standard else name, columns, year if dated else None, kept)
     if chosen and not found:
-        raise InputError(
-            f'[comparison]: no da una tabla para los sexos del estudio ({listing(bases)}). Use table = "…".',
-            f'[comparison]: it gives no table for the study\'s sexes ({listing(bases)}). Use table = "…".',
-        )
+        raise refusal("study.nothing_to_compare", bases=listing(bases))
     return found

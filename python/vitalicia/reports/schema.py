@@ -12,7 +12,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
 
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal
 
 Check = Callable[[Any], Any]
 Loaded = TypeVar("Loaded")
@@ -40,12 +40,7 @@ def text(longest: int = 200) -> Check:
         if isinstance(value, datetime.date):
             return value.isoformat()
         if not isinstance(value, str) or len(value) > longest or _UNPRINTABLE.search(value):
-            raise InputError(
-                f"debe ser un texto entre comillas, de hasta {longest} caracteres y sin caracteres de control. En una "
-                "ruta, use / en lugar de \\.",
-                f"it must be text in quotes, of at most {longest} characters and with no control characters. In a "
-                "path, use / for \\.",
-            )
+            raise refusal("study.not_text", longest=longest)
         return value
 
     return check
@@ -61,10 +56,7 @@ def number(least: float, most: float, whole: bool = False) -> Check:
         is_number = isinstance(value, int | float) and not isinstance(value, bool)
         if not (is_number and least <= value <= most and (not whole or value == int(value))):
             es, en = ("un entero", "a whole number") if whole else ("un número", "a number")
-            raise InputError(
-                f"«{str(value)[:40]}» no es válido. Use {es} de {least:.15g} a {most:.15g}, sin comillas.",
-                f"“{str(value)[:40]}” is not valid. Use {en} from {least:.15g} to {most:.15g}, without quotes.",
-            )
+            raise refusal("study.not_a_number", value=str(value)[:40], what=Text(es, en), least=least, most=most)
         return int(value) if value == int(value) else float(value)
 
     return check
@@ -119,25 +111,16 @@ def _parse(path: Path) -> dict[str, Any]:
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"no es TOML válido: {error}. Los textos van entre comillas, los decimales llevan punto y las rutas, /.",
-            f"it is not valid TOML: {error}. Text goes in quotes, decimals take a point and paths take /.",
-        ) from None
+        raise refusal("study.not_toml", error=error) from None
 
 
 def _checked_format(found: dict[str, Any], newest: int) -> dict[str, Any]:
     """Looked at before any other key, since a later format may have keys that this release does not know."""
     version = found.get("format")
     if isinstance(version, int) and version > newest:
-        raise InputError(
-            f"tiene el formato {version}, y esta versión de Vitalicia lee hasta el {newest}. Actualice Vitalicia.",
-            f"it has format {version}, and this release of Vitalicia reads up to {newest}. Update Vitalicia.",
-        )
+        raise refusal("study.newer_format", version=version, newest=newest)
     if version is None and not get_close_matches("format", found, 1, 0.8):
-        raise InputError(
-            f"falta la versión del formato. Escriba «format = {newest}» en la primera línea.",
-            f"the format's version is missing. Write “format = {newest}” on the first line.",
-        )
+        raise refusal("study.no_format", newest=newest)
     return found
 
 
@@ -168,10 +151,7 @@ def _value(field: dataclasses.Field[Any], value: Any, root: type) -> Any:
             place = f"[{name}]"
             return load(field.metadata["section"], value, root)
         if not isinstance(value, list) or len(value) > field.metadata["most"]:
-            raise InputError(
-                f"escriba cada uno bajo su propio [[{name}]], con corchetes dobles; hasta {field.metadata['most']}.",
-                f"write each under its own [[{name}]], in double brackets; at most {field.metadata['most']}.",
-            )
+            raise refusal("study.double_brackets", name=name, metadata=field.metadata["most"])
         loaded = []
         for count, one in enumerate(value, 1):
             place = f"[[{name}]] {count}"

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from vitalicia.data.catalogue import Catalogue, Region, combine
 from vitalicia.data.counts import Counts
-from vitalicia.data.extract import SEX_NAMES
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, wording
+from vitalicia.messages.words import SEX_NAMES
 from vitalicia.reports.exchange import standard_entry, table_in
 from vitalicia.reports.folder import inside
 from vitalicia.reports.study import DataFile, Study
@@ -60,12 +60,7 @@ class Sources:
             if {standard.sex, sex} != {"male", "female"}:
                 return standard.table, ()
             own, used = SEX_NAMES[standard.sex], SEX_NAMES[str(sex)]
-            return standard.table, (
-                Text(
-                    f"{standard.name} es una tabla de {own.es}, y aquí se usa para {used.es}.",
-                    f"{standard.name} is a table for {own.en}, and is used here for {used.en}.",
-                ),
-            )
+            return standard.table, (wording("study.table_of_other_sex", name=standard.name, own=own, used=used),)
         entry, counts = next(pair for pair in zip(self.study.tables, self.tables, strict=True) if pair[0].name == name)
         with under(entry.file):
             return table_in(counts, sex, entry.base_year, entry.convention)[0], ()

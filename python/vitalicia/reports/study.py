@@ -21,14 +21,14 @@ from vitalicia.forecast.series import series_choice
 from vitalicia.graduation.comparison import METHODS_AND_LAWS
 from vitalicia.graduation.selection import CRITERIA
 from vitalicia.graduation.settings import HIGHEST_ORDER
-from vitalicia.messages import InputError, Language
+from vitalicia.messages import InputError, Language, refusal
+from vitalicia.messages.words import SEXES, Options
 from vitalicia.reports.schema import REQUIRED, flag, key, number, read_toml, section, sections, several, text, whole
 from vitalicia.tables.closure import CLOSURES, LAST_AGES
 from vitalicia.tables.generational import CONVENTIONS
 from vitalicia.tables.period import METHODS
 from vitalicia.valuation.insurances import INSURANCES
 from vitalicia.valuation.risk import FEWEST_SCENARIOS, MOST_SCENARIOS
-from vitalicia.words import SEXES, Options
 
 FORMAT = 1
 LANGUAGE_WORDS = Options({"es": ["es", "español", "spanish"], "en": ["en", "inglés", "english"]})
@@ -44,10 +44,7 @@ def _rate(value: Any) -> float:
     try:
         return number(-0.4, 0.9)(value)
     except InputError:
-        raise InputError(
-            f"«{str(value)[:40]}» no es una tasa válida. Escriba 3.5 % como 0.035, sin comillas.",
-            f"“{str(value)[:40]}” is not a valid rate. Write 3.5 % as 0.035, without quotes.",
-        ) from None
+        raise refusal("study.not_a_rate", value=str(value)[:40]) from None
 
 
 def _smoothing(value: Any) -> float | str:
@@ -198,10 +195,7 @@ class Product:
                 f"{unused[0]}: solo se usa en las rentas. Quítelo.", f"{unused[0]}: only annuities take it. Remove it."
             )
         if self.spouse_share and (self.term or self.deferral or not self.spouse_age):
-            raise InputError(
-                "spouse_share: requiere spouse_age, y una renta inmediata y vitalicia (sin term ni deferral).",
-                "spouse_share: it needs spouse_age, and an immediate annuity for life (no term or deferral).",
-            )
+            raise refusal("study.spouse_share")
 
 
 @dataclass(frozen=True)
@@ -251,26 +245,14 @@ class Study:
 
     def __post_init__(self) -> None:
         if not self.inputs:
-            raise InputError(
-                'faltan los datos. Añada [[inputs]] con file = "…" por cada archivo.',
-                'the data are missing. Add [[inputs]] with file = "…" for each file.',
-            )
+            raise refusal("study.no_inputs")
         names = [table.name for table in self.tables]
         if len(set(names)) < len(names) or any(map(OWN_TABLES.find, names)):
-            raise InputError(
-                "[[tables]]: cada tabla necesita un nombre distinto, que no sea estudio ni proyección.",
-                "[[tables]]: each table needs a name of its own, other than study and forecast.",
-            )
+            raise refusal("study.table_names")
         if self.risk and not any(product.kind == "annuity" for product in self.products):
-            raise InputError(
-                "[risk]: se mide sobre las rentas de [[products]]. Añada una.",
-                "[risk]: it is measured on the annuities of [[products]]. Add one.",
-            )
+            raise refusal("study.risk_needs_annuity")
         if self.comparison and not any(map(self.comparison.of, SEXES.synonyms)):
-            raise InputError(
-                '[comparison]: falta la tabla, como table = "CNSF 2000-I" o male = "EMSSAH-97".',
-                '[comparison]: the table is missing, such as table = "CNSF 2000-I" or male = "EMSSAH-97".',
-            )
+            raise refusal("study.comparison_needs_table")
 
     @property
     def rate(self) -> float:

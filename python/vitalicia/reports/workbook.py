@@ -74,7 +74,7 @@ def _add(page: Page, block: Block, plotted: Page) -> None:
         page.paragraph(block.text)
     elif isinstance(block, blocks.Prose):
         page.paragraph("".join(plain_math(run) if at % 2 else run for at, run in enumerate(block.text.split("$"))))
-    elif isinstance(block, blocks.Formula):
+    elif isinstance(block, blocks.Equation):
         page.sheet.put(page.row, 1, block.plain, replace(style.PLAIN, italic=True, color=style.NAVY))
         page.row += 1
     elif isinstance(block, blocks.Bullets):

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.age_labels import OLDEST_AGE
-from vitalicia.messages import InputError, Text, listing
-from vitalicia.tables.given import TableLike, as_period_table
+from vitalicia.messages import InputError, listing, refusal, wording
+from vitalicia.results.arrays import Floats
+from vitalicia.tables.any_table import TableLike, as_period_table
 from vitalicia.tables.select import SelectTable, select_table
 from vitalicia.tables.survival import SurvivalTable
 
@@ -27,10 +27,7 @@ def adjust_table(
     """
     table = as_period_table(table)
     if not -1 < margin <= 3:
-        raise InputError(
-            f"margin: {margin:g} no es válido. Escriba 10 % como 0.1, y un descuento como -0.1.",
-            f"margin: {margin:g} is not valid. Type 10 % as 0.1, and a reduction as -0.1.",
-        )
+        raise refusal("tables.margin_range", margin=margin)
     ages = table.ages - shift
     kept = (ages >= 0) & (ages <= OLDEST_AGE)
     if kept.sum() < 2:
@@ -39,22 +36,12 @@ def adjust_table(
     wrong = ((multiplier <= 0) | (multiplier > 10))[:-1]
     if wrong.any():
         where = listing(ages[:-1][wrong], 3)
-        raise InputError(
-            f"factor + slope × edad debe estar entre 0 y 10, y no lo está en la edad {where}. Escriba 80 % como 0.8.",
-            f"factor + slope × age must lie between 0 and 10, and does not at age {where}. Type 80 % as 0.8.",
-        )
+        raise refusal("tables.factor_range", where=where)
     qx = np.append(np.minimum(table.qx[kept] * multiplier * (1 + margin), 1)[:-1], 1.0)
     qx = qx[: int(np.argmax(qx == 1)) + 1]
     notes, left = (*table.notes, *table.end_notes), float(np.prod(1 - qx[:-1]))
     if left > max(_NOTICEABLE, 1.01 * np.prod(1 - table.qx[:-1])):
-        notes += (
-            Text(
-                f"Con este ajuste el {100 * left:.0f} % llega vivo a los {ages[-1]} años, donde la tabla termina. Un "
-                "factor de selección no suele valer en edades avanzadas: use slope, o cierre la tabla.",
-                f"With this adjustment {100 * left:.0f} % are alive at {ages[-1]}, where the table ends. A selection "
-                "factor seldom holds at old ages: use slope, or close the table.",
-            ),
-        )
+        notes += (wording("tables.many_alive_at_end", left=100 * left, last_age=ages[-1]),)
     return replace(table, first_age=int(ages[0]), qx=qx, notes=notes, end_notes=(), end_notes_age=0)
 
 
@@ -62,10 +49,7 @@ def with_select_period(ultimate: TableLike, factors: Floats) -> SelectTable:
     """q[x]+k = factors[k] · q(x + k) for the first years after selection."""
     ultimate = as_period_table(ultimate, "ultimate")
     if len(factors) > LONGEST_SELECT_PERIOD or not ((factors > 0) & (factors <= 10)).all():
-        raise InputError(
-            f"factors: use un factor entre 0 y 10 por cada año selecto (hasta {LONGEST_SELECT_PERIOD}), como 0.5.",
-            f"factors: give a factor between 0 and 10 a select year (up to {LONGEST_SELECT_PERIOD}), such as 0.5.",
-        )
+        raise refusal("tables.select_factors", longest_select_period=LONGEST_SELECT_PERIOD)
     rows = np.minimum(np.arange(len(ultimate.qx))[:, None] + np.arange(len(factors)), len(ultimate.qx) - 1)
     qx = ultimate.qx[rows]
     return select_table(ultimate, np.where(qx < 1, np.minimum(qx * factors, 1), 1))

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.messages.words import SEXES, Options
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats
+from vitalicia.tables.any_table import TableLike, as_table, named_columns
 from vitalicia.tables.closure_models import RATE_AT_110, Window, coale_kisker, denuit_goderniaux, kannisto
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
 from vitalicia.tables.closure_rates import YearlyRates, rates_of_columns, yearly_rates
-from vitalicia.tables.given import TableLike, as_table, named_columns
 from vitalicia.tables.period import LifeTable, life_table
 from vitalicia.tables.rates import SPARSE_FROM_AGE
 from vitalicia.tables.single_ages import open_group_years
 from vitalicia.tables.survival import Mortality, SurvivalTable
-from vitalicia.words import SEXES, Options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,14 +104,7 @@ def close_table(
     if plateau:
         notes.insert(0, plateau.note)
     if np.prod(1 - tail) > 0.05:
-        notes.append(
-            Text(
-                f"De quienes cumplen {join} años, {np.prod(1 - tail):.0%} llega a los {to_age}, donde la tabla se "
-                "corta. Suba to_age o revise las tasas.",
-                f"Of those who reach {join}, {np.prod(1 - tail):.0%} live to {to_age}, where the table is cut off. "
-                "Raise to_age or check the rates.",
-            )
-        )
+        notes.append(wording("tables.closure_cut_off", join=join, prod=np.prod(1 - tail), to_age=to_age))
     all_notes = (*table.notes, *notes)
     return Closure(replace(closed, notes=all_notes), method, join, parameters, plateau, before, all_notes)
 
@@ -137,23 +130,14 @@ def _usual_join(rates: YearlyRates, plateau: Plateau | None) -> int:
 
 def _check_ages(rates: YearlyRates, join: int, to_age: int, method: str, reference: Mortality | None) -> None:
     if not max(LAST_AGES[0], join + 1) <= to_age <= LAST_AGES[1]:
-        raise InputError(
-            f"to_age: {to_age} no es válido. Use una edad de {LAST_AGES[0]} a {LAST_AGES[1]}, mayor que {join}.",
-            f"to_age: {to_age} is not valid. Use an age from {LAST_AGES[0]} to {LAST_AGES[1]}, above {join}.",
+        raise refusal(
+            "tables.to_age_range", to_age=to_age, first_last_ages=LAST_AGES[0], last_ages=LAST_AGES[1], join=join
         )
     if method.startswith("reference") != (reference is not None):
-        raise InputError(
-            "reference: los métodos referencia y referencia_escalada necesitan una tabla, y los demás no la usan.",
-            "reference: the methods reference and reference_scaled need a table, and the others take none.",
-        )
+        raise refusal("tables.reference_needed")
     least = max(rates.first_age + 1, _EARLIEST_JOIN if reference is None and method != "open_group" else 0)
     if not least <= join <= rates.end:
-        raise InputError(
-            f"from_age: no se puede cerrar desde los {join} años. El cierre empieza a los {least} o después, y la "
-            f"tabla solo tiene tasas utilizables antes de los {rates.end}.",
-            f"from_age: the table cannot be closed from age {join}. A closure starts at {least} or later, and the "
-            f"table has usable rates only below {rates.end}.",
-        )
+        raise refusal("tables.from_age_range", join=join, least=least, end=rates.end)
 
 
 def _tail(
@@ -170,11 +154,7 @@ def _tail(
         return _joined(rates, reference, join, to_age, scaled=method == "reference_scaled")
     if method == "open_group":
         if rates.open_rate is None:
-            raise InputError(
-                "method: grupo_abierto necesita una tabla que termine en un grupo abierto (como 85+) con su mx. Use "
-                "kannisto.",
-                "method: open_group needs a table that ends in an open group (such as 85+) with its mx. Use kannisto.",
-            )
+            raise refusal("tables.needs_open_group")
         return _to_length(open_group_years(1 / rates.open_rate, rates.mx[-1], 1.0), to_age - join), {}, []
     window, years = Window.of(rates, fit_from or join - _FIT_YEARS, join), np.arange(float(to_age - join))
     if method == "coale_kisker":
@@ -192,34 +172,17 @@ def _joined(
     rates: YearlyRates, reference: Mortality, join: int, to_age: int, scaled: bool
 ) -> tuple[Floats, dict[str, float], list[Text]]:
     if not isinstance(reference, SurvivalTable) or not reference.first_age < join < reference.last_age:
-        raise InputError(
-            f"reference: hace falta una tabla de periodo (sin mejora ni selección) con tasas antes y después de los "
-            f"{join} años. Cambie la tabla o from_age.",
-            f"reference: a period table (with no improvement or selection) is needed, with rates before and after age "
-            f"{join}. Change the table or from_age.",
-        )
+        raise refusal("tables.reference_not_period", join=join)
     first, row = max(join - 5, rates.first_age, reference.first_age), join - reference.first_age
     own, other = rates.qx[rates.span(first, join)], reference.qx[row - (join - first) : row]
     ratio = float(np.log1p(-own).sum() / min(np.log1p(-np.minimum(other, 1 - 1e-16)).sum(), -1e-300))
     tail, notes = _to_length(reference.qx[row:], to_age - join), list(reference.notes)
     if scaled and not 0.1 < ratio < 10:
-        raise InputError(
-            f"reference: antes de los {join} años la tabla vale {ratio:.3g} veces la de referencia, demasiado lejos "
-            "para escalarla. Revise las unidades o cambie from_age.",
-            f"reference: before age {join} the table is {ratio:.3g} times the reference, too far to scale it. Check "
-            "the units or change from_age.",
-        )
+        raise refusal("tables.reference_too_far", join=join, ratio=ratio)
     if scaled:
         tail = 1 - (1 - tail) ** (ratio ** np.linspace(1, 0, len(tail), endpoint=False))
     elif not 0.8 < ratio < 1.25:
-        notes.append(
-            Text(
-                f"Hay un salto en la unión: antes de los {join} años la tabla vale {ratio:.2f} veces la de referencia. "
-                "El método referencia_escalada lo evita.",
-                f"There is a jump at the join: before age {join} the table is {ratio:.2f} times the reference. The "
-                "method reference_scaled avoids it.",
-            )
-        )
+        notes.append(wording("tables.jump_at_join", join=join, ratio=ratio))
     return tail, {"ratio": ratio}, notes
 
 

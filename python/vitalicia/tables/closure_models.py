@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vitalicia.arrays import Floats
-from vitalicia.messages import InputError
+from vitalicia.messages import refusal
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.closure_rates import YearlyRates
 
 # Yearly rises of the log rate, or of its logit, outside which old-age rates are not to be extrapolated.
@@ -33,12 +33,7 @@ class Window:
         """Without counts, the ages weigh as in the table's own stationary population."""
         first = max(first, rates.first_age)
         if join - first < _LEAST_AGES:
-            raise InputError(
-                f"El cierre necesita al menos {_LEAST_AGES} edades antes de los {join} años para ajustarse. Suba "
-                "from_age, baje fit_from o use una tabla de referencia.",
-                f"The closure needs at least {_LEAST_AGES} ages before {join} to fit. Raise from_age, lower fit_from "
-                "or use a reference table.",
-            )
+            raise refusal("tables.too_few_to_close", least_ages=_LEAST_AGES, join=join)
         rows = rates.span(first, join)
         exposure = rates.lived(first)[1][: join - first] if rates.exposure is None else rates.exposure[rows]
         return cls(join, np.arange(first - join, 0.0), rates.mx[rows], exposure)
@@ -59,13 +54,7 @@ class Window:
                         return float(line[0]), float(line[1])
                     break
         first, last = self.join - len(self.ages), self.join - 1
-        raise InputError(
-            f"Las tasas de los {first} a los {last} años no suben como las de una población humana, y no se pueden "
-            "prolongar. Cierre desde una edad menor (from_age), ajuste con más edades (fit_from) o use una tabla de "
-            "referencia.",
-            f"The rates from age {first} to {last} do not rise as a human population's do, so they cannot be "
-            "extended. Close from a younger age (from_age), fit on more ages (fit_from) or use a reference table.",
-        )
+        raise refusal("tables.rates_do_not_rise", first=first, last=last)
 
 
 def _probability(mx: Floats) -> Floats:
@@ -86,12 +75,7 @@ def coale_kisker(window: Window, years: Floats, rate_at_110: float) -> tuple[Flo
     level, slope = window.line(logistic=False)
     left = 110 - window.join
     if left < 5 or level >= np.log(rate_at_110):
-        raise InputError(
-            "from_age: coale_kisker fija la tasa de los 110 años, así que debe empezar a más tardar a los 105 y con "
-            "una tasa menor. Cierre desde una edad menor.",
-            "from_age: coale_kisker fixes the rate at 110, so it must start by 105 and from a lower rate. Close from "
-            "a younger age.",
-        )
+        raise refusal("tables.coale_kisker_start")
     change = (np.log(rate_at_110) - level - slope * left) / (left * (left + 1) / 2)
     logs = np.maximum.accumulate(level + slope * years + change * years * (years + 1) / 2)
     return _probability(np.exp(np.minimum(logs, 1))), {"level": level, "slope": slope, "slope_change": float(change)}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from vitalicia.messages import Text
+from vitalicia.messages import Text, wording
 from vitalicia.tables.closure_rates import YearlyRates
 
 # Where ages are verified, the rate of everyone above an old age is over one and a half times that of the five ages
@@ -31,14 +31,7 @@ class Plateau:
 
     @property
     def note(self) -> Text:
-        return Text(
-            f"Las tasas se aplanan cerca de {self.rate:.2f}: desde los {self.age} años son solo {self.rise:.2f} veces "
-            "las de las cinco edades anteriores. Suele deberse a edades exageradas, y encarece las rentas. Conviene "
-            f"cerrar la tabla desde los {self.reliable_age} años.",
-            f"The rates flatten near {self.rate:.2f}: from age {self.age} they are only {self.rise:.2f} times those "
-            "of the five ages before. That usually comes of overstated ages, and makes annuities too dear. It is best "
-            f"to close the table from age {self.reliable_age}.",
-        )
+        return wording("tables.plateau", rate=self.rate, age=self.age, rise=self.rise, reliable_age=self.reliable_age)
 
 
 def find_plateau(rates: YearlyRates) -> Plateau | None:

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import LARGEST, as_vector, check_amounts
 from vitalicia.data.labelled import ages_of
-from vitalicia.messages import Text
+from vitalicia.messages import Text, wording
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.period import KINDS, life_table
 from vitalicia.tables.rates import SPARSE_FROM_AGE, probabilities_of_survivors
 from vitalicia.tables.single_ages import check_death_probabilities, split_probabilities
@@ -102,7 +102,4 @@ def rates_of_columns(columns: Mapping[str, ArrayLike], ages: Ages, exposure: Arr
 
 
 def _cut_note(age: str) -> Text:
-    return Text(
-        f"La tasa de la edad {age} falta o es imposible; la tabla solo se usa hasta la edad anterior.",
-        f"The rate at age {age} is missing or impossible; the table is used only up to the age before.",
-    )
+    return wording("tables.rate_unusable", age=age)

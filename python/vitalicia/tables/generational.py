@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector
 from vitalicia.data.labelled import ages_of
 from vitalicia.data.surface import Surface, SurfaceLike
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats, Integers
 from vitalicia.tables.single_ages import survival_table
 from vitalicia.tables.survival import Mortality, Numbers, least, most
-from vitalicia.words import Options
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from vitalicia.tables.given import TableLike
+    from vitalicia.tables.any_table import TableLike
 
 CONVENTIONS = Options({"exponential": ["exponencial", "lambda"], "geometric": ["geométrica", "tm"]})
 FIRST_YEAR, LAST_YEAR = 1500, 3000
@@ -31,12 +31,7 @@ FASTEST_IMPROVEMENT = 0.2
 
 def _required(year: Numbers | None) -> Numbers:
     if year is None:
-        raise InputError(
-            "year: la tabla cambia con el año calendario y se lee por cohorte. Indique el año en que se tiene esa "
-            "edad, por ejemplo el de la valuación.",
-            "year: the table changes with the calendar year and is read along the cohort. Give the year in which "
-            "the life has that age, such as the year of valuation.",
-        )
+        raise refusal("tables.year_needed")
     return year
 
 
@@ -58,19 +53,11 @@ class CohortTable(Mortality):
     ) -> tuple[Text, ...]:
         notes, year = super().check(age, span, year, duration, name), _required(year)
         if least(year) < self.first_year:
-            raise InputError(
-                f"year: {least(year):g} es anterior al primer año de la tabla. Use {self.first_year} o uno posterior.",
-                f"year: {least(year):g} is before the table's first year. Use {self.first_year} or later.",
-            )
+            raise refusal("tables.year_too_early", least=least(year), first_year=self.first_year)
         needed = int(most(year + np.minimum(np.ceil(age % 1 + span), self.last_age - age // 1))) - 1
         if needed <= self.last_year:
             return notes
-        beyond = Text(
-            f"La cohorte sigue viva después de {self.last_year}, último año de la tabla; desde ahí se usan las tasas "
-            f"de ese año, sin más mejora. Para evitarlo, proyecte hasta {needed}.",
-            f"The cohort lives beyond {self.last_year}, the table's last year; from there on that year's rates are "
-            f"used, with no further improvement. To avoid it, forecast to {needed}.",
-        )
+        beyond = wording("tables.cohort_outlives_block", last_year=self.last_year, needed=needed)
         return (*notes, beyond)
 
     def to_frame(self) -> pd.DataFrame:
@@ -106,7 +93,7 @@ def generational_table(
     q(x)·(1 − TMx)^(t − base), as in Mexico's EMSSA-09. A q of 1 stays 1.
     """
     # That module reads generational tables too, so it cannot be imported sooner.
-    from vitalicia.tables.given import as_period_table
+    from vitalicia.tables.any_table import as_period_table
 
     base = as_period_table(base, "base")
     yearly = as_vector(np.atleast_1d(improvement), "improvement")
@@ -121,24 +108,15 @@ def generational_table(
         listed = len(yearly) if base.first_age + len(yearly) - 1 == base.end_notes_age else len(base.qx)
         ages = ages or Ages(base.ages[:listed], np.ones(listed))
         if ages.start[0] > base.first_age:
-            raise InputError(
-                f"improvement: faltan las edades anteriores a {ages.start[0]}; la tabla empieza en {base.first_age}.",
-                f"improvement: ages below {ages.start[0]} are missing; the table starts at {base.first_age}.",
-            )
+            raise refusal("tables.improvement_starts_late", first_age=ages.start[0], other_first_age=base.first_age)
         if len(yearly) != len(ages):
-            raise InputError(
-                f"improvement: hay {len(yearly)} factores y {len(ages)} edades. Dé uno por edad, o uno solo.",
-                f"improvement: there are {len(yearly)} factors and {len(ages)} ages. Give one an age, or a single one.",
-            )
+            raise refusal("tables.improvement_length", yearly_count=len(yearly), ages_count=len(ages))
         yearly = yearly[np.searchsorted(ages.start, base.ages, side="right") - 1]
     yearly = np.where(base.qx == 1, 0.0, yearly)
     wrong = ~(np.abs(yearly) < FASTEST_IMPROVEMENT)
     if wrong.any():
         age = base.ages[wrong][0]
-        raise InputError(
-            f"improvement: la mejora anual a los {age} años falta o es desmesurada. Escriba 1.5 % como 0.015.",
-            f"improvement: the yearly improvement at age {age} is missing or far too large. Type 1.5 % as 0.015.",
-        )
+        raise refusal("tables.improvement_absurd", age=age)
     factor = np.exp(-yearly) if CONVENTIONS(convention) == "exponential" else 1 - yearly
     return GenerationalTable(**vars(base), factor=factor, base_year=int(base_year))
 
@@ -165,12 +143,7 @@ def cohort_table(surface: SurfaceLike, kind: str = "qx") -> CohortTable:
     years = np.arange(surface.years[0], surface.years[-1] + 1)
     if len(years) > len(tables):
         qx = np.exp([np.interp(years, surface.years, row) for row in np.log(np.maximum(qx, 1e-300))])
-        notes += (
-            Text(
-                "Los años que faltan en el bloque se interpolaron geométricamente.",
-                "The years that the block skips were interpolated geometrically.",
-            ),
-        )
+        notes += (wording("tables.years_interpolated"),)
     ending = next((table for table in tables if table.end_notes), tables[0])
     return CohortTable(
         first_age=ending.first_age,

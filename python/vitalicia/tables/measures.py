@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.labelled import keeps_index
 from vitalicia.data.repairs import regroup
-from vitalicia.messages import InputError, listing
-from vitalicia.tables.given import TableLike, as_table
+from vitalicia.messages import listing, refusal
+from vitalicia.results.arrays import Floats
+from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.period import LifeTable
 from vitalicia.tables.survival import Numbers
 
@@ -30,10 +30,7 @@ def force_of_mortality(table: TableLike, age: Numbers, method: str = "smooth", y
         return np.asarray(q / (1 - ages % 1 * q))
     if (q == 1).any():
         last = listing(np.unique(ages[q == 1].astype(int)))
-        raise InputError(
-            f"age: en la edad {last} qx es 1 y la fuerza no es finita. Use una edad menor o el método udd.",
-            f"age: at age {last} qx is 1 and the force is not finite. Use a lower age, or the udd method.",
-        )
+        raise refusal("tables.infinite_force", last=last)
     own = -np.log1p(-q)
     if method == "constant_force":
         return np.asarray(own)
@@ -65,10 +62,7 @@ def abridge(table: LifeTable, starts: Sequence[int] | None = None) -> LifeTable:
     absent = [age for age in starts if age not in ages.start]
     if absent or starts[0] != ages.start[0]:
         wrong = listing(absent or starts[:1])
-        raise InputError(
-            f"ages: los grupos deben empezar en {ages.start[0]} y en edades de la tabla; revise {wrong}.",
-            f"ages: the groups must start at {ages.start[0]} and at ages of the table; check {wrong}.",
-        )
+        raise refusal("tables.group_limits", first_age=ages.start[0], wrong=wrong)
     rows = np.searchsorted(ages.start, starts)
     rows = rows[table.lx[rows] > 0]
     groups = Ages(ages.start[rows], np.append(np.diff(ages.start[rows]), np.inf))
@@ -88,10 +82,7 @@ def survivorship_ratios(table: LifeTable, step: int = 5) -> tuple[list[int | str
     starts = list(range(int(ages.start[0]), int(ages.start[-1]) + 1, step))
     grouped = abridge(table, starts) if np.isin(starts, ages.start).all() else None
     if grouped is None or len(grouped.ages) < 2:
-        raise InputError(
-            f"step: la tabla no puede agruparse de {step} en {step} años.",
-            f"step: the table cannot be grouped by {step} years.",
-        )
+        raise refusal("tables.step", step=step)
     labels = grouped.ages[:-1].opened().cells()
     ratios = np.append(grouped.nLx[1:-1] / grouped.nLx[:-2], grouped.Tx[-1] / grouped.Tx[-2])
     if ages.start[0] == 0:

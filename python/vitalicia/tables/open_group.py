@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.results.arrays import Floats
 
 # Yearly growth of the log force of mortality: human populations lie near 0.1 and below 0.15.
 STEEPEST_SLOPE = 0.15
@@ -61,16 +61,6 @@ def extrapolated_open_rate(closed_mx: Floats, ages: Ages) -> tuple[float, Text]:
     used = (middle > -20) & (closed_mx > 1e-9)
     slope, log_level = np.polyfit(middle[used], np.log(closed_mx[used]), 1) if used.sum() > 1 else (0.0, 0.0)
     if used.sum() < 2 or ages.start[-1] < 60:
-        raise InputError(
-            f"La tabla no dice cuánto vive el grupo abierto ({ages.label(-1)}) y no hay edades avanzadas para "
-            "estimarlo. Incluya la columna mx o ex.",
-            f"The table does not say how long the open group ({ages.label(-1)}) lives, and there are no old ages to "
-            "estimate it from. Include the mx or ex column.",
-        )
+        raise refusal("tables.open_group_unknown", age=ages.label(-1))
     years = _expectancy(np.exp(log_level + np.clip(slope, 0, STEEPEST_SLOPE) * _MID_YEARS))
-    return 1 / years, Text(
-        f"La tabla no da la tasa del grupo abierto ({ages.label(-1)}); se extrapoló con la ley de Gompertz "
-        f"(esperanza de vida de {years:.2f} años).",
-        f"The table gives no rate for the open group ({ages.label(-1)}); it was extrapolated by Gompertz's law "
-        f"(life expectancy of {years:.2f} years).",
-    )
+    return 1 / years, wording("tables.open_rate_extrapolated", age=ages.label(-1), years=years)

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector, check_amounts, paired_counts
 from vitalicia.data.labelled import ages_of
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.messages.words import SEXES, Options
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.open_group import extrapolated_open_rate
 from vitalicia.tables.rates import check_probabilities, crude_rates, probabilities_of_survivors
 from vitalicia.tables.separation import constant_force_ax, separation_factors
-from vitalicia.words import SEXES, Options
 
 RADIX = 100_000.0
 METHODS = Options(
@@ -52,10 +52,7 @@ class LifeTable(Framed):
         """ex at the start of one of the table's intervals."""
         rows = np.flatnonzero(self.ages.start == age)
         if not rows.size:
-            raise InputError(
-                f"Ningún intervalo de la tabla empieza en la edad {age}. Elija una edad de la tabla.",
-                f"No interval of the table starts at age {age}. Choose one of the table's ages.",
-            )
+            raise refusal("tables.no_such_age", age=age)
         return float(self.ex[rows[0]])
 
     def columns(self) -> dict[str, Any]:
@@ -113,14 +110,7 @@ def opening_notes(given: Ages) -> list[Text]:
     if given.is_open or (given.width[-1] == 1 and given.start[-1] >= 80):
         return []
     closed, opened = given.label(-1), given.opened().label(-1)
-    return [
-        Text(
-            f"El último grupo ({closed}) se trata como abierto ({opened}): su tasa se aplica al resto de la vida, lo "
-            "que exagera ex si la mortalidad sigue subiendo.",
-            f"The last group ({closed}) is treated as open ({opened}): its rate applies for the rest of life, which "
-            "overstates ex if mortality keeps rising.",
-        )
-    ]
+    return [wording("tables.last_group_opened", closed=closed, opened=opened)]
 
 
 def _from_rates(mx: Floats, given: Ages, method: str, radix: float, sex: str) -> LifeTable:
@@ -130,21 +120,11 @@ def _from_rates(mx: Floats, given: Ages, method: str, radix: float, sex: str) ->
     if method == "vba":
         return _assemble_as_vba(ages, ax, mx, np.minimum(width * mx / (1 + (width - ax) * mx), 1), radix, notes)
     if mx[-1] < 1e-12:
-        raise InputError(
-            f"values: la tasa del grupo abierto ({ages.label(-1)}) es cero, de modo que nadie moriría nunca. Júntelo "
-            "con las edades anteriores.",
-            f"values: the rate of the open group ({ages.label(-1)}) is zero, so nobody would ever die. Merge it with "
-            "the ages before it.",
-        )
+        raise refusal("tables.open_rate_zero", age=ages.label(-1))
     too_high = (ax * mx >= 1) & np.isfinite(ages.width) & (method != "constant_force")
     if too_high.any():
         ax = np.where(too_high, constant_force_ax(mx, width), ax)
-        notes.append(
-            Text(
-                f"En la edad {ages.naming(too_high)} la tasa es tan alta que daría q ≥ 1; ahí se usa q = 1 − exp(−nm).",
-                f"At age {ages.naming(too_high)} the rate is so high that q would reach 1; it is set to 1 − exp(−nm).",
-            )
-        )
+        notes.append(wording("tables.rate_too_high", ages=ages.naming(too_high)))
     qx = np.minimum(width * mx / (1 + (width - ax) * mx), 1)
     qx[-1], ax[-1] = 1, 1 / mx[-1]
     return _assemble(ages, ax, mx, qx, radix, notes)
@@ -177,10 +157,7 @@ def _from_probabilities(qx: Floats, ages: Ages, method: str, radix: float, sex: 
 
 def table_ends_note(ages: Ages, last_qx: float) -> Text:
     end = int(ages.start[-1] + ages.width[-1])
-    return Text(
-        f"La última q ({last_qx:.4g}, edad {ages.label(-1)}) se toma como 1: nadie llega a los {end} años.",
-        f"The last q ({last_qx:.4g}, age {ages.label(-1)}) is taken as 1: nobody reaches age {end}.",
-    )
+    return wording("tables.last_q_is_one", last_qx=last_qx, age=ages.label(-1), end=end)
 
 
 def _assemble(ages: Ages, ax: Floats, mx: Floats, qx: Floats, radix: float, notes: list[Text]) -> LifeTable:
@@ -215,10 +192,7 @@ def restore_life_table(ages: Ages, lx: Floats, ex: Floats) -> LifeTable:
     lived = ex - (1 - qx) * np.append(ex[1:], 0)
     if (lived <= 0).any():
         where = ages.naming(lived <= 0)
-        raise InputError(
-            f"ex no concuerda con lx en la edad {where}. Seleccione solo las columnas age y qx.",
-            f"ex does not agree with lx at age {where}. Select only the columns age and qx.",
-        )
+        raise refusal("tables.ex_disagrees", where=where)
     width = np.append(ages.width[:-1], 0)
     ax = np.where(qx > 1e-9, (lived - width * (1 - qx)) / np.where(qx > 0, qx, 1), width / 2)
     return _with_survivors(ages, ax, qx / lived, qx, lived, lx[0], [])

@@ -6,8 +6,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from vitalicia.arrays import Floats
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.period import LifeTable
 
 
@@ -17,10 +17,7 @@ def expectancy_error(table: LifeTable) -> Floats:
     var ex = Σ (l(y)/l(x))² ((n − a) + e(y+n))² var q(y), with var q = q²(1 − q)/D; the open group adds 1/(D m²).
     """
     if table.deaths is None:
-        raise InputError(
-            "El error de ex depende del número de defunciones: use una tabla hecha con defunciones y población.",
-            "The error of ex depends on the number of deaths: use a table made from deaths and population.",
-        )
+        raise refusal("tables.needs_counts")
     deaths = table.deaths.copy()
     # The oldest ages may share one pooled rate, which rests on all their deaths.
     deaths[-1] = max(deaths[-1], deaths[table.mx == table.mx[-1]].sum())

@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats, Integers
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.results.arrays import Floats, Integers
 from vitalicia.tables.survival import Mortality, Numbers, SurvivalTable
 
 
@@ -35,10 +35,7 @@ class SelectTable(Mortality):
         rows, since = np.asarray(age, dtype=np.int64) - self.first_age, np.asarray(duration, dtype=np.int64)
         if not (np.isnan(self._select_rates(rows, since)) & (since < self.select.shape[1])).any():
             return notes
-        ultimate = Text(
-            "La tabla no tiene tasas selectas para esa edad de selección; se usan las últimas (qx).",
-            "The table has no select rates for that age at selection; the ultimate ones (qx) are used.",
-        )
+        ultimate = wording("tables.no_select_rates")
         return (*notes, ultimate)
 
     def shocked(self, change: float) -> Self:
@@ -57,10 +54,7 @@ def select_table(ultimate: SurvivalTable, select: ArrayLike) -> SelectTable:
     if wrong.any():
         row, duration = np.argwhere(wrong)[0]
         age = ultimate.first_age + row
-        raise InputError(
-            f"select_{duration}: la q de la edad {age} falta o no está entre 0 y 1. Corríjala.",
-            f"select_{duration}: the q at age {age} is missing or not between 0 and 1. Correct it.",
-        )
+        raise refusal("tables.select_rate_range", duration=duration, age=age)
     rates = np.full((len(ultimate.qx), given.shape[1]), np.nan)
     rates[: len(given)] = given
     return SelectTable(**vars(ultimate), select=rates)

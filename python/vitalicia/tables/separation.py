@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
+from vitalicia.results.arrays import Floats
 
 # Piecewise lines in m0: (upper limit of m0, intercept, slope).
 Pieces = tuple[tuple[float, float, float], ...]

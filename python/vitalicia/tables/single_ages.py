@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector, check_amounts
 from vitalicia.data.labelled import ages_of
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.open_group import open_group_qx
 from vitalicia.tables.period import KINDS, LifeTable, life_table, table_ends_note
 from vitalicia.tables.rates import probabilities_of_survivors
@@ -49,12 +49,7 @@ def survival_table(
         table = survival_table(replace(rated, ex=np.append(rated.ex[:-1], last_ex or rated.ex[-1])))
         if axis.is_open or axis.start[-1] >= COMPLETE_AGE:
             return table
-        opened = Text(
-            f"Las tasas terminan en la edad {axis.label(-1)}, que se tomó como grupo abierto. Si no lo es, una renta "
-            "vitalicia sale demasiado cara: prolongue la tabla con CLOSE_TABLE.",
-            f"The rates stop at age {axis.label(-1)}, which was taken as an open group. If it is not one, a life "
-            "annuity comes out too dear: extend the table with CLOSE_TABLE.",
-        )
+        opened = wording("tables.rates_opened", age=axis.label(-1))
         return replace(table, end_notes=(*table.end_notes, opened))
     qx = probabilities_of_survivors(column, axis) if kind == "lx" else column
     notes = check_death_probabilities(qx, axis)
@@ -73,23 +68,11 @@ def check_death_probabilities(qx: Floats, ages: Ages) -> tuple[Text, ...]:
     """Refuse what cannot be q, and question what is far too high to be human."""
     if (qx > 1).any():
         where = ages.naming(qx > 1)
-        raise InputError(
-            f"qx es mayor que 1 en la edad {where}. Si está al millar, divídala entre 1000; si la columna es mx o "
-            "lx, incluya ese encabezado en el rango.",
-            f"qx is above 1 at age {where}. If it is per thousand, divide it by 1000; if the column is mx or lx, "
-            "include that header in the range.",
-        )
+        raise refusal("tables.qx_above_one_or_header", where=where)
     young = (qx / ages.width)[(ages.start >= 5) & (ages.start < 45)]
     if len(young) < 8 or young.min() < 0.02:
         return ()
-    return (
-        Text(
-            f"Entre los 5 y los 44 años qx nunca baja de {young.min():.3g}, demasiado para una población humana. "
-            "Compruebe que no esté al millar o en porcentaje, y que no sea px.",
-            f"From age 5 to 44 qx is never below {young.min():.3g}, too high for a human population. Check that it "
-            "is not per thousand or per cent, and that it is not px.",
-        ),
-    )
+    return (wording("tables.too_high_for_humans", least=young.min()),)
 
 
 def _last_row(qx: Floats) -> int:
@@ -103,14 +86,7 @@ def _closed_table(qx: Floats, ages: Ages) -> tuple[Floats, tuple[Text, ...]]:
     last_age = int(ages.start[0]) + last_row
     notes: tuple[Text, ...] = (table_ends_note(ages, qx[-1]),) if qx[-1] < 1 else ()
     if last_age < COMPLETE_AGE and single[max(last_row - 1, 0)] < COMPLETE_QX:
-        notes = (
-            Text(
-                f"La tabla termina a los {last_age} años, antes del final de la vida, y se supone que nadie llega a "
-                f"los {last_age + 1}: una renta vitalicia sale demasiado barata. Use CLOSE_TABLE o indique term.",
-                f"The table stops at age {last_age}, before the end of life, and nobody is taken to reach "
-                f"{last_age + 1}: a life annuity comes out too cheap. Use CLOSE_TABLE or give a term.",
-            ),
-        )
+        notes = (wording("tables.stops_young", last_age=last_age, other_last_age=last_age + 1),)
     return np.append(single[:-1], 1.0), notes
 
 
@@ -120,48 +96,23 @@ def _open_table(qx: Floats, ages: Ages, ex: float | None, mx: float | None) -> t
     notes: list[Text] = []
     if ex == 0.5 and qx[-1] < 1 and start < OLD_TOOL_LAST_AGE:
         ex = None
-        notes.append(
-            Text(
-                f"La tabla da solo medio año de vida al grupo abierto ({label}); se prolongó con la tasa del grupo.",
-                f"The table gives the open group ({label}) only half a year to live; it was extended at its own rate.",
-            )
-        )
+        notes.append(wording("tables.half_year_extended", label=label))
     if not ex and not mx and qx[-1] < 1 and start >= OLD_TOOL_LAST_AGE:
-        ends = Text(
-            f"El grupo {label} tiene q menor que 1 y no trae ex ni mx: como en la herramienta anterior, nadie llega a "
-            f"los {start + 1} años. Incluya la columna mx para prolongarlo.",
-            f"The group {label} has a q below 1 and no ex or mx: as in the old tool, nobody reaches {start + 1}. "
-            "Include the mx column to extend it.",
-        )
+        ends = wording("tables.ends_as_old_tool", label=label, start=start + 1)
         return np.append(closed, 1.0), (ends,)
     if not ex and not mx:
         estimated = life_table(qx, "qx", ages)
         ex = float(estimated.ex[-1])
-        notes += estimated.notes or [
-            Text(
-                f"La q del grupo abierto ({label}) se tomó como probabilidad anual (esperanza de vida de {ex:.2f}).",
-                f"The q of the open group ({label}) was taken as a one-year probability (life expectancy {ex:.2f}).",
-            )
-        ]
+        notes += estimated.notes or [wording("tables.open_q_is_yearly", label=label, ex=ex)]
     ex = ex or 1 / (mx or 1)
     if start < RELIABLE_OPEN_AGE or start + ex > PLAUSIBLE_AGE_AT_DEATH:
-        notes.append(
-            Text(
-                f"La tabla termina en el grupo abierto {label}, al que da {ex:.1f} años de vida. Los valores "
-                "vitalicios dependen de esa cifra: use una tabla con más edades o revise ese grupo.",
-                f"The table stops at the open group {label}, to which it gives {ex:.1f} years of life. Whole-life "
-                "values rest on that figure: use a table with more ages, or check that group.",
-            )
-        )
+        notes.append(wording("tables.rests_on_open_group", label=label, ex=ex))
     previous, width = (_hazards(qx[-2:-1])[0], ages.width[-2]) if len(qx) > 1 else (0.0, 1.0)
     return np.append(closed, open_group_years(ex, previous / width, width)), tuple(notes)
 
 
 def _early_one_note(age: int) -> Text:
-    return Text(
-        f"qx es 1 a los {age} años, antes del final de la tabla: nadie más joven pasa de esa edad. Revise ese valor.",
-        f"qx is 1 at age {age}, before the table's end: nobody younger lives past that age. Check that value.",
-    )
+    return wording("tables.early_one", age=age)
 
 
 def _hazards(qx: Floats) -> Floats:

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from vitalicia.messages import InputError, listing
+from vitalicia.messages import Text, listing, refusal
+from vitalicia.messages.words import SEXES, fold
 from vitalicia.tables.survival import SurvivalTable
-from vitalicia.words import SEXES, fold
 
 _NOT_BUNDLED = re.compile(r"emss[ai][hm]?(20)?(09|12|15)|cnsf.*2013|per[mf\d]")
 
@@ -61,19 +61,9 @@ def standard_table(name: str) -> SurvivalTable:
     if key in _by_key():
         return _by_key()[key].table
     if _NOT_BUNDLED.match(key):
-        raise InputError(
-            f"«{shown}» no viene incluida, porque no tenemos una copia oficial. Cargue su archivo con el botón "
-            "Importar tabla y escriba el nombre que reciba, sin comillas.",
-            f"“{shown}” is not bundled, because we have no official copy. Load your file with the Import table "
-            "button and type the name that it gets, without quotes.",
-        )
+        raise refusal("tables.not_bundled", shown=shown)
     from difflib import get_close_matches
 
     close = listing(dict.fromkeys(_by_key()[near].name for near in get_close_matches(key, _by_key(), 4)))
     es, en = (f" ¿Quiso decir {close}?", f" Did you mean {close}?") if close else ("", "")
-    raise InputError(
-        f"no hay una tabla estándar llamada «{shown}».{es} STANDARD_TABLES() las enumera; el nombre de una tabla "
-        "importada se escribe sin comillas.",
-        f"there is no standard table called “{shown}”.{en} STANDARD_TABLES() lists them; the name of an imported "
-        "table is typed without quotes.",
-    )
+    raise refusal("tables.no_such_standard", shown=shown, what=Text(es, en))

@@ -8,11 +8,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.data.ages import Ages
 from vitalicia.data.surface import Surface
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats, Integers
 
 # One number, or an array that broadcasts with the other arguments.
 Numbers = float | Floats
@@ -61,11 +61,8 @@ class Mortality(Framed, ABC):
         youngest, oldest = least(age), most(age)
         if youngest < self.first_age or oldest >= self.last_age + 1:
             wrong = youngest if youngest < self.first_age else oldest
-            raise InputError(
-                f"{name}: la edad {wrong:g} está fuera de la tabla, que va de {self.first_age} a {self.last_age}. "
-                "Cambie la edad o la tabla; una columna de qx sin edades empieza en 0.",
-                f"{name}: age {wrong:g} is outside the table, which runs from {self.first_age} to {self.last_age}. "
-                "Change the age or the table; a column of qx with no ages starts at 0.",
+            raise refusal(
+                "tables.age_outside", name=name, wrong=wrong, first_age=self.first_age, last_age=self.last_age
             )
         reaches_end = self.end_notes and most(age + span) > self.end_notes_age
         return self.notes + self.end_notes if reaches_end else self.notes

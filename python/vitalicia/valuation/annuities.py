@@ -8,16 +8,16 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.data.labelled import keeps_index
-from vitalicia.messages import InputError, Text
-from vitalicia.tables.given import TableLike, as_table
+from vitalicia.messages import Text, refusal
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
+from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.survival import Numbers, least, most
 from vitalicia.valuation import inputs
 from vitalicia.valuation.cases import Cases, aligned, evaluate
 from vitalicia.valuation.interest import Interest, checked_interest, discount
 from vitalicia.valuation.lives import STATUSES, Lives
-from vitalicia.words import Options
 
 FRACTIONAL = Options({"udd": ["uniforme", "dum"], "woolhouse": [], "constant_force": ["fuerza_constante"]})
 # A term of 10/12 years must hold ten monthly payments, however it was rounded.
@@ -90,10 +90,7 @@ def joint_annuity(
     status, fractional = STATUSES(status), FRACTIONAL(fractional)
     share = 1.0 if reversion is None else inputs.share(reversion, "reversion")
     if status == "joint" and np.any((share > 0) & (share < 1)):
-        raise InputError(
-            "reversion: una renta conjunta termina con el primer fallecimiento. Use status pensión o último.",
-            "reversion: a joint annuity ends at the first death. Use the status pension or last.",
-        )
+        raise refusal("valuation.joint_has_no_reversion")
     cases = aligned(
         age=inputs.ages(age_x, "age_x"),
         age_y=inputs.ages(age_y, "age_y"),

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.results.arrays import Floats, Integers
 from vitalicia.tables.select import SelectTable
 from vitalicia.tables.survival import ULTIMATE, Mortality
 from vitalicia.valuation.annuities import payments_within
@@ -19,14 +19,14 @@ from vitalicia.valuation.policies import Policies
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
+class Assumptions:
     """`tables` holds one table for everybody, or the men's and the women's."""
 
     tables: tuple[Mortality, ...]
     rate: float | YieldCurve
     year: float | None
 
-    def shocked(self, change: float) -> Basis:
+    def shocked(self, change: float) -> Assumptions:
         return replace(self, tables=tuple(table.shocked(change) for table in self.tables))
 
     @cached_property
@@ -57,16 +57,12 @@ class Basis:
             ("spouse_", policies.spouse_sex, policies.spouse_age),
             ("", policies.sex, policies.age),
         ):
-            unknown = Text(
-                f"{prefix}sex: falta o no se entiende. Escriba hombre o mujer («M» sola es ambigua).",
-                f"{prefix}sex: it is missing or not understood. Type male or female (“M” on its own is ambiguous).",
-            )
+            unknown = wording("valuation.sex_unclear", prefix=prefix)
             refused |= dict.fromkeys(policies.index[sexes < 0].tolist(), unknown)
             for sex, table in enumerate(self.tables):
                 outside = (sexes == sex) & ((ages < table.first_age) | (ages >= table.last_age + 1))
-                reason = Text(
-                    f"{prefix}age: está fuera de la tabla, que va de {table.first_age} a {table.last_age} años.",
-                    f"{prefix}age: it is outside the table, which runs from {table.first_age} to {table.last_age}.",
+                reason = wording(
+                    "valuation.age_outside", prefix=prefix, first_age=table.first_age, last_age=table.last_age
                 )
                 refused |= dict.fromkeys(policies.index[outside].tolist(), reason)
         kept = policies[~np.isin(policies.index, list(refused))] if refused else policies
@@ -122,7 +118,4 @@ def batches(policies: Policies, size: int, by_payment: bool) -> Iterator[tuple[I
 def no_policies(rejected: dict[int, Text], first_row: int) -> InputError:
     row = min(rejected, default=0)
     reason = rejected.get(row, Text("está vacía.", "it is empty."))
-    return InputError(
-        f"No se pudo valuar ninguna póliza. Fila {row + first_row}: {reason.es}",
-        f"No policy could be valued. Row {row + first_row}: {reason.en}",
-    )
+    return refusal("valuation.no_policy_valued", row=row + first_row, reason=reason)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
+from vitalicia.results.arrays import Floats, Integers
 from vitalicia.tables.survival import Numbers
 
 # Arguments by name. Each is an array, or something that all the cases share.
@@ -38,19 +38,11 @@ def aligned(**arguments: Any) -> Cases:
         if count > MOST_CASES:
             raise _too_many(sizes)
         return {**arguments, **choice}
-    raise InputError(
-        f"Los rangos no coinciden ({sizes}). Use rangos del mismo tamaño y sin celdas vacías al final, o una columna "
-        "y una fila para obtener una cuadrícula.",
-        f"The ranges do not match ({sizes}). Use ranges of one size with no blank cells at the end, or a column and "
-        "a row to get a grid.",
-    )
+    raise refusal("valuation.ranges_differ", sizes=sizes)
 
 
 def _too_many(size: str) -> InputError:
-    return InputError(
-        f"Son demasiados casos para una sola fórmula ({size}). Divida los rangos.",
-        f"These are too many cases for one formula ({size}). Split the ranges.",
-    )
+    return refusal("valuation.too_many_cases", size=size)
 
 
 def _codes(values: Floats) -> tuple[Integers, int]:

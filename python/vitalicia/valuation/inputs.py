@@ -10,9 +10,9 @@ import numpy as np
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.checks import LARGEST
 from vitalicia.messages import InputError, Text, announce
+from vitalicia.messages.words import Options
 from vitalicia.tables.generational import FIRST_YEAR, LAST_YEAR
 from vitalicia.tables.survival import Numbers, least, most
-from vitalicia.words import Options
 
 LONGEST = 1000
 LOWEST_RATE, HIGHEST_RATE = -0.4999, 0.9999

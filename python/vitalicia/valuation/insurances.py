@@ -8,17 +8,17 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.data.labelled import keeps_index
 from vitalicia.messages import InputError
-from vitalicia.tables.given import TableLike, as_table
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
+from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.survival import Numbers, least, most
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import MARGIN
 from vitalicia.valuation.cases import Cases, aligned, evaluate
 from vitalicia.valuation.interest import Interest, checked_interest, discount
 from vitalicia.valuation.lives import STATUSES, Lives
-from vitalicia.words import Options
 
 INSURANCES = Options(
     {

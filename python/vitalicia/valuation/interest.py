@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.data.checks import as_vector
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.messages.words import Options
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.survival import Numbers
 from vitalicia.valuation import inputs
-from vitalicia.words import Options
 
 CURVE_KINDS = Options({"spot": ["contado", "cupón_cero", "zero"], "forward": ["adelantada"]})
 
@@ -34,10 +34,7 @@ class YieldCurve(Framed):
     def notes(self, horizon: float) -> tuple[Text, ...]:
         """What to know when discounting payments up to `horizon` years ahead."""
         last, rate = self.terms[-1], 100 * self.spot[-1]
-        beyond = Text(
-            f"La curva termina a los {last:g} años; los pagos posteriores se descuentan a su última tasa ({rate:g} %).",
-            f"The curve ends at {last:g} years; later payments are discounted at its last rate ({rate:g} %).",
-        )
+        beyond = wording("valuation.curve_extended", last=last, rate=rate)
         return (beyond,) if horizon > last else ()
 
     def columns(self) -> dict[str, Any]:
@@ -54,10 +51,7 @@ def yield_curve(terms: ArrayLike, rates: ArrayLike, kind: str = "spot") -> Yield
     inputs.yearly_rate(yearly, "rates")
     steps = np.diff(years, prepend=0)
     if len(years) != len(yearly) or (steps <= 0).any():
-        raise InputError(
-            "terms: dé un plazo en años por cada tasa, mayores que cero y de menor a mayor.",
-            "terms: give one term in years for each rate, above zero and increasing.",
-        )
+        raise refusal("valuation.curve_terms")
     if CURVE_KINDS(kind) == "forward":
         yearly = np.expm1(np.cumsum(steps * np.log1p(yearly)) / years)
     return YieldCurve(years, yearly)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.messages import announce
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.survival import Mortality, Numbers, least, most
 from vitalicia.valuation.cases import Cases
 from vitalicia.valuation.interest import YieldCurve
-from vitalicia.words import Options
 
 STATUSES = Options(
     {

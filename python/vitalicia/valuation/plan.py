@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError
-from vitalicia.tables.given import TableLike, as_table
+from vitalicia.messages import refusal
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats
+from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.survival import Mortality, Numbers, least
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import MARGIN, annuity_value, payments_within
@@ -78,10 +78,7 @@ class PensionPlan(Framed):
 
     def _require_one(self) -> None:
         if any(isinstance(value, np.ndarray) for value in self.cases.values()):
-            raise InputError(
-                "output: el resumen y los flujos son de un solo plan. Use celdas sueltas en vez de rangos.",
-                "output: the summary and the cash flows are those of one plan. Use single cells instead of ranges.",
-            )
+            raise refusal("valuation.one_plan_only")
 
 
 def pension_plan(
@@ -120,10 +117,7 @@ def pension_plan(
     retired = member | {"deferral": years, "term": np.inf, "growth": cases["pension_growth"]}
     reaching = insurance_value(lives, working, "pure_endowment")
     if least(reaching) <= 0:
-        raise InputError(
-            "retirement_age: según la tabla nadie llega a esa edad. Use una menor, u otra tabla.",
-            "retirement_age: by the table nobody reaches that age. Use a lower one, or another table.",
-        )
+        raise refusal("valuation.nobody_retires")
     survival = reaching / discount(cases["rate"], years)
     deposits = deposits_worth(cases, years) if inherited else annuity_value(lives, working, due=True)
     worth = (cases["savings"] + cases["contribution"] * deposits) * (survival if inherited else 1)

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.data.age_labels import OLDEST_AGE
-from vitalicia.messages import InputError, Text, listing
+from vitalicia.messages import InputError, Text, listing, refusal, wording
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Flags, Floats, Integers
 from vitalicia.valuation import policy_cells as cells
 from vitalicia.valuation.inputs import LONGEST, MOST_PAYMENTS_A_YEAR, USUAL_RATES
-from vitalicia.words import Options
 
 COLUMNS = Options(
     {
@@ -179,22 +179,14 @@ def read_portfolio(
 def _valuation_day(date: Any) -> float | None:
     day = cells.day_number(date) if date else None
     if day is not None and not EARLIEST_DAY <= day <= LATEST_DAY:
-        raise InputError(
-            "valuation_date: escriba una fecha completa, como 2025-12-31.",
-            "valuation_date: type a whole date, such as 2025-12-31.",
-        )
+        raise refusal("records.valuation_date_invalid")
     return day
 
 
 def _doubts(given: Mapping[str, Any], spouses_without_share: int) -> list[Text]:
     notes = []
     if spouses_without_share:
-        notes.append(
-            Text(
-                f"Pólizas con cónyuge pero sin spouse_share, valuadas sin pensión de viudez: {spouses_without_share}.",
-                f"Policies with a spouse but no spouse_share, valued as single lives: {spouses_without_share}.",
-            )
-        )
+        notes.append(wording("records.spouse_without_share", spouses_without_share=spouses_without_share))
     ids = given.get("id", ())
     ids = ids.tolist() if isinstance(ids, np.ndarray) else ids
     if len(set(ids)) < len(ids):
@@ -225,10 +217,7 @@ class _Reader:
     def _refuse(self, flagged: Flags, key: str, wanted: Text) -> None:
         for row in self._newly_bad(flagged):
             shown = str(self.given[key][row])[:30].removesuffix(".0")
-            self.reasons[row] = Text(
-                f"{key}: «{shown}» no es válido. Escriba {wanted.es}.",
-                f"{key}: “{shown}” is not valid. Type {wanted.en}.",
-            )
+            self.reasons[row] = wording("records.invalid_cell", key=key, shown=shown, wanted=wanted)
 
     def require(self, missing: Flags, key: str) -> None:
         reason = Text(f"{key}: falta el valor. Escríbalo.", f"{key}: the value is missing. Type it.")
@@ -257,10 +246,7 @@ class _Reader:
         if date_key not in self.given or (self.today is None and key in self.given):
             return ages
         if self.today is None:
-            raise InputError(
-                "valuation_date: las pólizas traen fecha de nacimiento. Indique la fecha de valuación (--date).",
-                "valuation_date: the policies have dates of birth. Give the date of valuation (--date).",
-            )
+            raise refusal("records.valuation_date_needed")
         born = cells.day_numbers(self.given[date_key])
         wrong = (born < EARLIEST_DAY) | (born > self.today)
         self._refuse(wrong, date_key, _DATE)

@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.labelled import with_blanks
-from vitalicia.messages import InputError, Text, listing
+from vitalicia.messages import Text, listing, refusal
+from vitalicia.messages.words import SEXES, Options, fold
+from vitalicia.results.arrays import Floats
 from vitalicia.valuation.inputs import FREQUENCIES
-from vitalicia.words import SEXES, Options, fold
 
 # In a column of numbers NaN is a blank, and this marks a cell that could not be read.
 UNREADABLE = -math.inf
@@ -66,20 +66,14 @@ def known_columns(pairs: Iterable[tuple[Any, Any]], words: Options) -> tuple[dic
     for header, column in pairs:
         key = header_key(header, words)
         if key in given:
-            raise InputError(
-                f"hay dos columnas que significan {key} (la segunda es «{header}»). Quite o renombre una.",
-                f"two columns mean {key} (the second is “{header}”). Remove or rename one.",
-            )
+            raise refusal("records.column_twice", key=key, header=header)
         if key:
             given[key] = plain_column(column)
         elif not is_empty(header):
             ignored.append(str(header)[:30])
     sizes = {len(column) for column in given.values()}
     if len(sizes) > 1 or not all(0 < size <= MOST_POLICIES for size in sizes):
-        raise InputError(
-            f"las columnas deben tener las mismas filas, entre 1 y {MOST_POLICIES:,} pólizas.",
-            f"the columns must have the same rows, from 1 to {MOST_POLICIES:,} policies.",
-        )
+        raise refusal("records.column_lengths", most_policies=MOST_POLICIES)
     unused = Text(
         f"No se usaron estas columnas: {listing(ignored)}.", f"These columns were not used: {listing(ignored)}."
     )

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.messages import Ambiguity, InputError, Text, listing
+from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal, wording
 from vitalicia.valuation import policy_cells
 from vitalicia.valuation.policies import FORM, Portfolio, read_portfolio
 from vitalicia.valuation.policy_cells import ListForm, header_key, plain_column
@@ -107,10 +107,7 @@ def _delimited(text: str, form: ListForm) -> tuple[list[tuple[Any, Any]], int, s
                 skipinitialspace=True,
             )
     except (ValueError, pd.errors.ParserWarning) as error:
-        raise InputError(
-            f"una fila tiene comillas sin cerrar o demasiados campos ({str(error).strip()[-60:]}). Corríjala.",
-            f"a row has an unclosed quotation mark or too many fields ({str(error).strip()[-60:]}). Correct it.",
-        ) from None
+        raise refusal("records.malformed_row", error=str(error).strip()[-60:]) from None
     columns = [(header, plain_column(frame[at])) for at, header in enumerate(headers)]
     spilled = frame.iloc[:, len(headers) :].notna().any(axis=1).to_numpy()
     if spilled.any():
@@ -130,10 +127,5 @@ def _in_grids(grids: Any, form: ListForm) -> tuple[list[tuple[Any, Any]], int, N
         raise InputError(form.missing.es, form.missing.en)
     if len(found) > 1:
         names = [name for name, _, _ in found]
-        raise Ambiguity(
-            f"varias hojas tienen pólizas. Elija con --sheet: {listing(names)}.",
-            f"several sheets hold policies. Choose with --sheet: {listing(names)}.",
-            "sheet",
-            names,
-        )
+        raise Ambiguity.of(wording("records.which_sheet", names=listing(names)), "sheet", names)
     return found[0][1], found[0][2], None

@@ -13,15 +13,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from vitalicia.arrays import Floats, Integers
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, Text, listing
-from vitalicia.tables.given import TableLike, as_table
+from vitalicia.messages import Text, listing, refusal, wording
+from vitalicia.parallel.threads import in_threads
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats, Integers
+from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.survival import ULTIMATE
-from vitalicia.threads import in_threads
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import MARGIN
-from vitalicia.valuation.basis import Basis, batches, no_policies, payment_counts
+from vitalicia.valuation.basis import Assumptions, batches, no_policies, payment_counts
 from vitalicia.valuation.interest import YieldCurve, checked_interest, discount
 from vitalicia.valuation.policies import Policies, Portfolio
 
@@ -38,7 +38,7 @@ class PortfolioValue(Framed):
     """`reserves` has one value for each of `policies`. `payments` and `present_values` run by year from now."""
 
     portfolio: Portfolio
-    basis: Basis
+    basis: Assumptions
     policies: Policies
     reserves: Floats
     payments: Floats
@@ -114,11 +114,8 @@ def value_portfolio(
     female_table = None if female_table is None else as_table(female_table, "female_table")
     interest, when = checked_interest(rate), inputs.calendar_year(year or portfolio.valuation_year)
     if isinstance(interest, np.ndarray) or isinstance(when, np.ndarray):
-        raise InputError(
-            "rate: una cartera se valúa con una sola tasa (o una curva) y un solo año. Seleccione una celda.",
-            "rate: a portfolio is valued at one rate (or a curve) and in one year. Select a single cell.",
-        )
-    basis = Basis((table,) if female_table is None else (table, female_table), interest, when)
+        raise refusal("valuation.one_rate_and_year")
+    basis = Assumptions((table,) if female_table is None else (table, female_table), interest, when)
     policies, refused, notes = basis.admit(portfolio.policies)
     rejected = dict(sorted({**portfolio.rejected, **refused}.items()))
     if not len(policies):
@@ -126,16 +123,13 @@ def value_portfolio(
     if rejected:
         rows = listing(row + portfolio.first_row for row in list(rejected)[:9])
         first = next(iter(rejected.values()))
-        left_out = Text(
-            f"Filas con errores, que NO están en la reserva: {len(rejected):,} ({rows}). La primera: {first.es}",
-            f"Bad rows, which are NOT in the reserve: {len(rejected):,} ({rows}). The first: {first.en}",
-        )
+        left_out = wording("valuation.bad_rows", rejected_count=len(rejected), rows=rows, first=first)
         notes.insert(0, left_out)
     all_notes = tuple(dict.fromkeys((*notes, *portfolio.notes)))
     return PortfolioValue(portfolio, basis, policies, *_value(policies, basis), rejected, all_notes)
 
 
-def _value(policies: Policies, basis: Basis) -> tuple[Floats, Floats, Floats]:
+def _value(policies: Policies, basis: Assumptions) -> tuple[Floats, Floats, Floats]:
     def value(part: tuple[Integers, Policies]) -> tuple[Integers, Floats, Floats]:
         places, batch = part
         flows, amounts = _yearly(batch, basis), batch.amount * batch.count
@@ -149,7 +143,7 @@ def _value(policies: Policies, basis: Basis) -> tuple[Floats, Floats, Floats]:
     return reserves, totals[0], totals[1]
 
 
-def _birthdays(basis: Basis, sex: int, ages: Floats, years: int) -> Floats:
+def _birthdays(basis: Assumptions, sex: int, ages: Floats, years: int) -> Floats:
     """Survival to the birthday before each year starts and to the next two: [policy, 3, year]."""
     paths = basis.paths(sex, ages, years + 2)
     paths /= 1 + ages[:, None] % 1 * (paths[:, 1:2] - 1)
@@ -166,7 +160,7 @@ def _weights(ages: Floats, offsets: Floats) -> Floats:
 class _Paid:
     """The expected share of each payment that is made, as sums by year or one by one."""
 
-    def __init__(self, batch: Policies, basis: Basis, years: int) -> None:
+    def __init__(self, batch: Policies, basis: Assumptions, years: int) -> None:
         self.batch, self.married = batch, batch.spouse_share[0] > 0
         self.own = _birthdays(basis, batch.sex[0], batch.age, years)
         self.spouse = _birthdays(basis, batch.spouse_sex[0], batch.spouse_age, years) if self.married else self.own
@@ -193,7 +187,7 @@ class _Paid:
         return total
 
 
-def _yearly(batch: Policies, basis: Basis) -> Floats:
+def _yearly(batch: Policies, basis: Assumptions) -> Floats:
     """For 1 a year, [policy, 0, year] is the expected payment and [policy, 1, year] its present value."""
     m, years = int(batch.frequency[0]), basis.years(batch)
     paid, due = _Paid(batch, basis, years), batch.due[:, None]
@@ -229,7 +223,7 @@ def _yearly(batch: Policies, basis: Basis) -> Floats:
     return flows
 
 
-def _in_force_at_start(batch: Policies, basis: Basis) -> Floats:
+def _in_force_at_start(batch: Policies, basis: Assumptions) -> Floats:
     if not batch.deferral.any():
         return np.ones((len(batch), 1, 1))
     own = basis.tables[batch.sex[0]].survival(batch.age, batch.deferral, basis.year, ULTIMATE)

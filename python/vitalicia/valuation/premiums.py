@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats, Integers
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, Text
-from vitalicia.tables.given import TableLike, as_period_table, as_table
+from vitalicia.messages import Text, refusal
+from vitalicia.messages.words import Options
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats, Integers
+from vitalicia.tables.any_table import TableLike, as_period_table, as_table
 from vitalicia.tables.period import RADIX
 from vitalicia.tables.survival import Numbers, least, most
 from vitalicia.valuation import inputs
@@ -20,7 +21,6 @@ from vitalicia.valuation.cases import Cases, aligned
 from vitalicia.valuation.insurances import INSURANCES, cover_terms, insurance_value
 from vitalicia.valuation.interest import Interest, checked_interest, discount
 from vitalicia.valuation.lives import Lives
-from vitalicia.words import Options
 
 PRODUCTS = Options({**INSURANCES.synonyms, "annuity": ["renta", "anualidad"]})
 
@@ -44,10 +44,7 @@ class Contract:
         later, time = Contract(self.lives, self.kind, cases), cases.pop("elapsed")
         in_force = insurance_value(self.lives, later._cover(deferral=0.0, term=time), "pure_endowment")
         if least(in_force) <= 0:
-            raise InputError(
-                "elapsed: según la tabla nadie sigue vivo después de ese tiempo. Use menos años.",
-                "elapsed: by the table nobody is alive after that long. Use fewer years.",
-            )
+            raise refusal("valuation.nobody_alive")
         return (later._benefits(time) - later.premium() * later._annuity(0.0, cases["premium_term"], time)) / in_force
 
     def _cover(self, **changes: Any) -> Cases:
@@ -97,12 +94,7 @@ def contract(
     if paying is None or most(paying) == 0:
         cases["premium_term"] = longest
     if least(cases["premium_term"]) < 1e-3 or np.any(cases["premium_term"] > longest + MARGIN):
-        raise InputError(
-            "premium_term: las primas se pagan durante un plazo mayor que cero y no más largo que la cobertura (en una "
-            "renta, que el diferimiento). Revise term, deferral y premium_term.",
-            "premium_term: premiums are paid for a time above zero and no longer than the cover (for an annuity, than "
-            "the deferral). Check term, deferral and premium_term.",
-        )
+        raise refusal("valuation.premium_term")
     return Contract(Lives(table), kind, cases)
 
 
@@ -122,7 +114,7 @@ class Commutation(Framed):
     notes: tuple[Text, ...]
 
     def columns(self) -> dict[str, Any]:
-        return {name: column for name, column in vars(self).items() if name != "notes"}
+        return {name: column for name, column in vars(self).items() if name not in ("notes", "context")}
 
 
 def commutation(table: TableLike, rate: float, radix: float = RADIX) -> Commutation:

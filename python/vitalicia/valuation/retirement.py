@@ -7,10 +7,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.data.labelled import keeps_index
-from vitalicia.messages import InputError, announce
-from vitalicia.tables.given import TableLike, as_table
+from vitalicia.messages import announce, refusal
+from vitalicia.results.arrays import Floats
+from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.survival import Numbers, least, most
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import annuity_value, payment_terms, payments_within
@@ -47,12 +47,7 @@ def pension_factor(
     if most(share) == 0:
         return annuity_value(Lives(table), aligned(**cases), due)
     if spouse_table is None or most(cases.get("age_y", 0.0)) == 0:
-        raise InputError(
-            "spouse_share: para una pensión de viudez indique spouse_age y spouse_table, la tabla del sexo del "
-            "cónyuge (repita la del titular si es la misma).",
-            "spouse_share: for a spouse's pension give spouse_age and spouse_table, the table of the spouse's sex "
-            "(repeat the pensioner's if it is the same).",
-        )
+        raise refusal("valuation.spouse_incomplete")
     return annuity_value(Lives(table, spouse_table, "pension", names=("age", "spouse_age")), aligned(**cases), due)
 
 
@@ -66,10 +61,7 @@ def income_bought(balance: ArrayLike, factor: Numbers) -> Numbers:
     """The first year's income that `balance` buys at the price `factor`."""
     cases = aligned(balance=inputs.amount(balance, "balance"), factor=factor)
     if least(factor) <= 0:
-        raise InputError(
-            "age: según la tabla, a esa edad nadie vive hasta el primer pago. Use una edad menor o pagos anticipados.",
-            "age: by the table, nobody of that age lives to the first payment. Use a lower age or payments in advance.",
-        )
+        raise refusal("valuation.no_first_payment")
     return cases["balance"] / cases["factor"]
 
 
@@ -119,8 +111,5 @@ def deposits_worth(cases: Cases, years: Numbers) -> Numbers:
 
 def working_years(age: Numbers, retirement_age: Numbers) -> Numbers:
     if least(retirement_age - age) < 1e-3:
-        raise InputError(
-            "retirement_age: debe ser mayor que la edad actual, para que haya tiempo de ahorrar.",
-            "retirement_age: it must be above today's age, so that there is time to save.",
-        )
+        raise refusal("valuation.no_time_to_save")
     return retirement_age - age

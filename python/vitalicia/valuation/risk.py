@@ -10,19 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.forecast import Forecast
 from vitalicia.forecast.result import LONGEST_HORIZON
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal
+from vitalicia.messages.words import Options
 from vitalicia.parallel import HERE, Workers
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats, Integers
 from vitalicia.valuation import inputs
 from vitalicia.valuation.basis import batches
 from vitalicia.valuation.policies import Policies
 from vitalicia.valuation.portfolio import PortfolioValue
 from vitalicia.valuation.scenarios import CHUNK, Cohorts, Exposure, Response, force_factors, lifetimes
 from vitalicia.valuation.schedules import Payout, Schedule
-from vitalicia.words import Options
 
 HEDGES = Options(
     {
@@ -117,10 +117,7 @@ def checked_level(level: float, scenarios: int) -> float:
     level = float(inputs.bounded(level or LEVEL, "level", 0.5, 0.9999, _LEVEL))
     needed = math.ceil(round(5 / (1 - level), 6))
     if scenarios < needed:
-        raise InputError(
-            f"scenarios: con {scenarios} casi no hay escenarios más allá del {100 * level:g} %. Use al menos {needed}.",
-            f"scenarios: with {scenarios} there are hardly any beyond {100 * level:g} %. Use at least {needed}.",
-        )
+        raise refusal("valuation.too_few_scenarios", scenarios=scenarios, level=100 * level, needed=needed)
     return level
 
 

@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from vitalicia.arrays import Floats, Integers
 from vitalicia.forecast import Forecast, simulate_chunks
 from vitalicia.forecast.gaps import to_all_ages
 from vitalicia.forecast.result import StateError
+from vitalicia.results.arrays import Floats, Integers
 from vitalicia.tables.survival import ULTIMATE
-from vitalicia.valuation.basis import Basis
+from vitalicia.valuation.basis import Assumptions
 from vitalicia.valuation.policies import Policies
 from vitalicia.valuation.schedules import Schedule
 
@@ -31,7 +31,7 @@ class Cohorts:
     hazards: Floats
 
     @classmethod
-    def of(cls, policies: Policies, basis: Basis, years: int) -> Cohorts:
+    def of(cls, policies: Policies, basis: Assumptions, years: int) -> Cohorts:
         ages = np.append(policies.age, policies.spouse_age)
         keys, cohort = np.unique(_keys(np.append(policies.sex, policies.spouse_sex), ages), return_inverse=True)
         weights = np.tile(policies.amount * policies.count, 2) * np.append(

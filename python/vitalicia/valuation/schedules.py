@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from vitalicia.arrays import Floats
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.survival import ULTIMATE
-from vitalicia.valuation.basis import Basis, payment_counts
+from vitalicia.valuation.basis import Assumptions, payment_counts
 from vitalicia.valuation.interest import discount
 from vitalicia.valuation.policies import Policies
 
@@ -22,13 +22,13 @@ class Schedule:
     """
 
     batch: Policies
-    basis: Basis
+    basis: Assumptions
     worth: Floats
     decided: Floats
     guaranteed: Floats
 
     @classmethod
-    def of(cls, batch: Policies, basis: Basis) -> Schedule:
+    def of(cls, batch: Policies, basis: Assumptions) -> Schedule:
         m, start = int(batch.frequency[0]), batch.deferral[:, None]
         years = max(1, basis.years(batch) - int(start.min()))
         number = np.arange(years * m)

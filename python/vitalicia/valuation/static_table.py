@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.arrays import Floats
 from vitalicia.data.checks import as_vector
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError
+from vitalicia.messages import refusal
+from vitalicia.messages.words import Options
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats
+from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.generational import CohortTable, GenerationalTable
-from vitalicia.tables.given import TableLike, as_table
 from vitalicia.tables.survival import Mortality, Numbers, SurvivalTable
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import annuity
 from vitalicia.valuation.insurances import insurance
 from vitalicia.valuation.interest import YieldCurve
 from vitalicia.valuation.plan import pension_plan
-from vitalicia.words import Options
 
 PRICED = Options({"annuity": ["renta"], "insurance": ["seguro"], "pension_plan": ["plan", "plan_de_pensiones"]})
 
@@ -65,18 +65,10 @@ def static_cost(
     inputs.yearly_rate(contribution_growth, "contribution_growth")
     if static_table is None:
         if not isinstance(table, CohortTable | GenerationalTable):
-            raise InputError(
-                "table: se necesita una tabla que cambie con el año (un bloque proyectado o una tabla generacional), o "
-                "bien static_table para compararlas.",
-                "table: a table that changes with the year is needed (a forecast block or a generational table), or "
-                "else a static_table to compare it with.",
-            )
+            raise refusal("valuation.needs_dated_table")
         static_table = SurvivalTable(first_age=table.first_age, qx=table.in_years(year, year).values[:, 0])
     if product == "pension_plan" and not retirement_age:
-        raise InputError(
-            "retirement_age: un plan de pensiones necesita la edad de retiro.",
-            "retirement_age: a pension plan needs the age of retirement.",
-        )
+        raise refusal("valuation.plan_needs_retirement_age")
 
     def price(on: Mortality) -> Numbers:
         if product == "insurance":

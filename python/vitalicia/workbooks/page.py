@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from vitalicia.messages import Text
-from vitalicia.words import Options
+from vitalicia.messages.words import Options
 from vitalicia.workbooks import style
 from vitalicia.workbooks.sheet import COLUMN_PIXELS, COLUMN_WIDTH, ROW_PIXELS, Chart, Ref, Sheet, Validation
 

@@ -9,8 +9,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from vitalicia.a1 import column_letters
-from vitalicia.messages import InputError, Text
+from vitalicia.data.column_letters import column_letters
+from vitalicia.messages import Text, refusal
 from vitalicia.workbooks.style import Style
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_NAME = 1_048_576, 16_384, 31
@@ -194,10 +194,7 @@ class Sheet:
         rows = result if isinstance(result, list | tuple) else [[result]]
         ref = Ref(self, row, column, len(rows), max(map(len, rows)))
         if row + ref.height > MOST_ROWS or column + ref.width > MOST_COLUMNS:
-            raise InputError(
-                f"El resultado ({ref.height} filas) no cabe en una hoja. Elija menos años o regiones.",
-                f"The result ({ref.height} rows) does not fit on a sheet. Choose fewer years or regions.",
-            )
+            raise refusal("sheets.does_not_fit", height=ref.height)
         for down, values in enumerate(rows, row):
             for across, value in enumerate(values, column):
                 if (down, across) in self.cells:

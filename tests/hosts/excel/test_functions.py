@@ -14,13 +14,13 @@ from pyopenvba.interpreter._values import VBAErrorValue
 from tests.support.vba import NOT_AVAILABLE, VALUE, Excel
 from tests.support.vba_server import Death, Native
 from vitalicia import formulas
+from vitalicia.files.user_settings import save_language
 from vitalicia.formulas import FORMULAS, CellError
 from vitalicia.formulas.cells import grid, is_range
 from vitalicia.hosts.dispatch import Outcome
 from vitalicia.hosts.excel import server
 from vitalicia.hosts.excel.values import from_excel, to_excel
 from vitalicia.messages import Text
-from vitalicia.settings import save_language
 
 RATES = [[0.1], [0.4], [0.2], [0.5], [0.3], [0.9]]
 

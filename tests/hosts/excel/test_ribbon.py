@@ -12,9 +12,9 @@ from vitalicia import InputError, formulas
 from vitalicia.actions import buttons, declare
 from vitalicia.actions.host import publish
 from vitalicia.files import write_csv
+from vitalicia.files.user_settings import saved_language
 from vitalicia.formulas import FORMULAS, CellError
 from vitalicia.hosts.excel.values import from_excel
-from vitalicia.settings import saved_language
 from vitalicia.workbooks.sheet import Sheet, call
 
 WARNING, INFORMATION, YES = 0x30, 0x40, 6

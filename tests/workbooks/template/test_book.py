@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vitalicia.messages import Text
-from vitalicia.workbooks.template.book import Book, Formula
+from vitalicia.workbooks.template.book import Book, CellFormula
 
 
 def worked_out(cells):
@@ -35,14 +35,14 @@ def worked_out(cells):
     ],
 )
 def test_the_rules_that_differ_from_pythons(formula, expected):
-    assert worked_out({"A1": Formula(formula), "B1:B3": [5, "text", None]})[0, 0] == expected
+    assert worked_out({"A1": CellFormula(formula), "B1:B3": [5, "text", None]})[0, 0] == expected
 
 
 @given(st.integers(2, 3000), st.integers(-5, 5))
 def test_a_filled_formula_moves_its_references_however_long_the_chain(rows, step):
-    assert worked_out({f"A1:A{rows}": Formula("A2+$B$1"), "B1": step})[0, 0] == rows * step
+    assert worked_out({f"A1:A{rows}": CellFormula("A2+$B$1"), "B1": step})[0, 0] == rows * step
 
 
 def test_a_circular_reference_is_refused():
     with pytest.raises(ValueError, match="circular"):
-        worked_out({"A1": Formula("SUM(A2:A3)"), "A3": Formula("A1")})
+        worked_out({"A1": CellFormula("SUM(A2:A3)"), "A3": CellFormula("A1")})

@@ -13,12 +13,12 @@ from typing import Unpack
 
 from vitalicia.data.counts import Counts
 from vitalicia.data.reading import limits
-from vitalicia.data.reading.frames import Table
+from vitalicia.data.reading.frames import FoundValues
 from vitalicia.data.reading.gather import gather, tables_of
 from vitalicia.data.reading.grid import Grid
 from vitalicia.data.reading.records import grid_records, records_table, stream_records, tally
 from vitalicia.data.reading.request import ReadOptions, Request
-from vitalicia.data.reading.sources import Source, contents, opened
+from vitalicia.data.reading.sources import InputFile, contents, opened
 from vitalicia.data.reading.table import CONTINUOUS_IMPROVEMENT
 from vitalicia.data.reading.workbook import choose_sheets
 from vitalicia.data.reading.xtbml import xtbml_table
@@ -55,7 +55,7 @@ def read_rows(rows: Iterable[Sequence[object]], name: str = "", **options: Unpac
     return gather(_grid_tables([Grid.of(rows, name)], "", request), request)
 
 
-def _tables(sources: list[Source], file_name: str, request: Request) -> list[Table]:
+def _tables(sources: list[InputFile], file_name: str, request: Request) -> list[FoundValues]:
     several, sheet = len(sources) > 1, request.sheet
     if several and sheet is not None:
         chosen = choose_sheets([source.name for source in sources], sheet)
@@ -79,7 +79,7 @@ def _tables(sources: list[Source], file_name: str, request: Request) -> list[Tab
     return tables
 
 
-def _grid_tables(grids: list[Grid], name: str, request: Request) -> list[Table]:
+def _grid_tables(grids: list[Grid], name: str, request: Request) -> list[FoundValues]:
     records = {grid.name or name: chunks for grid in grids if (chunks := grid_records(grid, request))}
     if records:
         return [records_table({sheet: tally(chunks) for sheet, chunks in records.items()}, request)]

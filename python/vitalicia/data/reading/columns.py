@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from vitalicia.a1 import column_letters
+from vitalicia.data.column_letters import column_letters
 from vitalicia.data.reading.grid import AGE, NUMBER, Cell, text_of
 from vitalicia.data.reading.keys import ALL_REGIONS, Key, note_dates, sex_meanings
 from vitalicia.data.reading.labels import BARE, TOTAL, age_of, margin_of, words, year_of
@@ -17,12 +17,12 @@ from vitalicia.data.reading.layout import Block, is_ladder
 from vitalicia.data.reading.request import COUNTS, Request, question
 from vitalicia.data.reading.vocabulary import heading_of, role_of, scale_of
 from vitalicia.data.regions import canonical_region
-from vitalicia.messages import listing
-from vitalicia.words import fold
+from vitalicia.messages import listing, wording
+from vitalicia.messages.words import fold
 
 
 @dataclass(eq=False)
-class Column:
+class GridColumn:
     at: int
     texts: list[str] = field(default_factory=list)
     quantity: str | None = None
@@ -58,10 +58,10 @@ class Column:
         return " ".join(part for part in parts if fold(part) in self.rest.split()) or self.rest
 
 
-def describe_columns(block: Block, keys: list[Key], request: Request) -> list[Column]:
+def describe_columns(block: Block, keys: list[Key], request: Request) -> list[GridColumn]:
     grid, taken = block.grid, {key.column for key in keys}
     places = [c for c in block.columns if c not in taken and (block.header(c) or np.any(block.cells(c)))]
-    columns = [Column(at) for at in places]
+    columns = [GridColumn(at) for at in places]
     has_ages = any(key.role == "age" for key in keys)
     below: list[tuple[Cell, ...]] = [()] * len(places)
     levels = []
@@ -109,7 +109,7 @@ def _spread(level: list[Cell], below: list[tuple[Cell, ...]], places: list[int])
     return spread
 
 
-def _describe_level(columns: list[Column], level: list[Cell], ages: bool) -> None:
+def _describe_level(columns: list[GridColumn], level: list[Cell], ages: bool) -> None:
     labels = [label for label in dict.fromkeys(level) if label is not None and not margin_of(label)]
     names = [label for label in labels if isinstance(label, str) and len(label) > 2 and not label.isdigit()]
     regions = {name: region for name in names if (region := canonical_region(name, names))}
@@ -136,7 +136,7 @@ def _describe_level(columns: list[Column], level: list[Cell], ages: bool) -> Non
             _add_heading(column, text)
 
 
-def _add_heading(column: Column, text: str) -> None:
+def _add_heading(column: GridColumn, text: str) -> None:
     heading = heading_of(text)
     if heading.quantity or heading.symbol:
         column.quantity, column.symbol = heading.quantity, heading.symbol
@@ -147,7 +147,7 @@ def _add_heading(column: Column, text: str) -> None:
     column.rest = f"{column.rest} {heading.rest}".strip()
 
 
-def _ages_in_names(columns: list[Column]) -> None:
+def _ages_in_names(columns: list[GridColumn]) -> None:
     """`pob_05_09`, `Hombres 85 y más`."""
     found = {}
     for column in columns:
@@ -162,7 +162,7 @@ def _ages_in_names(columns: list[Column]) -> None:
             column.age, column.rest = age, ""
 
 
-def choose_columns(columns: list[Column]) -> list[Column]:
+def choose_columns(columns: list[GridColumn]) -> list[GridColumn]:
     """One column for each meaning: the one asked for, else the plainest header. Rates may be several tables."""
     rivals = defaultdict(list)
     for column in columns:
@@ -184,14 +184,14 @@ def choose_columns(columns: list[Column]) -> list[Column]:
             distinct = len({c.variant for c in group}) == len(group)
             names = listing(c.label for c in group)
             raise question(
-                f"varias columnas pueden contener lo mismo ({names}).",
-                f"several columns may hold the same thing ({names}).",
-                "column", [c.variant if distinct else column_letters(c.at) for c in group],
-            )  # fmt: skip
+                wording("reading.which_column", names=names),
+                "column",
+                [c.variant if distinct else column_letters(c.at) for c in group],
+            )
     return sorted(chosen, key=lambda column: column.at)
 
 
-def _mark_asked(columns: list[Column], request: Request) -> None:
+def _mark_asked(columns: list[GridColumn], request: Request) -> None:
     """By its header or the part that sets it apart, or else by its letter."""
     if request.column is not None:
         named = [c for c in columns if c.texts and words(request.column) in (words(c.variant), words(c.label))]

@@ -10,7 +10,7 @@ from vitalicia.data.reading.labels import SEX_WORDS, TOTAL, margin_of, sex_of, w
 from vitalicia.data.reading.request import FIRST_YEAR, LAST_YEAR
 from vitalicia.data.reading.vocabulary import event_of, heading_of, role_of, scale_of, take_quantities
 from vitalicia.data.regions import NATION, STATES, canonical_region
-from vitalicia.words import fold
+from vitalicia.messages.words import fold
 
 BARE_MEXICO = "México?"  # the country or the state: the file's other tables will tell
 _QUERY = re.compile(r"consulta de ?:(.*?)(?:\bpor ?:(.*?))?(?:\bseg.n ?:(.*))?$", re.IGNORECASE)
@@ -29,7 +29,7 @@ _SAFE_ABBREVIATIONS = {"slp", "bc", "bcs", "nl", "df", "ags", "gto", "qro", "dgo
 
 
 @dataclass(frozen=True)
-class Context:
+class Surroundings:
     quantity: str | None = None
     region: str | None = None
     year: int | None = None
@@ -41,7 +41,7 @@ class Context:
     down: tuple[str, ...] | None = None  # the axes that INEGI's query line names
     across: tuple[str, ...] | None = None
 
-    def over(self, weaker: Context) -> Context:
+    def over(self, weaker: Surroundings) -> Surroundings:
         """This context, with its gaps filled from `weaker`."""
         gaps = {f.name: getattr(weaker, f.name) for f in fields(self) if getattr(self, f.name) is None}
         if self.quantity:
@@ -49,9 +49,9 @@ class Context:
         return replace(self, **gaps)
 
 
-def from_titles(lines: Iterable[str]) -> Context:
+def from_titles(lines: Iterable[str]) -> Surroundings:
     """The query and filter lines count most, then the titles from the nearest up, then the source line."""
-    exact, titles, sources = Context(), Context(), Context()
+    exact, titles, sources = Surroundings(), Surroundings(), Surroundings()
     for line in lines:
         line = line[:400]
         if match := _QUERY.search(line):
@@ -65,11 +65,11 @@ def from_titles(lines: Iterable[str]) -> Context:
     return exact.over(titles).over(sources)
 
 
-def from_footers(lines: Iterable[str]) -> Context:
+def from_footers(lines: Iterable[str]) -> Surroundings:
     return from_titles(line for line in lines if _SOURCE.match(fold(line[:20])))
 
 
-def from_name(name: str) -> Context:
+def from_name(name: str) -> Surroundings:
     """A sheet's or a file's name."""
     found = _title(re.sub(r"(\.[A-Za-z]{2,4})+$", "", name))
     if not found.region and {"nacional", "national"} & set(words(name).split()):
@@ -77,7 +77,7 @@ def from_name(name: str) -> Context:
     return found
 
 
-def _query(subject: str, down: str | None, across: str | None) -> Context:
+def _query(subject: str, down: str | None, across: str | None) -> Surroundings:
     def axes(names: str | None) -> tuple[str, ...]:
         joined = re.sub(r"(?i)\b(ent|entidad)( municipio)? y (mun|loc)", r"\1 \3", (names or "").strip(" ,"))
         return tuple(name.strip() for name in re.split(r"(?i),| [ye] ", joined) if name.strip())
@@ -85,29 +85,29 @@ def _query(subject: str, down: str | None, across: str | None) -> Context:
     quantities, _ = take_quantities(words(subject))
     quantity = quantities[0] if quantities and not _OTHER_SUBJECT.search(words(subject)) else None
     other = None if quantity else subject.strip(" ,")
-    return Context(quantity, other_subject=other, down=axes(down), across=axes(across))
+    return Surroundings(quantity, other_subject=other, down=axes(down), across=axes(across))
 
 
-def _source(line: str) -> Context:
+def _source(line: str) -> Surroundings:
     """Only a census dates its data; other sources give the year of their edition."""
     if re.search(r"\b(censo|conteo|intercensal|census)\b", words(line)) and "defunciones" not in words(line):
-        return Context("population", year=_only_year(line))
-    return Context()
+        return Surroundings("population", year=_only_year(line))
+    return Surroundings()
 
 
-def _filter(line: str) -> Context | None:
+def _filter(line: str) -> Surroundings | None:
     """`Entidad y municipio : Colima`."""
     name, _, value = (part.strip(" ,") for part in line.partition(":" if ":" in line else ","))
     role = role_of(name) if value else None
     if role in ("state", "region", "municipality"):
         state = canonical_region(value, STATES if role == "state" else ()) if role != "municipality" else None
-        return Context(region=NATION if margin_of(value) == TOTAL and role == "state" else state or value)
+        return Surroundings(region=NATION if margin_of(value) == TOTAL and role == "state" else state or value)
     if role == "year":
-        return Context(year=_only_year(value), event=event_of(name))
-    return Context(sex=sex_of(value)) if role == "sex" and sex_of(value) != "m" else None
+        return Surroundings(year=_only_year(value), event=event_of(name))
+    return Surroundings(sex=sex_of(value)) if role == "sex" and sex_of(value) != "m" else None
 
 
-def _title(line: str) -> Context:
+def _title(line: str) -> Surroundings:
     text = words(_STAMPS.sub(" ", fold(line)))
     life_table = bool(_LIFE_TABLE.search(text))
     plain = re.sub(r"\b(censo (general )?de poblacion|consejo nacional de poblacion)( y vivienda)?", "censo", text)
@@ -123,7 +123,7 @@ def _title(line: str) -> Context:
         sexes = {"total"}
     other = None if quantities and "fetales" not in text else _OTHER_SUBJECT.search(text)
     year = year_of(line)
-    return Context(
+    return Surroundings(
         quantity=quantities[0] if len(quantities) == 1 and not other else None,
         region=_region(line, text),
         year=year if year and year > 0 else _only_year(line),

@@ -11,7 +11,7 @@ from vitalicia.data.reading.frames import group_has, group_ids, is_count, summed
 from vitalicia.data.reading.labels import TOTAL, UNKNOWN, margin_of, words
 from vitalicia.data.reading.leaves import check_totals
 from vitalicia.data.reading.request import Request, question
-from vitalicia.messages import InputError
+from vitalicia.messages import Text, refusal, wording
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,32 +36,18 @@ def choose_year(frame: pd.DataFrame, events: list[str | None], request: Request)
 
 def check_event(event: str | None, request: Request) -> None:
     if event == "registration" and request.year_of == "occurrence":
-        raise InputError(
-            "el archivo no desglosa el año de ocurrencia. Quite --year-of, o descárguelo con ese año.",
-            "the file does not give the year of occurrence. Drop --year-of, or download it with that year.",
-        )
+        raise refusal("reading.no_occurrence_year")
     if event == "occurrence" and request.year_of == "registration":
-        request.note(
-            "El archivo no desglosa el año de registro; se usó el de ocurrencia.",
-            "The file does not give the year of registration; the year of occurrence was used.",
-        )
+        request.notes.append(wording("reading.no_registration_year"))
     elif event is None and request.year_of == "occurrence":
-        request.note(
-            "El archivo tiene un solo tipo de año y no dice que sea el de ocurrencia.",
-            "The file has one kind of year and does not say that it is the year of occurrence.",
-        )
+        request.notes.append(wording("reading.one_kind_of_year"))
 
 
 def note_late_registration(registered: np.ndarray, request: Request) -> None:
     known = registered[registered > 0]
     if len(known) and (request.year is None or not known.min() <= request.year < known.max()):
         first, last = int(known.min()), int(known.max())
-        request.note(
-            f"El archivo cubre los registros de {first} a {last}: por año de ocurrencia, los años anteriores a {first} "
-            f"están incompletos y a {last} le faltan los registros tardíos.",
-            f"The file covers registrations from {first} to {last}: by year of occurrence, the years before {first} "
-            f"are incomplete and {last} lacks its late registrations.",
-        )
+        request.notes.append(wording("reading.occurrence_incomplete", first=first, last=last))
 
 
 def _events(first: np.ndarray, second: np.ndarray, named: list[str | None], request: Request) -> list[str | None]:
@@ -74,12 +60,7 @@ def _events(first: np.ndarray, second: np.ndarray, named: list[str | None], requ
     found = order if later > 9 * earlier else order[::-1] if earlier > 9 * later else None
     if found and found != said:
         es, en = ("primera", "first") if found == order else ("segunda", "second")
-        request.note(
-            f"Los encabezados de los años faltan o contradicen a los datos: se tomó la {es} columna de años como la de "
-            "registro, que nunca es anterior a la ocurrencia.",
-            f"The headers of the years are missing or contradict the data: the {en} year column was taken as "
-            "registration, which is never before occurrence.",
-        )
+        request.notes.append(wording("reading.year_headers_doubtful", what=Text(es, en)))
     return found or said or [None, None]
 
 
@@ -112,13 +93,13 @@ def collapse(frame: pd.DataFrame, extras: dict[str, tuple[str, bool]], request: 
         counts = bool(is_count(frame).all())
         if not counts or not (parts or everything):
             raise question(
-                f"hay varias filas para cada edad, según «{name}».", f"there are several rows an age, by “{name}”.",
-                "category", [*labels, *["all"] * counts],
-            )  # fmt: skip
-        if axis != "other_year":
-            request.note(
-                f"Se sumaron las {len(labels)} categorías de «{name}». --category elige una.",
-                f"The {len(labels)} categories of “{name}” were added up. --category picks one.",
+                Text(
+                    f"hay varias filas para cada edad, según «{name}».", f"there are several rows an age, by “{name}”."
+                ),
+                "category",
+                [*labels, *["all"] * counts],
             )
+        if axis != "other_year":
+            request.assume(["category"], wording("reading.categories_added", labels_count=len(labels), name=name))
         frame = summed(frame, keys)
     return frame.drop(columns=list(extras))

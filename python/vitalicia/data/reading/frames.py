@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.data.counts import KEYS
 from vitalicia.data.reading.grid import place
 from vitalicia.data.reading.request import COUNTS
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal
+from vitalicia.results.arrays import Flags, Floats, Integers
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(eq=False)
-class Table:
+class FoundValues:
     frame: pd.DataFrame
     sheet: str = ""
     address: str = ""
@@ -77,9 +77,4 @@ def refuse_repeats(frame: pd.DataFrame) -> None:
     if repeated.any():
         second = frame[repeated].iloc[0]
         first = frame[(frame[KEYS] == second[KEYS]).all(axis=1)].iloc[0]
-        raise InputError(
-            f"repite la región, el año, el sexo y la edad de la fila {first['row'] + 1}. Borre la que sobra, o añada "
-            "una columna con encabezado que las distinga.",
-            f"repeats the region, year, sex and age of row {first['row'] + 1}. Delete the extra one, or add a headed "
-            "column that tells them apart.",
-        ).within(place(second["row"], second["column"]))
+        raise refusal("reading.repeated_row", first=first["row"] + 1).within(place(second["row"], second["column"]))

@@ -12,8 +12,8 @@ import numpy as np
 from vitalicia.data.counts import KEYS, Counts
 from vitalicia.data.municipality import MunicipalCounts
 from vitalicia.data.reading import limits
-from vitalicia.data.reading.context import BARE_MEXICO, Context, from_name
-from vitalicia.data.reading.frames import Table, is_count, refuse_repeats
+from vitalicia.data.reading.context import BARE_MEXICO, Surroundings, from_name
+from vitalicia.data.reading.frames import FoundValues, is_count, refuse_repeats
 from vitalicia.data.reading.grid import Grid
 from vitalicia.data.reading.keys import ALL_REGIONS
 from vitalicia.data.reading.labels import UNKNOWN
@@ -25,8 +25,8 @@ from vitalicia.data.reading.request import Request, question
 from vitalicia.data.reading.table import read_block
 from vitalicia.data.reading.workbook import OLD_WORKBOOK_SHEETS
 from vitalicia.data.regions import NATION, STATES, canonical_region
-from vitalicia.messages import InputError, Text, listing
-from vitalicia.words import fold
+from vitalicia.messages import InputError, Text, listing, refusal, wording
+from vitalicia.messages.words import fold
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 Reach = dict[str, set[object]]
 
 
-def tables_of(grids: Iterable[Grid], file_name: str, request: Request) -> list[Table]:
+def tables_of(grids: Iterable[Grid], file_name: str, request: Request) -> list[FoundValues]:
     """A fault in one of the main tables is an error. In a small one beside them it is a note."""
     grids = list(grids)
     found = [(block, from_name(grid.name).over(from_name(file_name))) for grid in grids for block in _blocks(grid)]
@@ -60,10 +60,7 @@ def tables_of(grids: Iterable[Grid], file_name: str, request: Request) -> list[T
         if table is not None:
             tables.append(table)
         elif len(block.rows) > 1:
-            request.note(
-                f"No se leyó {label}: es una tabla dinámica, un cálculo aparte o algo sin edades.",
-                f"{label} was not read: it is a pivot table, a side calculation or something with no ages.",
-            )
+            request.notes.append(wording("reading.block_not_read", label=label))
     if errors and not tables:
         raise errors[0]
     return tables
@@ -77,12 +74,12 @@ def _blocks(grid: Grid) -> list[Block]:
     # The VBA workbook has deaths and then population, with or without titles.
     nation = NATION if fold(grid.name) == OLD_WORKBOOK_SHEETS[0] else None
     return [
-        replace(block, own=Context(quantity, nation, block.context.year), inherited=Context())
+        replace(block, own=Surroundings(quantity, nation, block.context.year), inherited=Surroundings())
         for block, quantity in zip(long, ("deaths", "population"), strict=True)
     ]
 
 
-def _asked_table(found: list[tuple[Block, Context]], wanted: str) -> list[tuple[Block, Context]]:
+def _asked_table(found: list[tuple[Block, Surroundings]], wanted: str) -> list[tuple[Block, Surroundings]]:
     """By any cell range that starts where the table does, with or without its sheet."""
     sheet, _, address = wanted.rpartition("!")
     chosen = [
@@ -92,20 +89,15 @@ def _asked_table(found: list[tuple[Block, Context]], wanted: str) -> list[tuple[
     ]
     if not chosen:
         choices = ["!".join(filter(None, (block.grid.name, block.address))) for block, _ in found]
-        raise question(f"no hay ninguna tabla en {wanted}.", f"there is no table at {wanted}.", "table", choices)
+        raise question(Text(f"no hay ninguna tabla en {wanted}.", f"there is no table at {wanted}."), "table", choices)
     return chosen
 
 
-def gather(tables: list[Table], request: Request) -> Counts:
+def gather(tables: list[FoundValues], request: Request) -> Counts:
     import pandas as pd
 
     if not tables:
-        raise InputError(
-            "no se encontró ninguna tabla. Hace falta una columna (o fila) de edades y, al lado, las cifras, con "
-            "encabezados como Edad, Defunciones, Población o qx.",
-            "no table was found. It needs a column (or row) of ages with the figures beside it, under headers such as "
-            "Age, Deaths, Population or qx.",
-        )
+        raise refusal("reading.no_table")
     request.refuse_unused()
     regions = {region for table in tables for region in table.frame["region"].unique()}
     for table in tables if BARE_MEXICO in regions else ():
@@ -127,14 +119,16 @@ def gather(tables: list[Table], request: Request) -> Counts:
         request.notes += [
             Text(f"No se leyó {at}, ", f"{at} was not read, ") + why for at, why in request.refused.items()
         ]
-        return MunicipalCounts(published(frame), tuple(dict.fromkeys(request.notes)), request.refused)
+        return MunicipalCounts(
+            published(frame), tuple(dict.fromkeys(request.notes)), request.refused, assumed=frozenset(request.assumed)
+        )
     regions = set(frame["region"].unique())
     if ALL_REGIONS in regions and NATION not in regions and (regions & set(STATES) or len(regions) == 1):
         frame = frame.assign(region=frame["region"].replace(ALL_REGIONS, NATION if len(regions) > 1 else ""))
-    return Counts(published(frame), tuple(dict.fromkeys(request.notes)))
+    return Counts(published(frame), tuple(dict.fromkeys(request.notes)), assumed=frozenset(request.assumed))
 
 
-def _wanted(tables: list[Table], request: Request) -> list[Table]:
+def _wanted(tables: list[FoundValues], request: Request) -> list[FoundValues]:
     if request.quantity is not None:
         held = [name_of(q) for q in dict.fromkeys(q for table in tables for q in table.frame["quantity"].unique())]
         tables = [replace(t, frame=t.frame[t.frame["quantity"] == request.quantity]) for t in tables]
@@ -150,10 +144,7 @@ def _wanted(tables: list[Table], request: Request) -> list[Table]:
     every = sorted(set().union(*years))
     if every and request.year not in every:
         span = f"{every[0]}–{every[-1]}" if len(every) > 8 else listing(every)
-        raise InputError(
-            f"no contiene el año {request.year}, sino {span}. Elija uno de ellos con --year.",
-            f"it does not hold the year {request.year}, but {span}. Choose one of them with --year.",
-        )
+        raise refusal("reading.year_absent", year=request.year, span=span)
     return [table for table, own in zip(tables, years, strict=True) if not own or request.year in own]
 
 
@@ -174,7 +165,7 @@ def _are_rivals(first: Reach, second: Reach) -> bool:
     return all(first[axis] & second[axis] for axis in first.keys() - silent)
 
 
-def _without_rivals(tables: list[Table], request: Request) -> list[Table]:
+def _without_rivals(tables: list[FoundValues], request: Request) -> list[FoundValues]:
     reach = {table: _reach(table.frame) for table in tables}
     pairs = [pair for pair in combinations(tables, 2) if _are_rivals(reach[pair[0]], reach[pair[1]])]
     rivals = {table for pair in pairs for table in pair}
@@ -182,7 +173,7 @@ def _without_rivals(tables: list[Table], request: Request) -> list[Table]:
     if not any(is_count(table.frame).any() for table in involved):
         _name(involved, request)
         return tables
-    dropped: set[Table] = set()
+    dropped: set[FoundValues] = set()
     for first, second in pairs:
         if first in dropped or second in dropped:
             continue
@@ -193,14 +184,11 @@ def _without_rivals(tables: list[Table], request: Request) -> list[Table]:
             dropped.add(loser)
     if dropped:
         names = listing(table.label for table in tables if table in dropped)
-        request.note(
-            f"No se leyeron otras tablas, para no contar dos veces: {names}. Pida una con --sheet o --table.",
-            f"Other tables were left out, so as not to count twice: {names}. Ask for one with --sheet or --table.",
-        )
+        request.assume(["sheet", "table"], wording("reading.tables_left_out", names=names))
     return [table for table in tables if table not in dropped]
 
 
-def _loser(first: Table, second: Table, same_axes: bool, involved: list[Table]) -> Table | None:
+def _loser(first: FoundValues, second: FoundValues, same_axes: bool, involved: list[FoundValues]) -> FoundValues | None:
     """The one to leave out; None if they share no cell after all."""
     larger, smaller = (first, second) if len(first.frame) >= len(second.frame) else (second, first)
     shared = smaller.frame.merge(larger.frame, on=KEYS)
@@ -214,12 +202,16 @@ def _loser(first: Table, second: Table, same_axes: bool, involved: list[Table]) 
         return smaller
     sheets = first.sheet != second.sheet
     raise question(
-        "varias tablas cubren los mismos años, sexos y edades.", "several tables cover the same years, sexes and ages.",
-        "sheet" if sheets else "table", [table.sheet if sheets else table.label for table in involved],
-    )  # fmt: skip
+        Text(
+            "varias tablas cubren los mismos años, sexos y edades.",
+            "several tables cover the same years, sexes and ages.",
+        ),
+        "sheet" if sheets else "table",
+        [table.sheet if sheets else table.label for table in involved],
+    )
 
 
-def _name(group: list[Table], request: Request) -> None:
+def _name(group: list[FoundValues], request: Request) -> None:
     """Rival tables of rates are all kept, each with its name in `region`."""
     if not group:
         return
@@ -227,7 +219,4 @@ def _name(group: list[Table], request: Request) -> None:
     names = next((names for names in options if all(names) and len(set(names)) == len(names)), options[-1])
     for table, name in zip(group, names, strict=True):
         table.frame = table.frame.assign(region=[f"{region} {name}".strip() for region in table.frame["region"]])
-    request.note(
-        f"Hay {len(group)} tablas de tasas; la columna region da el nombre de cada una. --sheet o --table elige una.",
-        f"There are {len(group)} tables of rates; the region column names each. --sheet or --table picks one.",
-    )
+    request.assume(["sheet", "table"], wording("reading.several_rate_tables", group_count=len(group)))

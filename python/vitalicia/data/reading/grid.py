@@ -16,11 +16,11 @@ from numbers import Number
 
 import numpy as np
 
-from vitalicia.a1 import column_letters
-from vitalicia.arrays import Floats, Integers
+from vitalicia.data.column_letters import column_letters
 from vitalicia.data.reading import limits
 from vitalicia.data.reading.labels import age_of
 from vitalicia.messages import Text
+from vitalicia.results.arrays import Floats, Integers
 
 Cell = str | float | datetime.date | None
 BLANK, NUMBER, MISSING, AGE, TEXT = range(5)

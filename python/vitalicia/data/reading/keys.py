@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Integers
 from vitalicia.data.counts import COLUMNS
 from vitalicia.data.reading.grid import AGE, BLANK, MISSING, NUMBER, TEXT, TOTAL_CODE, Cell, place, text_of
 from vitalicia.data.reading.labels import TOTAL, age_from_date, age_of, margin_of, sex_of, year_of
 from vitalicia.data.reading.layout import Block, is_ladder, is_our_own
 from vitalicia.data.reading.request import QUANTITIES, Request, question
-from vitalicia.data.reading.vocabulary import Heading, heading_of, role_of
+from vitalicia.data.reading.vocabulary import HeaderMeaning, heading_of, role_of
 from vitalicia.data.regions import STATES, canonical_region
-from vitalicia.messages import InputError, Text, listing
+from vitalicia.messages import Text, listing, refusal, wording
+from vitalicia.results.arrays import Integers
 
 ALL_REGIONS = "Total"
 PLACES = ("state", "region", "municipality")
@@ -40,10 +40,9 @@ class Key:
         meanings = [meaning(block.grid.values[code]) for code in codes]
         if bad := [at for at, found in zip(first, meanings, strict=True) if found is None]:
             shown = text_of(block.grid.values[self.codes[min(bad)]])[:40]
-            raise InputError(
-                f"«{shown}» no se entiende como {what.es}. Corrija la celda o borre la fila.",
-                f"“{shown}” is not understood as {what.en}. Correct the cell or delete the row.",
-            ).within(place(block.rows[min(bad)], self.column))
+            raise refusal("reading.key_not_understood", shown=shown, what=what).within(
+                place(block.rows[min(bad)], self.column)
+            )
         return np.array(meanings, dtype=object if isinstance(meanings[0], str) else float)[inverse]
 
 
@@ -135,7 +134,7 @@ def _role(block: Block, codes: Integers, header: list[str], hint: str | None, le
 
 
 def quantity_of(label: Cell) -> str | None:
-    heading = heading_of(label) if isinstance(label, str) else Heading()
+    heading = heading_of(label) if isinstance(label, str) else HeaderMeaning()
     return QUANTITIES.find(label) or (heading.quantity if heading.quantity != "rate" else None) or heading.symbol
 
 
@@ -194,10 +193,7 @@ def _outline(block: Block, key: Key) -> list[Key]:
 def note_dates(ages: Iterable[Cell], request: Request) -> None:
     if dates := sorted({age for label in ages if (age := age_from_date(label))}):
         groups = listing(f"{start}-{start + width - 1:.0f}" for start, width in dates)
-        request.note(
-            f"Se recuperaron grupos de edad convertidos en fechas: {groups}.",
-            f"Age groups that had been turned into dates were restored: {groups}.",
-        )
+        request.notes.append(wording("reading.ages_restored", groups=groups))
 
 
 def sex_meanings(labels: Iterable[object], request: Request) -> dict[object, str | None]:
@@ -209,26 +205,19 @@ def sex_meanings(labels: Iterable[object], request: Request) -> dict[object, str
     if "m" in found.values():
         others = set(found.values()) & {"male", "female"}
         if male not in ("m", "h") and len(others) != 1:
-            raise question(
-                "M puede ser «masculino» o «mujeres». ¿Qué letra indica a los hombres?",
-                "M may be “male” or “mujeres”. Which letter means men?",
-                "male", ["M", "H"],
-            )  # fmt: skip
+            raise question(wording("reading.which_letter_is_male"), "male", ["M", "H"])
         m = "male" if male == "m" or (male != "h" and others == {"female"}) else "female"
         found = {label: m if sex == "m" else sex for label, sex in found.items()}
     if not codes:
         return found
     pair = next((p for p in ("12", "16", "01") if set(p) <= codes), "01" if "0" in codes else "12")
     if pair == "01" and male not in ("0", "1"):
-        raise question("¿Qué código de sexo indica a los hombres?", "Which sex code means men?", "male", "01")
+        raise question(Text("¿Qué código de sexo indica a los hombres?", "Which sex code means men?"), "male", "01")
     men = male if male in list(pair) else "1"
     women = pair.replace(men, "")
     meanings = {"0": "total", "3": "total", "9": "unknown", "99": "unknown", men: "male", women: "female"}
     if not male:
-        request.note(
-            f"El sexo viene en códigos: se leyó {men} como hombres y {women} como mujeres. --male lo cambia.",
-            f"Sex is coded: {men} was read as men and {women} as women. --male changes that.",
-        )
+        request.assume(["male"], wording("reading.sex_codes", men=men, women=women))
     return {label: sex or meanings.get(texts[label].lstrip("0") or "0") for label, sex in found.items()}
 
 
@@ -242,8 +231,5 @@ def region_meanings(labels: list[Cell], role: str, request: Request) -> dict[Cel
     if role == "municipality" or (coded and role != "state") or len(known) <= len(places) / 2:
         return plain
     if strangers := [text_of(label) for label in places if label not in known and label != "Extranjero"]:
-        request.note(
-            f"No son entidades de México y se dejaron como están: {listing(strangers)}.",
-            f"These are not Mexican states and were left as they are: {listing(strangers)}.",
-        )
+        request.notes.append(wording("reading.not_states", strangers=listing(strangers)))
     return plain | known

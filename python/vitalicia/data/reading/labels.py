@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from vitalicia.data.age_labels import parse_age_label
 from vitalicia.data.reading.request import FIRST_YEAR, LAST_YEAR
-from vitalicia.words import fold
+from vitalicia.messages.words import fold
 
 # Stand-ins for an age or a year while a table is being read.
 TOTAL, UNKNOWN = -1, -2

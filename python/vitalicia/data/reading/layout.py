@@ -9,17 +9,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from vitalicia.a1 import column_letters
-from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.data.age_labels import OLDEST_AGE
+from vitalicia.data.column_letters import column_letters
 from vitalicia.data.counts import COLUMNS
 from vitalicia.data.reading import limits
-from vitalicia.data.reading.context import Context, from_footers, from_titles
+from vitalicia.data.reading.context import Surroundings, from_footers, from_titles
 from vitalicia.data.reading.grid import AGE, BLANK, MISSING, NUMBER, TEXT, Grid
 from vitalicia.data.reading.labels import UNKNOWN, age_of, margin_of, sex_of, words, year_of
 from vitalicia.data.reading.request import FIRST_YEAR, LAST_YEAR
 from vitalicia.data.reading.vocabulary import heading_of, role_of
 from vitalicia.data.regions import canonical_region
+from vitalicia.results.arrays import Flags, Floats, Integers
 
 _TOWN_CODE = re.compile("0[0-9] [0-9]{3}")
 _PIVOT = re.compile(r"\b(etiquetas de (fila|columna)|(row|column) labels|rotulos de linha)\b|^(suma|sum|soma) (de|of) ")
@@ -34,8 +34,8 @@ class Block:
     columns: list[int]
     headers: list[int]
     titles: list[str] = field(default_factory=list)
-    own: Context = field(default_factory=Context)
-    inherited: Context = field(default_factory=Context)
+    own: Surroundings = field(default_factory=Surroundings)
+    inherited: Surroundings = field(default_factory=Surroundings)
 
     @property
     def address(self) -> str:
@@ -48,7 +48,7 @@ class Block:
         return len(self.rows) * len(self.columns)
 
     @property
-    def context(self) -> Context:
+    def context(self) -> Surroundings:
         return self.own.over(self.inherited)
 
     @property
@@ -68,12 +68,12 @@ def find_blocks(grid: Grid) -> list[Block]:
     """Side by side, then one under another."""
     kinds = grid.kinds[grid.codes]
     blocks: list[Block] = []
-    shared = Context()
+    shared = Surroundings()
     for columns, core in _strips(grid, kinds):
         found = list(_stacked(grid, kinds, columns, core, shared))
         if found and not blocks:
             first = found[0].context
-            shared = Context(region=first.region, year=first.year)
+            shared = Surroundings(region=first.region, year=first.year)
         blocks += found
         limits.check_parts(len(blocks), limits.TABLES)
     return blocks
@@ -184,7 +184,7 @@ def _body_rows(grid: Grid, kinds: Integers, columns: list[int]) -> Flags:
     return body
 
 
-def _stacked(grid: Grid, kinds: Integers, columns: list[int], core: int, inherited: Context) -> Iterator[Block]:
+def _stacked(grid: Grid, kinds: Integers, columns: list[int], core: int, inherited: Surroundings) -> Iterator[Block]:
     body = _body_rows(grid, kinds, columns[:core])
     rows = np.flatnonzero(body)
     if not len(rows):
@@ -209,7 +209,7 @@ def _stacked(grid: Grid, kinds: Integers, columns: list[int], core: int, inherit
         own, end = from_titles(titles), run[-1]
         if last is not None:
             same = _repeats(grid, columns, headers, last.headers)
-            if same and above and (own == Context() or titles == last.titles) and not _restarts(last, run):
+            if same and above and (own == Surroundings() or titles == last.titles) and not _restarts(last, run):
                 last = replace(last, rows=np.concatenate([last.rows, run]))
                 continue
             if same:

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats, Integers
 from vitalicia.data.reading.frames import group_has, group_ids, group_sums, is_count, others
 from vitalicia.data.reading.grid import place
 from vitalicia.data.reading.keys import ALL_REGIONS
 from vitalicia.data.reading.labels import BARE, TOTAL, UNKNOWN
 from vitalicia.data.reading.request import Request, amount
 from vitalicia.data.regions import NATION, STATES
-from vitalicia.messages import InputError, listing
+from vitalicia.messages import listing, refusal, wording
+from vitalicia.results.arrays import Flags, Floats, Integers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,10 +36,7 @@ def leaves(
         counts = counts[~(unknown & (counts["value"] == 0))]
     crude = (rates["age"] == TOTAL) | (rates["year"] == TOTAL)
     if crude.any():
-        request.note(
-            "No se leyeron los totales de las tasas, que no son de ninguna edad o año.",
-            "The totals of the rates, which belong to no age or year, were not read.",
-        )
+        request.notes.append(wording("reading.rate_totals_dropped"))
     return pd.concat([counts, rates[~crude]], ignore_index=True)
 
 
@@ -61,12 +58,7 @@ def check_totals(frame: pd.DataFrame, ids: Integers, totals: Flags, parts: Flags
         worst = int(np.where(wrong, np.abs(sums - value), 0).argmax())
         where = place(int(frame["row"].iloc[worst]), int(frame["column"].iloc[worst]))
         printed, found, count = amount(value[worst]), amount(sums[worst]), int(wrong.sum())
-        request.note(
-            f"Totales que no coinciden con la suma de sus partes: {count}. La mayor diferencia está en la {where.es}: "
-            f"dice {printed} y las partes suman {found}. Se usaron las partes; revise si faltan filas o se editó algo.",
-            f"Totals that do not match the sum of their parts: {count}. The largest difference is at {where.en}: it "
-            f"says {printed} and the parts sum to {found}. The parts were used; check for lost rows or edited cells.",
-        )
+        request.notes.append(wording("reading.totals_disagree", count=count, where=where, printed=printed, found=found))
     return totals & agree
 
 
@@ -110,10 +102,9 @@ def _refuse_overlaps(frame: pd.DataFrame, ids: Integers) -> None:
     this, following = order[:-1], order[1:]
     if np.any(clash := (ids[this] == ids[following]) & (age[this] >= 0) & (end[this] > age[following])):
         first, second = (frame.iloc[rows[clash.argmax()]] for rows in (this, following))
-        raise InputError(
-            f"los grupos de edad que empiezan en {first['age']:.0f} y {second['age']:.0f} se traslapan. Corrija uno.",
-            f"the age groups that start at {first['age']:.0f} and {second['age']:.0f} overlap. Correct one.",
-        ).within(place(second["row"], second["column"]))
+        raise refusal("reading.groups_overlap", first=first["age"], second=second["age"]).within(
+            place(second["row"], second["column"])
+        )
 
 
 def _age_totals(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
@@ -163,17 +154,11 @@ def _sex_totals(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     extra: Any = frame[:0]
     if len(lacking) == 1 and np.all(rest[total] >= 0):
         extra = frame.assign(sex=lacking.pop(), value=rest)[total]
-        request.note(
-            "El archivo trae el total y un solo sexo; el otro se obtuvo por diferencia.",
-            "The file gives the total and one sex; the other is the difference.",
-        )
+        request.notes.append(wording("reading.sex_by_difference"))
     elif differs.any() and "unknown" not in sexes and np.all(rest[differs] > 0) and np.all(small[differs]):
         extra = frame.assign(sex="unknown", value=rest)[differs]
         shown = amount(extra["value"][extra["year"] != TOTAL].sum() or extra["value"].sum())
-        request.note(
-            f"El total supera a hombres más mujeres en {shown}; la diferencia se leyó como sexo no especificado.",
-            f"The total exceeds men plus women by {shown}; the difference was read as unknown sex.",
-        )
+        request.notes.append(wording("reading.total_exceeds_sexes", shown=shown))
     else:
         check_totals(frame, ids, total & ~regrouped, parts, request)
     return pd.concat([frame[~total], extra], ignore_index=True)
@@ -208,11 +193,8 @@ def _region_totals(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     ids = group_ids(frame, others("region"))
     check_totals(frame, ids, is_sum & group_has(ids, ~total), ~total, request)
     if np.any(beside & ~is_sum):
-        request.note(
-            f"«{whole}» no es la suma de las demás regiones ({listing(sizes.index.drop(whole), 3)}) y se conservó "
-            "junto a ellas: no las sume entre sí.",
-            f"“{whole}” is not the sum of the other regions ({listing(sizes.index.drop(whole), 3)}) and was kept "
-            "beside them: do not add them together.",
+        request.notes.append(
+            wording("reading.total_region_kept", whole=whole, drop=listing(sizes.index.drop(whole), 3))
         )
     frame = frame[~is_sum]
     return _region_totals(frame, request) if whole == ALL_REGIONS and whole not in set(frame["region"]) else frame

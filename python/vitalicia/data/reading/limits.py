@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vitalicia.messages import InputError
+from vitalicia.messages import Text, refusal
 
 MEGABYTE = 1_000_000
 RECORD_BYTES = 4_000 * MEGABYTE  # one row per death: read as a stream, so memory does not grow with it
@@ -21,41 +21,24 @@ def check_bytes(size: int, limit: int, unzipped: bool = False) -> None:
     if size > limit:
         most = f"{limit // MEGABYTE:,} MB"
         es, en = ("descomprimido, ", "unzipped, ") if unzipped else ("", "")
-        raise InputError(
-            f"{es}el archivo supera el límite de {most}. Divídalo por año o por entidad.",
-            f"{en}the file is over the limit of {most}. Split it by year or by state.",
-        )
+        raise refusal("reading.file_too_large", what=Text(es, en), most=most)
 
 
 def check_cells(rows: int, columns: int) -> None:
     if rows * columns > CELLS or columns > COLUMNS:
-        raise InputError(
-            f"los datos superan el límite de {CELLS:,} celdas o {COLUMNS:,} columnas. Borre las celdas sueltas lejos "
-            "de la tabla, o divida el archivo.",
-            f"the data are over the limit of {CELLS:,} cells or {COLUMNS:,} columns. Delete stray cells far from the "
-            "table, or split the file.",
-        )
+        raise refusal("reading.too_many_cells", cells=CELLS, columns=COLUMNS)
 
 
 def check_distinct(count: int) -> None:
     if count > DISTINCT_VALUES:
-        raise InputError(
-            f"los datos superan el límite de {DISTINCT_VALUES:,} valores distintos. Divida el archivo.",
-            f"the data are over the limit of {DISTINCT_VALUES:,} distinct values. Split the file.",
-        )
+        raise refusal("reading.too_many_values", distinct_values=DISTINCT_VALUES)
 
 
 def check_errors(count: int) -> None:
     if count > ERROR_VALUES:
-        raise InputError(
-            f"el libro tiene más de {ERROR_VALUES:,} valores de error. Corríjalos o bórrelos.",
-            f"the workbook has over {ERROR_VALUES:,} error values. Mend them or delete them.",
-        )
+        raise refusal("reading.too_many_errors", error_values=ERROR_VALUES)
 
 
 def check_parts(count: int, limit: int) -> None:
     if count > limit:
-        raise InputError(
-            f"el archivo supera el límite de {limit:,} tablas o archivos internos. Divídalo.",
-            f"the file is over the limit of {limit:,} tables or inner files. Split it.",
-        )
+        raise refusal("reading.too_many_tables", limit=limit)

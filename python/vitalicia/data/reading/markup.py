@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from vitalicia.data.reading import limits
 from vitalicia.data.reading.grid import Grid
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
 
 
 class _Tables(HTMLParser):
@@ -119,7 +119,4 @@ def _xml_rows(sheet: Element) -> Iterator[list[object]]:
 
 
 def damaged(detail: str) -> InputError:
-    return InputError(
-        f"el archivo está dañado o incompleto ({detail}). Descárguelo de nuevo.",
-        f"the file is damaged or incomplete ({detail}). Download it again.",
-    )
+    return refusal("reading.damaged", detail=detail)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Integers
 from vitalicia.data.counts import KEYS
 from vitalicia.data.municipality import NOT_STATED, Municipality
 from vitalicia.data.reading.context import BARE_MEXICO
@@ -21,7 +20,8 @@ from vitalicia.data.reading.leaves import check_totals
 from vitalicia.data.reading.request import Request
 from vitalicia.data.reading.vocabulary import event_of, role_of
 from vitalicia.data.regions import NATION, STATES, canonical_region
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.results.arrays import Flags, Integers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,17 +55,9 @@ def take_places(block: Block, region: str | None, request: Request) -> tuple[Blo
     columns = _place_columns(block, request)
     region = STATES[14] if region == BARE_MEXICO else None if region == NATION else region
     if not {"full", "town"} & set(columns.values()) or len(columns) == len(block.columns):
-        raise InputError(
-            "no tiene una columna de municipios. Descárguelo por entidad y municipio, con los municipios en las filas.",
-            "it has no column of municipalities. Download it by state and municipality, with those down the rows.",
-        )
+        raise refusal("reading.no_municipalities")
     if not ({"full", "state"} & set(columns.values()) or region):
-        raise InputError(
-            "no dice de qué entidad es cada municipio, y hay nombres que se repiten. Descárguelo con las claves, o "
-            "añada una columna «entidad».",
-            "it does not say which state each municipality is in, and names recur. Download it with the codes, or add "
-            "a column “state”.",
-        )
+        raise refusal("reading.municipality_without_state")
     cells = _filled_down(grid.codes[block.rows][:, list(columns)])
     distinct, which = np.unique(cells, axis=0, return_inverse=True)
     texts = ([text_of(grid.values[code]) for code in row] for row in distinct)
@@ -189,12 +181,7 @@ def without_repeats(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     if len(repeats) > frame["region"].nunique() / 2:
         return frame  # the fault is the table's, such as a column that is not understood
     for region, row, column in zip(repeats["region"], repeats["row"], repeats["column"], strict=True):
-        request.refused[region] = place(row, column) + Text(
-            ": repite el municipio, el año, el sexo y la edad de otra fila. Bórrela o, si son dos municipios con el "
-            "mismo nombre, añada las claves.",
-            ": it repeats another row's municipality, year, sex and age. Delete it or, if two municipalities have the "
-            "same name, add the codes.",
-        )
+        request.refused[region] = place(row, column) + wording("reading.repeated_municipality")
     return frame[~frame["region"].isin(list(request.refused))]
 
 

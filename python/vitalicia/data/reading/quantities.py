@@ -6,13 +6,13 @@ import re
 
 import numpy as np
 
-from vitalicia.a1 import column_letters
-from vitalicia.arrays import Floats
-from vitalicia.data.reading.columns import Column
-from vitalicia.data.reading.context import Context
+from vitalicia.data.column_letters import column_letters
+from vitalicia.data.reading.columns import GridColumn
+from vitalicia.data.reading.context import Surroundings
 from vitalicia.data.reading.layout import Block
 from vitalicia.data.reading.request import COUNTS, Request, question
-from vitalicia.messages import Text, listing
+from vitalicia.messages import Text, listing, wording
+from vitalicia.results.arrays import Floats
 
 NAMES = {
     "deaths": Text("defunciones", "deaths"),
@@ -26,7 +26,7 @@ def name_of(quantity: str) -> Text:
     return NAMES.get(quantity, Text(quantity, quantity))
 
 
-def _numbers(block: Block, column: Column) -> Floats:
+def _numbers(block: Block, column: GridColumn) -> Floats:
     """Near enough to tell what a column is."""
     return block.grid.likely[block.cells(column.at)]
 
@@ -41,7 +41,7 @@ def _is_survivors(numbers: Floats) -> bool:
     return bool(radix and np.all(np.diff(numbers[:15]) <= 0))
 
 
-def read_symbols(block: Block, columns: list[Column]) -> None:
+def read_symbols(block: Block, columns: list[GridColumn]) -> None:
     """Dx is deaths, dx a life table's; Px is population, px a probability. Case is no guide, since people change it."""
     symbols = [column.symbol for column in columns]
     commutation = "cx" in symbols or ("nx" in symbols and "lx" in symbols[: symbols.index("nx")])
@@ -85,7 +85,7 @@ def _close(found: Floats, implied: Floats, slack: float) -> bool:
     )
 
 
-def name_by_identities(block: Block, columns: list[Column], request: Request) -> None:
+def name_by_identities(block: Block, columns: list[GridColumn], request: Request) -> None:
     """Name the unheaded columns of a life table from how they follow from lx."""
     bare = [column for column in columns if not column.texts]
     named = {column.quantity: column for column in reversed(columns)}
@@ -104,13 +104,10 @@ def name_by_identities(block: Block, columns: list[Column], request: Request) ->
         if match and quantity not in named:
             match.quantity = quantity
     if found := listing(f"{column_letters(c.at)} = {c.quantity}" for c in bare if c.quantity):
-        request.note(
-            f"Columnas sin encabezado, reconocidas por sus valores: {found}.",
-            f"Columns with no header, recognised by their values: {found}.",
-        )
+        request.notes.append(wording("reading.columns_by_values", found=found))
 
 
-def name_old_workbook_sexes(block: Block, columns: list[Column], request: Request) -> None:
+def name_old_workbook_sexes(block: Block, columns: list[GridColumn], request: Request) -> None:
     """The VBA workbook has three columns a region: both sexes, wherever it stands, and men before women."""
     if len(columns) % 3 or any(column.sex for column in columns):
         return
@@ -120,13 +117,10 @@ def name_old_workbook_sexes(block: Block, columns: list[Column], request: Reques
         men, women = (column for column in three if column is not total)
         total.sex, men.sex, women.sex = "total", "male", "female"
         total.region = men.region = women.region = next((c.region for c in three if c.region), None)
-    request.note(
-        "Las columnas de sexo no tienen encabezado: se leyeron los hombres antes que las mujeres.",
-        "The sex columns have no header: men were read before women.",
-    )
+    request.notes.append(wording("reading.sexes_by_order"))
 
 
-def usable(columns: list[Column]) -> list[Column]:
+def usable(columns: list[GridColumn]) -> list[GridColumn]:
     """Leave out percentages, ratios and columns that we cannot name beside those that we can."""
     asked = [column for column in columns if column.asked and not column.quantity]
     left = None
@@ -143,7 +137,9 @@ def usable(columns: list[Column]) -> list[Column]:
     return [c for c in columns if c in named or c.asked] or [c for c in columns if c.texts] or columns
 
 
-def settle_quantities(block: Block, columns: list[Column], ages: Floats, context: Context, request: Request) -> None:
+def settle_quantities(
+    block: Block, columns: list[GridColumn], ages: Floats, context: Surroundings, request: Request
+) -> None:
     """Give a quantity to every column that has none. `ages` has the shape of the values, or one of their axes."""
     values = np.column_stack([_numbers(block, column) for column in columns])
     ages = np.broadcast_to(ages, values.shape)
@@ -164,7 +160,7 @@ def settle_quantities(block: Block, columns: list[Column], ages: Floats, context
             columns[at].quantity = quantity
 
 
-def _is_central(rate: Column, columns: list[Column], values: Floats) -> bool:
+def _is_central(rate: GridColumn, columns: list[GridColumn], values: Floats) -> bool:
     """Whether an unnamed rate is the ratio of the deaths to the exposure beside it."""
     alike = {
         column.quantity: values[:, at]
@@ -175,14 +171,13 @@ def _is_central(rate: Column, columns: list[Column], values: Floats) -> bool:
     return "deaths" in alike and people is not None and _close(alike["rate"] * people, alike["deaths"], 0.5)
 
 
-def _unnamed(values: Floats, ages: Floats, context: Context, request: Request) -> str:
+def _unnamed(values: Floats, ages: Floats, context: Surroundings, request: Request) -> str:
     said, finite = context.quantity, values[np.isfinite(values)]
     fractions = len(finite) > 0 and np.mean(finite < 1) > 0.6 and bool(np.any(finite % 1)) and finite.max() < 50
     if request.quantity:
         if said and said not in (request.quantity, "rate"):
-            request.note(
-                f"El título o el nombre indica {name_of(said).es}, pero se leyó como {name_of(request.quantity).es}.",
-                f"The title or name says {name_of(said).en}, but it was read as {name_of(request.quantity).en}.",
+            request.notes.append(
+                wording("reading.title_overruled", name_of=name_of(said), other_name_of=name_of(request.quantity))
             )
         return request.quantity
     if said == "rate" or (fractions and said in (None, *COUNTS)):
@@ -192,11 +187,8 @@ def _unnamed(values: Floats, ages: Floats, context: Context, request: Request) -
     shape = _shape(values, ages)
     if request.expected:
         if shape and {shape, request.expected} in ({"deaths", "population"}, {"deaths", "exposure"}):
-            request.note(
-                f"Se leyó como {name_of(request.expected).es}, pero por sus edades parece {name_of(shape).es}. "
-                "Revise el orden de los archivos.",
-                f"Read as {name_of(request.expected).en}, but its ages look like {name_of(shape).en}. Check the order "
-                "of the files.",
+            request.notes.append(
+                wording("reading.ages_look_otherwise", name_of=name_of(request.expected), other_name_of=name_of(shape))
             )
         return request.expected
     if _is_survivors(values[:, 0]):
@@ -204,23 +196,20 @@ def _unnamed(values: Floats, ages: Floats, context: Context, request: Request) -
     if shape:
         return _note_shape(shape, request)
     raise question(
-        "el archivo no dice qué contiene.", "the file does not say what it holds.",
-        "quantity", ["deaths", "population", "exposure", "births", "qx", "mx", "lx", "ex"],
-    )  # fmt: skip
+        Text("el archivo no dice qué contiene.", "the file does not say what it holds."),
+        "quantity",
+        ["deaths", "population", "exposure", "births", "qx", "mx", "lx", "ex"],
+    )
 
 
-def _rate(values: Floats, context: Context, request: Request) -> str:
+def _rate(values: Floats, context: Surroundings, request: Request) -> str:
     for wanted in (request.quantity, request.expected):
         if wanted in ("qx", "mx", "px", "improvement"):
             return wanted
     finite = values[np.isfinite(values)]
     if len(finite) and finite.max() <= 1 and (finite[-1] == 1 or context.life_table):
         return _note_shape("qx", request)
-    raise question(
-        "las tasas pueden ser probabilidades de muerte (qx), tasas centrales (mx) o factores de mejora.",
-        "the rates may be probabilities of death (qx), central rates (mx) or improvement factors.",
-        "quantity", ["qx", "mx", "improvement"],
-    )  # fmt: skip
+    raise question(wording("reading.which_rates"), "quantity", ["qx", "mx", "improvement"])
 
 
 def _shape(values: Floats, ages: Floats) -> str | None:
@@ -237,9 +226,5 @@ def _shape(values: Floats, ages: Floats) -> str | None:
 
 
 def _note_shape(quantity: str, request: Request) -> str:
-    request.note(
-        f"El archivo no dice qué contiene; por sus valores se leyó como {name_of(quantity).es}. --quantity lo cambia.",
-        f"The file does not say what it holds; from its values it was read as {name_of(quantity).en}. --quantity "
-        "changes that.",
-    )
+    request.assume(["quantity"], wording("reading.quantity_by_values", name_of=name_of(quantity)))
     return quantity

@@ -14,17 +14,17 @@ from vitalicia.data.reading import limits
 from vitalicia.data.reading.context import from_name
 from vitalicia.data.reading.dbf import dbf_chunks, dbf_fields
 from vitalicia.data.reading.dimensions import check_event, note_late_registration
-from vitalicia.data.reading.frames import Table, make_frame
+from vitalicia.data.reading.frames import FoundValues, make_frame
 from vitalicia.data.reading.grid import Grid, text_of
 from vitalicia.data.reading.labels import UNKNOWN, words
 from vitalicia.data.reading.markup import damaged
 from vitalicia.data.reading.municipalities import OTHER_EVENT, coded_municipality
 from vitalicia.data.reading.request import FIRST_YEAR, LAST_YEAR, Request, question
-from vitalicia.data.reading.sources import Source
+from vitalicia.data.reading.sources import InputFile
 from vitalicia.data.reading.text import decode, separator_of, wide_encoding
 from vitalicia.data.regions import STATES
-from vitalicia.messages import InputError
-from vitalicia.words import fold
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.messages.words import fold
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,7 +72,7 @@ def _coded(ages: Iterable[object]) -> bool:
     return len(codes) > len(texts) / 2 and not all("1900" <= code <= "2097" for code in codes)
 
 
-def stream_records(source: Source, request: Request) -> Iterator[Chunk] | None:
+def stream_records(source: InputFile, request: Request) -> Iterator[Chunk] | None:
     """The needed fields, a chunk at a time, or None if the file is not of death records."""
     head = source.head()
     if names := list(dbf_fields(head)):
@@ -107,7 +107,7 @@ def grid_records(grid: Grid, request: Request) -> Iterator[Chunk] | None:
     return None
 
 
-def _dbf_records(source: Source, fields: dict[str, str]) -> Iterator[Chunk]:
+def _dbf_records(source: InputFile, fields: dict[str, str]) -> Iterator[Chunk]:
     with source.open() as stream:
         for chunk in dbf_chunks(_Limited(stream), list(fields.values())):  # type: ignore[arg-type]
             yield {name: chunk[field] for name, field in fields.items()}
@@ -134,7 +134,7 @@ class _Limited(io.RawIOBase):
 
 
 def _csv_records(
-    source: Source, fields: dict[str, int], separator: str, encoding: str, skip: int, width: int
+    source: InputFile, fields: dict[str, int], separator: str, encoding: str, skip: int, width: int
 ) -> Iterator[Chunk]:
     import pandas as pd
 
@@ -192,12 +192,7 @@ def tally(chunks: Iterable[Chunk]) -> pd.DataFrame:
         for name, (code, texts, index) in parsed.items():
             if np.any(bad := ~_is_valid(name, code) & ~skipped):
                 at, shown = done + int(bad.argmax()) + 1, texts[index[bad.argmax()]][:20]
-                raise InputError(
-                    f"el registro {at} tiene {name.upper()} = «{shown}», que no está en el diccionario de INEGI. "
-                    "Corríjalo, o descargue de nuevo el archivo.",
-                    f"record {at} has {name.upper()} = “{shown}”, which is not in INEGI's dictionary. Correct it, or "
-                    "download the file again.",
-                )
+                raise refusal("records.unknown_code", at=at, upper=name.upper(), shown=shown)
         done += len(skipped)
         weight = next((codes.pop(name) for name in _WEIGHTS if name in codes), 1)
         codes["edad"] = np.where(codes["edad"] > 4000 + OLDEST, UNKNOWN, np.maximum(codes["edad"] - 4000, 0))
@@ -208,7 +203,7 @@ def tally(chunks: Iterable[Chunk]) -> pd.DataFrame:
     return counted
 
 
-def records_table(tallies: dict[str, pd.DataFrame], request: Request) -> Table:
+def records_table(tallies: dict[str, pd.DataFrame], request: Request) -> FoundValues:
     """One table from the tallies of one file, or of the yearly files in a zip."""
     import pandas as pd
 
@@ -216,9 +211,10 @@ def records_table(tallies: dict[str, pd.DataFrame], request: Request) -> Table:
     covers = [set(zip(part["registered"], part["region"], strict=True)) for part in parts]
     if sum(map(len, covers)) > len(set().union(*covers)):
         raise question(
-            "el zip trae varios archivos de los mismos años.", "the zip holds several files for the same years.",
-            "sheet", tallies,
-        )  # fmt: skip
+            Text("el zip trae varios archivos de los mismos años.", "the zip holds several files for the same years."),
+            "sheet",
+            tallies,
+        )
     frame = pd.concat(parts)
     if request.year_of == "occurrence":
         note_late_registration(frame["registered"].to_numpy(), request)
@@ -238,16 +234,13 @@ def records_table(tallies: dict[str, pd.DataFrame], request: Request) -> Table:
     full = full.iloc[np.argsort(full["region"].map(order).to_numpy(), kind="stable")]
     columns = {str(name): full[name].to_numpy(dtype=object if name in ("region", "sex") else float) for name in full}
     width = np.where(columns["age"] == OLDEST, np.inf, columns["age"] >= 0)
-    return Table(make_frame(**columns, width=width, quantity="deaths"))
+    return FoundValues(make_frame(**columns, width=width, quantity="deaths"))
 
 
 def _municipalities(counted: pd.DataFrame, request: Request) -> Any:
     field = next((field for field in _PLACES.values() if field in counted), None)
     if field is None:
-        raise InputError(
-            "los registros no traen ENT_RESID y MUN_RESID. Descárguelos con esas columnas.",
-            "the records lack ENT_RESID and MUN_RESID. Download them with those columns.",
-        )
+        raise refusal("records.no_residence")
     if field != _PLACES[request.region_of]:
         request.notes.append(OTHER_EVENT)
     codes = 1000 * counted[field].to_numpy().clip(0) + counted[_town(field)].to_numpy().clip(0, 999)
@@ -275,9 +268,10 @@ def _decoded(counted: pd.DataFrame, name: str, request: Request) -> pd.DataFrame
             names = np.array([_NOT_STATED, *STATES, *[_ABROAD] * 3, _NOT_STATED], dtype=object)
             regions = names[np.clip(counted[field].to_numpy(), 0, len(names) - 1)]
             if place != request.region_of:
-                request.note(
-                    f"El archivo no trae {_PLACES[request.region_of].upper()}; la entidad es la de {field.upper()}.",
-                    f"The file has no {_PLACES[request.region_of].upper()}; the state is that of {field.upper()}.",
+                request.notes.append(
+                    wording(
+                        "records.other_state_field", upper=_PLACES[request.region_of].upper(), other_upper=field.upper()
+                    )
                 )
     sex = counted["sexo"].to_numpy()
     return pd.DataFrame(

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import TypedDict
 
-from vitalicia.messages import Ambiguity, InputError, Text, listing
-from vitalicia.words import Options
+from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal
+from vitalicia.messages.words import Options
 
 COUNTS = ("deaths", "population", "exposure", "births")
 FIRST_YEAR, LAST_YEAR = 1700, 2200
@@ -66,6 +66,7 @@ class Request:
     encoding: str | None = None
     by: str = "state"
     notes: list[Text] = field(default_factory=list)
+    assumed: set[str] = field(default_factory=set)
     used: set[str] = field(default_factory=set)
     refused: dict[str, Text] = field(default_factory=dict)  # municipalities left out, and why
 
@@ -91,6 +92,11 @@ class Request:
                     f"there is no {option} “{value}”. Drop --{option} to see those that there are.",
                 )
 
+    def assume(self, options: Iterable[str], note: Text) -> None:
+        """Note a reading that any of these options would change."""
+        self.assumed.update(options)
+        self.notes.append(note)
+
     def note(self, es: str, en: str) -> None:
         self.notes.append(Text(es, en))
 
@@ -111,18 +117,15 @@ def _checked(name: str, value: object) -> object:
         try:
             b"    ".decode(codecs.lookup(str(value)).name, "replace")
         except (LookupError, ValueError):
-            raise InputError(
-                f"«{value}» no es una codificación. Ejemplos: utf-8, cp1252.",
-                f"“{value}” is not an encoding. Examples: utf-8, cp1252.",
-            ) from None
+            raise refusal("reading.not_an_encoding", value=value) from None
     return str(value)
 
 
-def question(es: str, en: str, option: str, choices: Iterable[str | int]) -> Ambiguity:
+def question(text: Text, option: str, choices: Iterable[str | int]) -> Ambiguity:
     """An ambiguity whose message ends with the choices and the flag that takes them."""
     choices = tuple(dict.fromkeys(choices))
     ending = f"--{option.replace('_', '-')}: {listing(choices, 40)}."
-    return Ambiguity(f"{es} Elija con {ending}", f"{en} Choose with {ending}", option, choices)
+    return Ambiguity.of(text + Text(" Elija con ", " Choose with ") + ending, option, choices)
 
 
 def amount(value: float) -> str:

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.reading.grid import BLANK, MISSING, NUMBER, Cell, text_of
 from vitalicia.data.reading.keys import PLACES, Key, note_dates, region_meanings, sex_meanings
@@ -16,8 +15,9 @@ from vitalicia.data.reading.labels import BARE, TOTAL, UNKNOWN, age_of, words, y
 from vitalicia.data.reading.layout import Block, is_our_own
 from vitalicia.data.reading.request import Request
 from vitalicia.data.reading.vocabulary import event_of
-from vitalicia.messages import Text, listing
-from vitalicia.words import fold
+from vitalicia.messages import Text, listing, wording
+from vitalicia.messages.words import fold
+from vitalicia.results.arrays import Flags, Floats
 
 _SUMMARY = re.compile(
     r"promedio|media|mean|average|max|min|suma|total|fuente|source|nota|note|e ?[0x]\b|esperanza|tasa"
@@ -45,10 +45,7 @@ def one_level_of_places(block: Block, request: Request) -> Block:
     if np.any(asked := towns & np.isin(names, wanted) & (names != 0)):
         request.used.add("category")
         return replace(block, rows=block.rows[asked])
-    request.note(
-        "Se leyeron las entidades y no sus municipios. --category elige un municipio.",
-        "The states were read, not their municipalities. --category picks a municipality.",
-    )
+    request.assume(["category"], wording("reading.states_not_municipalities"))
     return replace(block, rows=block.rows[~towns])
 
 
@@ -68,10 +65,7 @@ def trimmed(block: Block, keys: list[Key], request: Request) -> tuple[Block, lis
         before = [code for code in np.unique(key.codes) if re.fullmatch("[0-9]{4}-", text_of(grid.values[code]))]
         if before:
             keep &= ~np.isin(key.codes, before)
-            request.note(
-                "En los años con cambio de territorio se usó la población posterior al cambio.",
-                "In years of territorial change, the population after the change was used.",
-            )
+            request.notes.append(wording("reading.territorial_change"))
     return replace(block, rows=block.rows[keep]), [replace(key, codes=key.codes[keep]) for key in keys]
 
 
@@ -134,10 +128,7 @@ def read_ages(block: Block, keys: list[Key], request: Request) -> Floats | None:
             ages[blank, 0] = TOTAL
         else:
             rows = listing(block.rows[blank] + 1)
-            request.note(
-                f"La edad en blanco se leyó como no especificada (filas {rows}).",
-                f"A blank age was read as unknown (rows {rows}).",
-            )
+            request.notes.append(wording("reading.blank_age", rows=rows))
     return ages
 
 
@@ -154,16 +145,10 @@ def read_years(block: Block, key: Key, request: Request) -> Floats:
 
     if np.any(key.codes == 0) and not is_our_own(block):
         rows = listing(block.rows[key.codes == 0] + 1)
-        request.note(
-            f"El año en blanco se leyó como no especificado (filas {rows}).",
-            f"A blank year was read as unknown (rows {rows}).",
-        )
+        request.notes.append(wording("reading.blank_year", rows=rows))
 
     if periods := [text for text in map(text_of, key.labels(block)) if re.fullmatch(r"\d{4} ?[-–/] ?\d{2,4}", text)]:
-        request.note(
-            f"Cada periodo ({listing(periods, 2)}) se identifica por su primer año.",
-            f"Each period ({listing(periods, 2)}) goes by its first year.",
-        )
+        request.notes.append(wording("reading.periods", periods=listing(periods, 2)))
     years: Floats = key.read(block, meaning, Text("año", "a year"))
     return years
 

@@ -22,13 +22,13 @@ from vitalicia.data.reading.markup import damaged, html_grid, parse_xml, xml_wor
 from vitalicia.data.reading.request import Request
 from vitalicia.data.reading.text import check_text_size, decode, text_grid
 from vitalicia.data.reading.workbook import choose_sheets, is_workbook, workbook_grids
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
 
 HEAD = 1 << 16
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     """A file, or a file inside an archive. `size` is None where only unpacking would tell.
 
     `claimed` is then the size at the end of a gzip, which is that of its last part, or anything if it was cut short.
@@ -48,12 +48,7 @@ class Source:
         limits.check_bytes(self.size or 0, limits.TABLE_BYTES, self.packed)
         if self.claimed > limits.TABLE_BYTES:
             most = f"{limits.TABLE_BYTES // limits.MEGABYTE} MB"
-            raise InputError(
-                f"descomprimido, el archivo supera el límite de {most}, o bien está dañado o incompleto. Divídalo por "
-                "año o por entidad, o descárguelo de nuevo.",
-                f"unzipped, the file is over the limit of {most}, or else it is damaged or incomplete. Split it by "
-                "year or by state, or download it again.",
-            )
+            raise refusal("reading.unzipped_too_large", most=most)
         with self.open() as stream:
             data = stream.read((limits.TABLE_BYTES if self.size is None else self.size) + 1)
         limits.check_bytes(len(data), limits.TABLE_BYTES, self.packed)
@@ -61,17 +56,17 @@ class Source:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[list[Source]]:
+def opened(path: Path) -> Iterator[list[InputFile]]:
     """The files that `path` is or holds. Whatever goes wrong with them inside the block is bad input."""
     try:
         if not path.is_file():
             raise InputError("no existe ese archivo. Revise la ruta.", "there is no such file. Check the path.")
-        plain = Source(path.name, lambda: path.open("rb"), path.stat().st_size)
+        plain = InputFile(path.name, lambda: path.open("rb"), path.stat().st_size)
         limits.check_bytes(plain.size or 0, limits.RECORD_BYTES)
         head = plain.head()
         if head.startswith(b"\x1f\x8b"):
             unzip: Any = partial(gzip.open, path)
-            yield [Source(path.name, unzip, None, packed=True, claimed=_gzip_size(path))]
+            yield [InputFile(path.name, unzip, None, packed=True, claimed=_gzip_size(path))]
         elif head.startswith(b"PK\x03\x04"):
             with zipfile.ZipFile(path) as archive:
                 yield [plain] if is_workbook(archive) else _members(archive)
@@ -80,10 +75,7 @@ def opened(path: Path) -> Iterator[list[Source]]:
     except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError, UnicodeError) as error:
         raise damaged(str(error)[:80]) from None
     except OSError as error:
-        raise InputError(
-            f"no se pudo abrir ({error.strerror or error}). Si está abierto en otro programa, ciérrelo.",
-            f"could not be opened ({error.strerror or error}). If it is open in another program, close it.",
-        ) from None
+        raise refusal("reading.cannot_open", strerror=error.strerror or error) from None
 
 
 def _gzip_size(path: Path) -> int:
@@ -94,20 +86,20 @@ def _gzip_size(path: Path) -> int:
     return size if size <= 1032 * packed else 0
 
 
-def _members(archive: zipfile.ZipFile) -> list[Source]:
+def _members(archive: zipfile.ZipFile) -> list[InputFile]:
     members = archive.infolist()
     limits.check_parts(len(members), limits.MEMBERS)
     limits.check_bytes(sum(member.file_size for member in members), limits.RECORD_BYTES, unzipped=True)
     if any(member.flag_bits & 1 for member in members):
         raise InputError("el zip tiene contraseña. Descomprímalo antes.", "the zip has a password. Unzip it first.")
     return [
-        Source(member.filename, partial(archive.open, member), member.file_size, packed=True)
+        InputFile(member.filename, partial(archive.open, member), member.file_size, packed=True)
         for member in members
         if member.file_size and not re.search(r"(^|/)(\.|__MACOSX)|\.(pdf|docx?|png|jpe?g)$", member.filename, re.I)
     ]
 
 
-def contents(source: Source, request: Request, sheet: str | None) -> list[Grid] | Element:
+def contents(source: InputFile, request: Request, sheet: str | None) -> list[Grid] | Element:
     """The sheets of a file, or the root of an XTbML table."""
     data = source.whole()
     if data.startswith(b"PK\x03\x04") and not is_workbook(zipfile.ZipFile(io.BytesIO(data))):

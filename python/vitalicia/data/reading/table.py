@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.counts import KEYS
 from vitalicia.data.reading import quantities
-from vitalicia.data.reading.columns import Column, choose_columns, describe_columns
-from vitalicia.data.reading.context import Context, from_titles
+from vitalicia.data.reading.columns import GridColumn, choose_columns, describe_columns
+from vitalicia.data.reading.context import Surroundings, from_titles
 from vitalicia.data.reading.dimensions import check_event, choose_year, collapse
-from vitalicia.data.reading.frames import Table, is_count, make_frame, refuse_repeats
+from vitalicia.data.reading.frames import FoundValues, is_count, make_frame, refuse_repeats
 from vitalicia.data.reading.grid import BLANK, NUMBER, text_of
 from vitalicia.data.reading.keys import ALL_REGIONS, PLACES, Key, find_keys, quantity_of
 from vitalicia.data.reading.labels import TOTAL, UNKNOWN
@@ -26,8 +25,9 @@ from vitalicia.data.reading.values import read_values, rescale, without_impossib
 from vitalicia.data.reading.vocabulary import event_of, role_of
 from vitalicia.data.reading.widths import join_infants, with_widths
 from vitalicia.data.reading.workbook import OLD_WORKBOOK_SHEETS
-from vitalicia.messages import InputError, Text, listing
-from vitalicia.words import fold
+from vitalicia.messages import InputError, Text, listing, refusal, wording
+from vitalicia.messages.words import fold
+from vitalicia.results.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +39,7 @@ CONTINUOUS_IMPROVEMENT = Text(
 )
 
 
-def read_block(block: Block, names: Context, request: Request) -> Table | None:
+def read_block(block: Block, names: Surroundings, request: Request) -> FoundValues | None:
     """None if the block is no table. `names` is what the names of the sheet and the file say."""
     request = replace(request, notes=[])
     if request.by == "municipality":
@@ -84,17 +84,20 @@ def read_block(block: Block, names: Context, request: Request) -> Table | None:
         frame = without_repeats(frame, request)
     refuse_repeats(frame)
     if any(re.search(r"\(cohort|ano de nacimiento|year of birth", fold(title)) for title in block.titles):
-        request.note(
-            "El título habla de generaciones: el año puede ser el de nacimiento, no el de calendario.",
-            "The title speaks of cohorts: the year may be that of birth, not the calendar year.",
-        )
+        request.notes.append(wording("reading.cohorts"))
     title = block.titles[-1] if block.titles else ""
-    return Table(frame, block.grid.name, block.address, title, said.down is not None, request.notes)
+    return FoundValues(frame, block.grid.name, block.address, title, said.down is not None, request.notes)
 
 
 def _named_columns(
-    block: Block, found: list[Column], ages: Floats | None, context: Context, by_row: bool, aged: bool, request: Request
-) -> list[Column]:
+    block: Block,
+    found: list[GridColumn],
+    ages: Floats | None,
+    context: Surroundings,
+    by_row: bool,
+    aged: bool,
+    request: Request,
+) -> list[GridColumn]:
     quantities.read_symbols(block, found)
     if ages is not None:
         quantities.name_by_identities(block, found, request)
@@ -103,12 +106,7 @@ def _named_columns(
     columns = quantities.usable(found)
     named = by_row or any(column.quantity for column in columns)
     if context.other_subject and (context.down is not None or not named):
-        raise InputError(
-            f"el archivo cuenta «{context.other_subject}», no defunciones ni población. Descargue la consulta de "
-            "defunciones o la del censo.",
-            f"the file counts “{context.other_subject}”, not deaths or population. Download the deaths or the census "
-            "query.",
-        )
+        raise refusal("reading.other_events", other_subject=context.other_subject)
     if not columns or not (aged or named or context.quantity or request.quantity):
         return []
     if not by_row:
@@ -135,10 +133,10 @@ def _cross(block: Block, down: Any, across: list[Any], default: Any) -> Any:
 def _melt(
     block: Block,
     keys: list[Key],
-    columns: list[Column],
+    columns: list[GridColumn],
     ages: Floats | None,
     towns: Any,
-    context: Context,
+    context: Surroundings,
     request: Request,
 ) -> pd.DataFrame:
     values = read_values(block, columns, request)
@@ -185,9 +183,9 @@ def _with_year(
     frame: pd.DataFrame,
     block: Block,
     keys: list[Key],
-    columns: list[Column],
-    said: Context,
-    names: Context,
+    columns: list[GridColumn],
+    said: Surroundings,
+    names: Surroundings,
     request: Request,
 ) -> pd.DataFrame:
     def queried(axes: tuple[str, ...] | None, typed: list[str]) -> list[str | None]:
@@ -214,16 +212,10 @@ def _with_year(
         year = year or names.year
     if year and not said.year:
         if request.year not in (None, year):
-            request.note(
-                f"El nombre del archivo o de la hoja dice {year}, pero se leyó como {request.year}.",
-                f"The name of the file or sheet says {year}, but it was read as {request.year}.",
-            )
+            request.notes.append(wording("reading.name_overruled", year=year, other_year=request.year))
             year = request.year
         elif request.year is None:
-            request.note(
-                f"El año {year} se tomó del nombre del archivo o de la hoja.",
-                f"The year {year} was taken from the name of the file or sheet.",
-            )
+            request.notes.append(wording("reading.year_from_name", year=year))
     if any(column.quantity == "deaths" for column in columns):
         check_event(said.event, request)
     return frame.assign(year=float(year or UNKNOWN))
@@ -250,8 +242,5 @@ def _without_blanks(frame: pd.DataFrame, block: Block, request: Request) -> pd.D
     lost = empty & ~zero & ~heading & (is_count(frame) | frame["quantity"].isin(_NEEDED).to_numpy())
     if lost.any():
         rows = listing(np.unique(frame["row"][lost]) + 1)
-        request.note(
-            f"Celdas sin dato, que se omitieron y no cuentan como cero: {lost.sum()} (filas {rows}).",
-            f"Cells with no value, left out and not taken as zero: {lost.sum()} (rows {rows}).",
-        )
+        request.notes.append(wording("reading.empty_cells", count=lost.sum(), rows=rows))
     return frame.assign(value=frame["value"].mask(zero, 0.0))[(~empty | zero) & ~heading]

@@ -13,7 +13,7 @@ from typing import Any
 
 from vitalicia.data.reading import limits
 from vitalicia.data.reading.grid import Grid
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -87,10 +87,7 @@ def separator_of(lines: list[str]) -> str:
 
 def text_grid(text: str, name: str) -> Grid:
     if text.startswith(("%PDF", "{\\rtf")) or len(re.findall("[\x00-\x08\x0e-\x19]", text[:4000].rstrip("\x00"))) > 4:
-        raise InputError(
-            "no es un tipo de archivo que se pueda leer. Guárdelo como CSV o xlsx.",
-            "this is not a kind of file that can be read. Save it as CSV or xlsx.",
-        )
+        raise refusal("reading.unknown_format")
     if "\r" in text:
         plain = text.replace("\r\n", "\n")
         text = re.sub(r"\r{0,2}\n\r?|\r", "\n", text) if "\r" in plain else plain
@@ -107,10 +104,7 @@ def text_grid(text: str, name: str) -> Grid:
     except (csv.Error, TypeError, ValueError) as error:
         if isinstance(error, InputError):
             raise
-        raise InputError(
-            "hay una celda enorme o unas comillas sin cerrar. Revise el archivo en un editor de texto.",
-            "there is a huge cell or an unclosed quotation mark. Check the file in a text editor.",
-        ) from None
+        raise refusal("reading.huge_cell") from None
 
 
 def _fields(text: str, line: int, separator: str) -> int:
@@ -122,10 +116,7 @@ def _delimited(text: str, separator: str) -> Iterator[list[str]]:
     line = 0
     for row in reader:
         if reader.line_num - line > 1 and any(re.search(r"\n.*[0-9]" + re.escape(separator), cell) for cell in row):
-            raise InputError(
-                f"en la fila {line + 1} hay unas comillas sin cerrar. Quítelas.",
-                f"row {line + 1} has an unclosed quotation mark. Remove it.",
-            )
+            raise refusal("reading.unclosed_quote", line=line + 1)
         line = reader.line_num
         yield row
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats
-from vitalicia.data.reading.columns import Column
+from vitalicia.data.reading.columns import GridColumn
 from vitalicia.data.reading.grid import AGE, NUMBER, place
 from vitalicia.data.reading.layout import Block, is_our_own
 from vitalicia.data.reading.request import COUNTS, Request, amount, question
-from vitalicia.messages import InputError, listing
+from vitalicia.messages import listing, refusal, wording
+from vitalicia.results.arrays import Flags, Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,17 +21,14 @@ _LARGE = (*COUNTS, "lx", "dx", "nLx", "Tx", None)
 _RANGES = {"qx": (0, 1), "px": (0, 1), "mx": (0, 50), "ex": (0, 150), "improvement": (-1, 1)}
 
 
-def read_values(block: Block, columns: list[Column], request: Request) -> Floats:
+def read_values(block: Block, columns: list[GridColumn], request: Request) -> Floats:
     """Rows by columns, with NaN for a blank or missing cell."""
     grid = block.grid
     _refuse_shifted_rows(block)
     codes = grid.codes[block.rows][:, [column.at for column in columns]]
     if len(texts := np.argwhere(grid.kinds[codes] >= AGE)):
         row, at = block.rows[texts[0][0]], columns[texts[0][1]].at
-        raise InputError(
-            f"«{grid.text(row, at)[:40]}» no es un número. Corríjalo, o escriba NA si falta el dato.",
-            f"“{grid.text(row, at)[:40]}” is not a number. Correct it, or type NA if the value is missing.",
-        ).within(place(row, at))
+        raise refusal("reading.not_a_number", text=grid.text(row, at)[:40]).within(place(row, at))
     point, comma = grid.point[codes], grid.comma[codes]
     number = grid.kinds[codes] == NUMBER
     only_point, only_comma = number & np.isnan(comma), number & np.isnan(point)
@@ -51,12 +48,7 @@ def _refuse_shifted_rows(block: Block) -> None:
     if grid.separator and width in block.columns[1:]:
         longer = block.rows[grid.kinds[block.cells(width)] == NUMBER]
         if len(longer):
-            raise InputError(
-                f"la fila {longer[0] + 1} tiene más celdas que el encabezado. Si un número lleva comas, quítelas o "
-                "póngalo entre comillas; si no, dé un encabezado a cada columna.",
-                f"row {longer[0] + 1} has more cells than the header. If a number has commas, remove them or quote it; "
-                "otherwise give every column a header.",
-            )
+            raise refusal("reading.extra_cells", first_longer=longer[0] + 1)
 
 
 def _evidence(only_point: Flags, only_comma: Flags) -> str | None:
@@ -65,7 +57,7 @@ def _evidence(only_point: Flags, only_comma: Flags) -> str | None:
 
 
 def _likely_mark(
-    block: Block, column: Column, point: Floats, comma: Floats, either: Flags, at: int, request: Request
+    block: Block, column: GridColumn, point: Floats, comma: Floats, either: Flags, at: int, request: Request
 ) -> str:
     """For `1,234` or `1.234` when no cell of the table shows which mark is the decimal one."""
     row = int(either[:, at].argmax())
@@ -79,26 +71,18 @@ def _likely_mark(
         return as_thousands
     whole = (len(plain) or column.quantity == "population") and not np.any(plain % 1)
     if whole and not ungrouped and block.grid.separator != ",":
-        request.note(
-            f"Se leyó «{shown[-4]}» como separador de miles. --decimal lo cambia.",
-            f"“{shown[-4]}” was read as a thousands separator. --decimal changes that.",
-        )
+        request.assume(["decimal"], wording("reading.thousands_separator", shown=shown[-4]))
         return as_thousands
-    raise question(
-        f"«{shown}» puede llevar decimales o un separador de miles. ¿Cuál es el signo decimal?",
-        f"“{shown}” may have decimals or a thousands separator. Which is the decimal mark?",
-        "decimal", ["point", "comma"],
-    ).within(place(block.rows[row], column.at))  # fmt: skip
+    raise question(wording("reading.which_decimal", shown=shown), "decimal", ["point", "comma"]).within(
+        place(block.rows[row], column.at)
+    )
 
 
-def rescale(values: Floats, column: Column, title_scale: int | None, request: Request) -> Floats:
+def rescale(values: Floats, column: GridColumn, title_scale: int | None, request: Request) -> Floats:
     """Counts in thousands into counts, and rates per thousand into rates."""
     scale, finite = column.scale or title_scale, values[np.isfinite(values)]
     if column.quantity in COUNTS and scale and scale < 0:
-        request.note(
-            f"{column.label}: las cifras vienen en miles y se multiplicaron por 1,000.",
-            f"{column.label}: the figures are in thousands and were multiplied by 1,000.",
-        )
+        request.notes.append(wording("reading.in_thousands", label=column.label))
         return values * 1000
     if column.quantity not in ("qx", "mx", "px", "improvement") or not len(finite):
         return values
@@ -108,17 +92,10 @@ def rescale(values: Floats, column: Column, title_scale: int | None, request: Re
         per = scale
     if not per and too_large:
         if column.quantity != "qx" or finite[-1] != finite.max() or finite[-1] not in (100, 1000, 100_000):
-            raise question(
-                f"{column.label}: muchas tasas superan 1. ¿Por cuántas personas se expresan?",
-                f"{column.label}: many rates are above 1. Per how many people are they given?",
-                "per", [1, 100, 1000, 100_000],
-            )  # fmt: skip
+            raise question(wording("reading.which_base", label=column.label), "per", [1, 100, 1000, 100000])
         per = int(finite[-1])
     if per and per > 1:
-        request.note(
-            f"{column.label}: las tasas vienen por {per:,} y se dividieron entre esa cifra.",
-            f"{column.label}: the rates are per {per:,} and were divided by that.",
-        )
+        request.notes.append(wording("reading.rates_divided", label=column.label, per=per))
     return values / (per or 1)
 
 
@@ -128,20 +105,22 @@ def without_impossible(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     wild = (value < 0) | (value > 1e15)
     if np.any(wild) and np.any(wild := wild & ~np.isin(quantity, list(_RANGES))):
         first = frame[wild].iloc[0]
-        raise InputError(
-            f"{first['value']:g} es negativo o desmesurado. Corrija la celda.",
-            f"{first['value']:g} is negative or absurdly large. Correct the cell.",
-        ).within(place(first["row"], first["column"]))
+        raise refusal("reading.value_absurd", first=first["value"]).within(place(first["row"], first["column"]))
     keep = np.ones(len(frame), dtype=bool)
     for name in frame["quantity"].unique():
         low, high = _RANGES.get(name, (0, np.inf))
         if np.any(bad := (quantity == name) & ((value < low) | (value > high))):
             keep &= ~bad
             rows, count, example = listing(frame["row"][bad].unique() + 1), int(bad.sum()), amount(value[bad][0])
-            request.note(
-                f"No se usaron {count} valores de {name} fuera de {low} a {high}, como {example} (filas {rows}). Una "
-                "hoja de cálculo pudo convertir 1.00000 en 100.000; corríjalos en el archivo.",
-                f"{count} values of {name} outside {low} to {high}, such as {example}, were not used (rows {rows}). A "
-                "spreadsheet may have turned 1.00000 into 100.000; correct them in the file.",
+            request.notes.append(
+                wording(
+                    "reading.values_out_of_range",
+                    count=count,
+                    name=name,
+                    low=low,
+                    high=high,
+                    example=example,
+                    rows=rows,
+                )
             )
     return frame[keep]

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from vitalicia.data.reading.labels import SEX_WORDS, words
 from vitalicia.data.reading.request import FIRST_YEAR, LAST_YEAR
-from vitalicia.words import fold
+from vitalicia.messages.words import fold
 
 _JOINERS = r"de|del|la|las|los|el|en|por|y|e|a|al|o|do|da|of|in|by|the|at|and|per"
 _JOINERS_ONLY = re.compile(rf"\b({_JOINERS})\b")
@@ -72,7 +72,7 @@ _SCALES = {
 
 
 @dataclass(frozen=True)
-class Heading:
+class HeaderMeaning:
     """The parts of a value column's header. `rest` is what was not understood, such as `low` in `Deaths_Low`."""
 
     quantity: str | None = None
@@ -112,7 +112,7 @@ def scale_of(text: str) -> int | None:
 
 
 @lru_cache(maxsize=4096)
-def heading_of(header: str) -> Heading:
+def heading_of(header: str) -> HeaderMeaning:
     text = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|\(\d\d?\)|(?<=[a-zs])[¹²³]", " ", header[:200]))
     symbol = None
     if match := _SYMBOL.search(text):
@@ -135,4 +135,4 @@ def heading_of(header: str) -> Heading:
     rest = " ".join(_FILLERS.sub(" ", text).split())
     year = int(rest) if re.fullmatch("[0-9]{4}", rest) and FIRST_YEAR <= int(rest) <= LAST_YEAR else None
     quantity = quantities[0] if quantities else None
-    return Heading(quantity, symbol, "unknown" if unknown else sex, year, "" if year else rest, derived)
+    return HeaderMeaning(quantity, symbol, "unknown" if unknown else sex, year, "" if year else rest, derived)

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.reading.frames import group_has, group_ids, group_sums, is_count, others, summed
 from vitalicia.data.reading.labels import BARE, INFANT
 from vitalicia.data.reading.request import Request
+from vitalicia.messages import wording
+from vitalicia.results.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,10 +62,7 @@ def with_widths(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     last = bare & (age == starts[-1]) & (width == 1)
     if starts[-1] >= 80 and last.any() and _piles_up(frame, starts[-1]):
         width[last] = np.inf
-        request.note(
-            f"La edad {starts[-1]:.0f} acumula más que la anterior y se leyó como «{starts[-1]:.0f} y más».",
-            f"Age {starts[-1]:.0f} holds more than the one before, and was read as “{starts[-1]:.0f} and over”.",
-        )
+        request.notes.append(wording("reading.read_as_open", last_starts=starts[-1]))
     return frame.assign(width=width)
 
 

@@ -8,14 +8,14 @@ import zipfile
 from collections import defaultdict
 from typing import Any
 
-from vitalicia.a1 import column_letters, column_number
+from vitalicia.data.column_letters import column_letters, column_number
 from vitalicia.data.reading import limits
 from vitalicia.data.reading.error_cells import error_cells, ods_cells, sheet_chunks
 from vitalicia.data.reading.grid import Grid
 from vitalicia.data.reading.markup import damaged
 from vitalicia.data.reading.request import Request, question
-from vitalicia.messages import InputError, listing
-from vitalicia.words import fold
+from vitalicia.messages import InputError, Text, listing, refusal, wording
+from vitalicia.messages.words import fold
 
 OLD_WORKBOOK_SHEETS = ("datos_total", "datos_estados")
 _FILLED_CELL = re.compile(rb"""\br=["']([A-Za-z]{1,7})([0-9]{1,10})["'][^<>]*(?<!/)>""")
@@ -30,7 +30,7 @@ def choose_sheets(names: list[str], wanted: str) -> list[str]:
     chosen = [name for name in names if name == wanted] or [name for name in names if fold(name) == fold(wanted)]
     chosen = chosen or [name for number, name in enumerate(names, 1) if str(number) == wanted]
     if not chosen:
-        raise question(f"no hay ninguna hoja «{wanted}».", f"there is no sheet “{wanted}”.", "sheet", names)
+        raise question(Text(f"no hay ninguna hoja «{wanted}».", f"there is no sheet “{wanted}”."), "sheet", names)
     return chosen[:1]
 
 
@@ -49,10 +49,7 @@ def workbook_grids(data: bytes, request: Request, wanted: str | None) -> list[Gr
             names = old
         elif hidden := [sheet.name for sheet in sheets if sheet.visible != calamine.SheetVisibleEnum.Visible]:
             names = [name for name in names if name not in hidden]
-            request.note(
-                f"No se leyeron las hojas ocultas: {listing(hidden)}. Pida una con --sheet.",
-                f"Hidden sheets were not read: {listing(hidden)}. Ask for one with --sheet.",
-            )
+            request.assume(["sheet"], wording("reading.hidden_sheets", hidden=listing(hidden)))
         grids, cells, errors = [], 0, _errors(data, book.sheet_names, request)
         for name in names:
             sheet = book.get_sheet_by_name(name)
@@ -66,10 +63,7 @@ def workbook_grids(data: bytes, request: Request, wanted: str | None) -> list[Gr
         raise
     except BaseException as error:  # a panic in calamine's Rust is not an Exception
         if isinstance(error, calamine.PasswordError) or "EncryptedPackage".encode("utf-16-le") in data:
-            raise InputError(
-                "el libro tiene contraseña. Guarde una copia sin ella.",
-                "the workbook has a password. Save a copy without one.",
-            ) from None
+            raise refusal("reading.password") from None
         raise damaged(str(error)[:80]) from None
 
 
@@ -83,11 +77,7 @@ def _errors(data: bytes, sheets: list[str], request: Request) -> dict[str, list[
         raise
     except Exception:
         # The libraries that find them refuse some files that calamine reads.
-        request.note(
-            "No se pudo comprobar si el libro tiene valores de error, que se leerían como celdas vacías. Guárdelo de "
-            "nuevo como xlsx.",
-            "The workbook could not be checked for error values, which would be read as blanks. Save it again as xlsx.",
-        )
+        request.notes.append(wording("reading.errors_unchecked"))
     return found
 
 
@@ -97,10 +87,7 @@ def _mark_missing(rows: list[list[Any]], errors: list[tuple[int, int]], sheet: s
             rows[row][column] = "NA"
     if errors:
         cells = listing(f"{column_letters(column)}{row + 1}" for row, column in errors)
-        request.note(
-            f"La hoja «{sheet}» tiene valores de error, que se toman como datos faltantes: {cells}. Corríjalos.",
-            f"Sheet “{sheet}” has error values, which are taken as missing: {cells}. Mend them.",
-        )
+        request.notes.append(wording("reading.error_values", sheet=sheet, cells=cells))
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:

@@ -12,16 +12,16 @@ import numpy as np
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.counts import KEYS
 from vitalicia.data.reading.context import from_titles
-from vitalicia.data.reading.frames import Table, make_frame
+from vitalicia.data.reading.frames import FoundValues, make_frame
 from vitalicia.data.reading.labels import UNKNOWN
 from vitalicia.data.reading.markup import damaged
 from vitalicia.data.reading.request import FIRST_YEAR, LAST_YEAR, Request, question
 from vitalicia.data.reading.values import without_impossible
 from vitalicia.data.reading.widths import widths_of
-from vitalicia.messages import InputError
+from vitalicia.messages import Text, refusal, wording
 
 
-def xtbml_table(root: Element, request: Request) -> Table:
+def xtbml_table(root: Element, request: Request) -> FoundValues:
     """Rates by age, or by age and year. Sub-tables that continue each other's ages are one table."""
     name, kind = (root.findtext(f".//{tag}") or "" for tag in ("TableName", "ContentType"))
     if re.search("projection|improvement", kind, re.IGNORECASE):
@@ -29,26 +29,16 @@ def xtbml_table(root: Element, request: Request) -> Table:
     elif not kind or re.search("mortality|life|cso|cet|annuit|ad&d|adb", kind, re.IGNORECASE) or request.quantity:
         quantity = request.quantity if request.quantity in ("mx", "lx") else "qx"
     else:
-        raise InputError(
-            f"la tabla es de «{kind}», no de mortalidad. Si aun así quiere leerla, use --quantity qx.",
-            f"the table is of “{kind}”, not of mortality. To read it even so, use --quantity qx.",
-        )
+        raise refusal("reading.not_mortality", kind=kind)
     parts = root.findall("Table")
     try:
         readable = {str(n): rates for n, part in enumerate(parts, 1) if (rates := list(_rates(part)))}
     except (ValueError, OverflowError):
         raise damaged("XTbML") from None
     if not readable:
-        raise InputError(
-            "solo se leen tablas por edad, o por edad y año; esta es selecta o no tiene tasas. Use su tabla última.",
-            "only tables by age, or by age and year, are read; this one is select or has no rates. Use its ultimate "
-            "table.",
-        )
+        raise refusal("reading.other_axes")
     if len(readable) < len(parts):
-        request.note(
-            "Solo se leyeron las tasas por edad alcanzada (últimas), no las selectas.",
-            "Only the rates by attained age (ultimate) were read, not the select ones.",
-        )
+        request.notes.append(wording("reading.ultimate_only"))
     rates = readable.get(request.table or "") or [rate for part in readable.values() for rate in part]
     year, age, value = np.array(rates).T
     starts = np.unique(age)
@@ -60,8 +50,8 @@ def xtbml_table(root: Element, request: Request) -> Table:
     if frame.duplicated(KEYS).any():
         if len(readable) == 1 or request.table in readable:
             raise damaged("XTbML")
-        raise question("el archivo trae varias tablas.", "the file holds several tables.", "table", readable)
-    return Table(without_impossible(frame.assign(row=np.arange(len(frame))), request), title=name)
+        raise question(Text("el archivo trae varias tablas.", "the file holds several tables."), "table", readable)
+    return FoundValues(without_impossible(frame.assign(row=np.arange(len(frame))), request), title=name)
 
 
 def _rates(table: Element) -> Iterator[tuple[float, float, float]]:

@@ -7,15 +7,15 @@ from collections import deque
 from typing import Any
 
 from vitalicia import __version__
+from vitalicia.files.user_settings import saved_language
 from vitalicia.hosts.calc.pipes import Pipes
 from vitalicia.hosts.calc.values import from_calc, to_calc
 from vitalicia.hosts.dispatch import Outcome, answer
-from vitalicia.settings import saved_language
 
 _SLOW = 0.1  # seconds
 
 
-class Cells:
+class CellServer:
     """Answers cells. A range is sent once, into a numbered slot, and then named by its slot."""
 
     def __init__(self) -> None:
@@ -56,7 +56,7 @@ class Cells:
 
 def serve(pipes: Pipes) -> None:
     """Answer until LibreOffice closes the pipe."""
-    cells = Cells()
+    cells = CellServer()
     while True:
         request, *details = pipes.receive()
         if request == "call":

@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from vitalicia.files.user_settings import user_folder
 from vitalicia.hosts.calc import names, system_python
 from vitalicia.hosts.calc.extension import DECLARED, FILE_NAME, build, contents, engine_command
 from vitalicia.hosts.findings import Finding
 from vitalicia.messages import InputError, Text
-from vitalicia.settings import user_folder
 
 _PATIENCE = 180  # seconds
 

@@ -4,8 +4,8 @@ import os
 import sys
 from pathlib import Path
 
-from vitalicia.failures import describe_failure
 from vitalicia.hosts.excel.launch import conda_folders
+from vitalicia.messages.failures import describe_failure
 
 
 def main(class_id: str) -> None:

@@ -13,7 +13,7 @@ from vitalicia.hosts.excel.export import save_values
 from vitalicia.hosts.excel.library import macro, refusals
 from vitalicia.hosts.excel.values import from_excel
 from vitalicia.messages import InputError, Language, Text, announce
-from vitalicia.words import fold
+from vitalicia.messages.words import fold
 from vitalicia.workbooks.sheet import Sheet
 
 _WARNING, _INFORMATION, _YES_NO_DEFAULT_NO, _YES = 0x30, 0x40, 0x134, 6

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
+from vitalicia.files.user_settings import user_folder
 from vitalicia.messages import Language, system_language
-from vitalicia.settings import user_folder
 
 ADDIN_NAME = "Vitalicia.xlam"
 # -E ignores PYTHONPATH and -P the current folder, which is often a workbook's. -I would also hide `pip --user`.

@@ -6,11 +6,11 @@ import gc
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from vitalicia.files.user_settings import saved_language
 from vitalicia.formulas import FORMULAS
 from vitalicia.hosts.dispatch import answer
 from vitalicia.hosts.excel.library import attach, load_xlwings
 from vitalicia.hosts.excel.values import from_excel, to_excel
-from vitalicia.settings import saved_language
 
 xlwings = load_xlwings()
 

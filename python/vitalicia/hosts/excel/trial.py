@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from vitalicia.failures import describe_failure
+from vitalicia.files.user_settings import saved_language
 from vitalicia.formulas import FORMULAS
 from vitalicia.formulas.cells import grid, is_range
 from vitalicia.hosts.excel.host import ExcelHost
 from vitalicia.hosts.excel.library import if_possible, load_xlwings, macro, refusals
 from vitalicia.hosts.findings import Finding
 from vitalicia.messages import InputError, Text, collect_notes, use_language
-from vitalicia.settings import saved_language
+from vitalicia.messages.failures import describe_failure
 from vitalicia.workbooks.sheet import Ref, Sheet, call
 
 TRIED = ("QX_TABLE", "WH_SMOOTH", "LEE_CARTER_FORECAST", "ANNUITY_AX")

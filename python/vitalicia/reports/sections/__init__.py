@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 
 from vitalicia.reports.blocks import Block
 from vitalicia.reports.sections import closing, data, forecast, methods, table, valuation
-from vitalicia.reports.sections.common import Context
+from vitalicia.reports.sections.common import NoteInputs
 from vitalicia.reports.sections.summary import summary
 
-SECTIONS: dict[str, Callable[[Context], Iterable[Block]]] = {
+SECTIONS: dict[str, Callable[[NoteInputs], Iterable[Block]]] = {
     "summary": summary,
     "data": data.sources,
     "quality": data.quality,
@@ -24,4 +24,4 @@ SECTIONS: dict[str, Callable[[Context], Iterable[Block]]] = {
     "audit": closing.audit_trail,
 }
 
-__all__ = ["SECTIONS", "Context"]
+__all__ = ["SECTIONS", "NoteInputs"]

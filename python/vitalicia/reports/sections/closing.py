@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from vitalicia.data.prepare import period
 from vitalicia.forecast.history import ENOUGH_YEARS
 from vitalicia.reports.audit import RECORD, STUDY_FOLDER, software
 from vitalicia.reports.blocks import Block, Bullets, Column, Paragraph, Signing, Table, say
 from vitalicia.reports.results import Results
 from vitalicia.reports.schema import settings_of, toml_value
 from vitalicia.reports.sections import common, forecast, valuation
-from vitalicia.reports.sections.common import Context, grouped
+from vitalicia.reports.sections.common import NoteInputs, grouped
+from vitalicia.results import period
 
 _ADULT = 20
 
 
-def limitations(context: Context) -> Iterator[Block]:
+def limitations(context: NoteInputs) -> Iterator[Block]:
     results = context.results
     found = {
         sex: [
@@ -99,7 +99,7 @@ def _general(results: Results) -> Iterator[str]:
     )
 
 
-def signature(context: Context) -> Iterator[Block]:
+def signature(context: NoteInputs) -> Iterator[Block]:
     signing = context.results.study.signature
     yield Signing(
         [
@@ -113,7 +113,7 @@ def signature(context: Context) -> Iterator[Block]:
     )
 
 
-def audit_trail(context: Context) -> Iterator[Block]:
+def audit_trail(context: NoteInputs) -> Iterator[Block]:
     study, versions = context.results.study, software()
     made = "Vitalicia {vitalicia} (Python {python}, NumPy {numpy}, SciPy {scipy})".format(**versions)
     yield Paragraph(

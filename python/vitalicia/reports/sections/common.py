@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from vitalicia.data.extract import SEX_NAMES
 from vitalicia.data.quality import Check
 from vitalicia.graduation.verdicts import TEST_NAMES
 from vitalicia.messages import Text
+from vitalicia.messages.words import SEX_NAMES, capital
 from vitalicia.reports.basis import Basis
 from vitalicia.reports.blocks import Block, Bullets, Column, Heading, joined, say, shown
 from vitalicia.reports.results import Results
-from vitalicia.words import capital
 from vitalicia.workbooks import style
 
 AGE, YEAR = Text("Edad", "Age"), Text("Año", "Year")
@@ -23,7 +22,7 @@ SEX_COLORS = {"male": style.NAVY, "female": style.RUST, "total": style.TEAL}
 
 
 @dataclass(frozen=True)
-class Context:
+class NoteInputs:
     """`files` holds the size and SHA-256 of the study and of each file that it names."""
 
     results: Results

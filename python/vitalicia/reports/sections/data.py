@@ -7,16 +7,16 @@ from collections.abc import Iterator
 from vitalicia.data.catalogue import ADDITIVE
 from vitalicia.data.counts import Counts
 from vitalicia.data.extract import quantity_name
-from vitalicia.data.prepare import period
 from vitalicia.data.quality import VERDICTS, Check
+from vitalicia.messages.words import capital
 from vitalicia.reports.blocks import Block, Bullets, Column, Heading, Paragraph, Table, Tone, joined, say, shown
-from vitalicia.reports.sections.common import Context, Row, by_sex, check_name, grouped, remedy, sex_title
-from vitalicia.words import capital
+from vitalicia.reports.sections.common import NoteInputs, Row, by_sex, check_name, grouped, remedy, sex_title
+from vitalicia.results import period
 
 _WORST_FIRST = ("poor", "caution", "good", "unknown")
 
 
-def sources(context: Context) -> Iterator[Block]:
+def sources(context: NoteInputs) -> Iterator[Block]:
     results = context.results
     study, read = results.study, (*results.sources.inputs, *results.sources.tables)
     entries = (*study.inputs, *study.tables)
@@ -74,7 +74,7 @@ def _contents(counts: Counts) -> str:
     return "\n".join(lines) if len(lines) < 5 else ", ".join(line.partition(",")[0] for line in lines)
 
 
-def quality(context: Context) -> Iterator[Block]:
+def quality(context: NoteInputs) -> Iterator[Block]:
     checks = {
         sex: {one.key: one for one in basis.checks} for sex, basis in context.results.bases.items() if basis.checks
     }

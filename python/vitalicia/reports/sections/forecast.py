@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.data.prepare import period
 from vitalicia.forecast.auto import AutoFit
 from vitalicia.forecast.structure import PASSING_KEPT
 from vitalicia.messages import Text, listing
@@ -16,8 +15,8 @@ from vitalicia.reports.blocks import (
     Bullets,
     Column,
     Curve,
+    Equation,
     Figure,
-    Formula,
     Heading,
     Panel,
     Paragraph,
@@ -32,7 +31,7 @@ from vitalicia.reports.results import Results
 from vitalicia.reports.sections.common import (
     WARNINGS,
     YEAR,
-    Context,
+    NoteInputs,
     Row,
     by_sex,
     expectancy_label,
@@ -43,6 +42,7 @@ from vitalicia.reports.sections.common import (
     sex_title,
 )
 from vitalicia.reports.study import Forecasting
+from vitalicia.results import period
 from vitalicia.workbooks import style
 
 # An interval that holds this much less than it claims has failed its back-test.
@@ -117,7 +117,7 @@ def backtest_warning(results: Results, sex: str) -> Iterator[str]:
         )
 
 
-def forecast(context: Context) -> Iterator[Block]:
+def forecast(context: NoteInputs) -> Iterator[Block]:
     results, chosen = context.results, context.results.study.forecast
     if not chosen:
         return
@@ -159,7 +159,7 @@ def _model(outlook: Outlook, chosen: Forecasting) -> Iterator[Block]:
                 "Today's pace of improvement fades towards the long-run pace:",
             )
         )
-        yield Formula(
+        yield Equation(
             "ln m_(x, T + h) = ln m_(x, T) - h r_x - (p_x - r_x) (1 - rho^h)/(1 - rho) + g_(x, h).",
             "ln m(x, T+h) = ln m(x, T) − h rx − (px − rx)(1 − ρ^h)/(1 − ρ) + g(x, h)",
         )
@@ -183,7 +183,7 @@ def _model(outlook: Outlook, chosen: Forecasting) -> Iterator[Block]:
     if terms:
         left = ('op("logit") q_(x, t)', "logit q(x, t)") if made.link == "logit" else ("ln m_(x, t)", "ln m(x, t)")
         math, plain = (left[at] + " = " + "".join(term[at] for term in terms) for at in (0, 1))
-        yield Formula(math + ".", plain)
+        yield Equation(math + ".", plain)
     series = chosen.series or ("arima" if chosen.model.startswith("hu") else "random_walk")
     process = {
         "random_walk": say("una caminata aleatoria con deriva", "a random walk with drift"),

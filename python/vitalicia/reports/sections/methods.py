@@ -8,11 +8,11 @@ from typing import Any
 
 from vitalicia.graduation.laws import LAWS
 from vitalicia.messages import Text
-from vitalicia.reports.blocks import Block, Column, Formula, Heading, Paragraph, Prose, Table, say, shown
+from vitalicia.reports.blocks import Block, Column, Equation, Heading, Paragraph, Prose, Table, say, shown
 from vitalicia.reports.results import Results
 from vitalicia.reports.sections.common import (
     WARNINGS,
-    Context,
+    NoteInputs,
     Row,
     by_sex,
     expectancy_label,
@@ -42,11 +42,11 @@ CLOSURE_NAMES = {
     "reference_scaled": Text("una tabla de referencia escalada", "a scaled reference table"),
 }
 _CLOSURE_FORMULAS = {
-    "kannisto": Formula("ln m_x/(1 - m_x) = a + b (x - x_0)", "ln(mx / (1 − mx)) = a + b (x − x0)"),
-    "coale_kisker": Formula(
+    "kannisto": Equation("ln m_x/(1 - m_x) = a + b (x - x_0)", "ln(mx / (1 − mx)) = a + b (x − x0)"),
+    "coale_kisker": Equation(
         "ln m_x = a + b (x - x_0) + s/2 (x - x_0) (x - x_0 + 1)", "ln mx = a + b (x − x0) + s (x − x0)(x − x0 + 1) / 2"
     ),
-    "denuit_goderniaux": Formula("ln q_x = c (130 - x)^2", "ln qx = c (130 − x)²"),
+    "denuit_goderniaux": Equation("ln q_x = c (130 - x)^2", "ln qx = c (130 − x)²"),
 }
 _CLOSURE_PARAMETERS = {
     "fit_from": Text("Primera edad del ajuste", "First age fitted"),
@@ -71,7 +71,7 @@ def graduation_name(method: str) -> str:
     return say(f"la ley de {name}", f"the {name} law")
 
 
-def methods(context: Context) -> Iterator[Block]:
+def methods(context: NoteInputs) -> Iterator[Block]:
     results = context.results
     first = next(iter(results.bases.values()))
     if first.counts:
@@ -113,7 +113,7 @@ def _smoother(results: Results) -> Iterator[Block]:
         "auto": (f"sum_x w_x (Delta^{z} ln m_x)^2", f"Σ wx (Δ^{z} ln mx)²"),
         "spline": (f"sum_j w_j (Delta^{z} beta_j)^2", f"Σ wj (Δ^{z} βj)²"),
     }.get(chosen.method, (f"sum_x (Delta^{z} ln m_x)^2", f"Σ (Δ^{z} ln mx)²"))
-    yield Formula(f"{fit[0]} + lambda {penalty[0]}.", f"{fit[1]} + λ {penalty[1]}")
+    yield Equation(f"{fit[0]} + lambda {penalty[0]}.", f"{fit[1]} + λ {penalty[1]}")
     words = say(
         f"El primer término mide el ajuste a los datos y el segundo, la aspereza, con diferencias de orden {z}. ",
         f"The first term measures the fit to the data, and the second roughness, by differences of order {z}. ",
@@ -160,7 +160,7 @@ def _law(method: str) -> Iterator[Block]:
         .replace(", r =", ", quad r =")
         .replace("ln(x/F)^2", "ln^2 (x slash F)")
     )
-    yield Formula(math + ".", formula.replace("mu", "μ").replace("omega", "ω"))
+    yield Equation(math + ".", formula.replace("mu", "μ").replace("omega", "ω"))
     if kostaki:
         yield Prose(
             say("Después de la edad $F$ se usa $K$ en lugar de $E$.", "Above age $F$, $K$ takes the place of $E$.")
@@ -219,7 +219,7 @@ def _closure(results: Results) -> Iterator[Block]:
         yield Prose(
             lead + say(" La curva se ajusta a las edades anteriores:", " The curve is fitted to the ages before it:")
         )
-        yield Formula(_CLOSURE_FORMULAS[method].math + ".", _CLOSURE_FORMULAS[method].plain)
+        yield Equation(_CLOSURE_FORMULAS[method].math + ".", _CLOSURE_FORMULAS[method].plain)
     else:
         yield Prose(lead)
         yield Paragraph(say("Tabla de referencia: ", "Reference table: ") + f"{results.study.closure.reference}.")
@@ -258,7 +258,7 @@ def _life_table(results: Results) -> Iterator[Block]:
     lived = ("L_x = n (l_x + l_(x + n))/2", "Lx = n (lx + l(x+n)) / 2")
     if chosen.method != "vba" or first.closure:
         lived = ("L_x = n l_(x + n) + alpha_x d_x", "Lx = n l(x+n) + αx dx")
-    yield Formula(
+    yield Equation(
         f"q_x = (n m_x)/(1 + (n - alpha_x) m_x), quad d_x = l_x q_x, quad {lived[0]}, quad e_x = 1/l_x sum_(y >= x) "
         "L_y.",
         f"qx = n mx / (1 + (n − αx) mx),   dx = lx qx,   {lived[1]},   ex = Σ Ly / lx (y ≥ x)",

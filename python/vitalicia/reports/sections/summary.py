@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from vitalicia.data.extract import SEX_NAMES
+from vitalicia.messages.words import SEX_NAMES, capital
 from vitalicia.reports.blocks import Block, Bullets, Curve, Figure, Heading, Panel, Paragraph, Table, joined, say, shown
 from vitalicia.reports.results import Results, headline_ages
 from vitalicia.reports.sections import common, forecast, methods, valuation
-from vitalicia.reports.sections.common import AGE, SEX_COLORS, Context, Row, by_sex, grouped, percent, sex_title
-from vitalicia.words import capital
+from vitalicia.reports.sections.common import AGE, SEX_COLORS, NoteInputs, Row, by_sex, grouped, percent, sex_title
 
 _MOST_PRODUCTS, _LINE = 3, 110
 
 
-def summary(context: Context) -> Iterator[Block]:
+def summary(context: NoteInputs) -> Iterator[Block]:
     results = context.results
     yield Paragraph(_what_was_made(results))
     yield Table("", by_sex(say("Resultados principales", "Main results"), results.bases, _figures(results)))

@@ -6,18 +6,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vitalicia.data.extract import SEX_NAMES
 from vitalicia.graduation.fit_tests import FitTests
 from vitalicia.graduation.result import Graduation
 from vitalicia.graduation.verdicts import TEST_NAMES
+from vitalicia.messages.words import SEX_NAMES, capital
 from vitalicia.reports.basis import Basis
 from vitalicia.reports.blocks import (
     Block,
     Bullets,
     Column,
     Curve,
+    Equation,
     Figure,
-    Formula,
     Panel,
     Paragraph,
     Prose,
@@ -32,21 +32,20 @@ from vitalicia.reports.results import Columns, Results
 from vitalicia.reports.sections.common import (
     AGE,
     WARNINGS,
-    Context,
+    NoteInputs,
     grouped,
     percent,
     remarks,
     sex_title,
     tests_outcome,
 )
-from vitalicia.words import capital
 from vitalicia.workbooks import style
 
 _SMALLEST_P = 0.0001
 _COMPARED_AGES = (20, 30, 40, 50, 60, 65, 70, 80, 90)
 
 
-def tests(context: Context) -> Iterator[Block]:
+def tests(context: NoteInputs) -> Iterator[Block]:
     bases = context.results.bases
     fitted = {sex: (basis.graduation, basis.tests) for sex, basis in bases.items() if basis.graduation and basis.tests}
     if not fitted:
@@ -126,7 +125,7 @@ def _tests_table(sex: str, found: FitTests) -> Table:
     )
 
 
-def life_tables(context: Context) -> Iterator[Block]:
+def life_tables(context: NoteInputs) -> Iterator[Block]:
     results = context.results
     rate, first = percent(results.study.rate), next(iter(results.bases.values()))
     if f"commutation_{first.sex}" in results.tables:
@@ -144,7 +143,7 @@ def life_tables(context: Context) -> Iterator[Block]:
                 + words
             )
         yield Prose(words)
-        yield Formula(
+        yield Equation(
             "D_x = v^x l_x, quad N_x = sum_(y >= x) D_y, quad S_x = sum_(y >= x) N_y, quad C_x = v^(x + 1) d_x, quad "
             "M_x = sum_(y >= x) C_y, quad R_x = sum_(y >= x) M_y.",
             "Dx = v^x lx,   Nx = Σ Dy,   Sx = Σ Ny,   Cx = v^(x+1) dx,   Mx = Σ Cy,   Rx = Σ My   (y ≥ x)",
@@ -183,7 +182,7 @@ def _places(column: list[float], digits: int) -> int:
     return min(max(digits - len(f"{max(column):.0f}"), 0), 8)
 
 
-def comparison(context: Context) -> Iterator[Block]:
+def comparison(context: NoteInputs) -> Iterator[Block]:
     results = context.results
     if not results.comparisons:
         return

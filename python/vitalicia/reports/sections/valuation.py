@@ -5,15 +5,15 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator
 
-from vitalicia.data.extract import SEX_NAMES
 from vitalicia.messages import Text
+from vitalicia.messages.words import SEX_NAMES
 from vitalicia.reports.blocks import (
     Block,
     Bullets,
     Column,
     Curve,
+    Equation,
     Figure,
-    Formula,
     Heading,
     Panel,
     Paragraph,
@@ -25,7 +25,7 @@ from vitalicia.reports.blocks import (
 )
 from vitalicia.reports.pricing import MORTALITY_STEP, RATE_STEP, Priced
 from vitalicia.reports.results import Results
-from vitalicia.reports.sections.common import AGE, WARNINGS, Context, percent, remarks
+from vitalicia.reports.sections.common import AGE, WARNINGS, NoteInputs, percent, remarks
 from vitalicia.reports.study import Product, Risk
 from vitalicia.workbooks import style
 
@@ -117,7 +117,7 @@ def static_warning(results: Results) -> Iterator[str]:
         )
 
 
-def values(context: Context) -> Iterator[Block]:
+def values(context: NoteInputs) -> Iterator[Block]:
     results = context.results
     grids = {sex: results.tables[f"annuities_{sex}"] for sex in results.bases if f"annuities_{sex}" in results.tables}
     if not (results.study.interest or results.products):
@@ -133,7 +133,7 @@ def values(context: Context) -> Iterator[Block]:
             "age:",
         )
     )
-    yield Formula(
+    yield Equation(
         "a_x = N_(x + 1)/D_x, quad dot.double(a)_x = 1 + a_x, quad dot.double(a)_x^((m)) = 1/m sum_(k >= 0) v^(k "
         "slash m) l_(x + k slash m)/l_x, quad A_x = M_x/D_x.",
         "ax = N(x+1) / Dx,   äx = 1 + ax,   äx(m) = (1/m) Σ v^(k/m) l(x + k/m) / lx,   Ax = Mx / Dx",
@@ -207,7 +207,7 @@ def _change(new: float, old: float) -> float | None:
     return new / old - 1 if old else None
 
 
-def risk(context: Context) -> Iterator[Block]:
+def risk(context: NoteInputs) -> Iterator[Block]:
     results = context.results
     named = [(product_name(one.product, number), one) for number, one in enumerate(results.products, 1)]
     improved = [(name, one.improvement) for name, one in named if one.improvement]

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
-from vitalicia.messages import InputError, Text
-from vitalicia.tables.given import TableLike, as_table
+from vitalicia.messages import Text, refusal
+from vitalicia.results.arrays import Floats
+from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.survival import Mortality
 from vitalicia.valuation.experience.exposure import Experience
 
@@ -23,10 +23,7 @@ _FIGURES = ("actual", "expected", "ratio", "lower", "upper", "credibility", "cre
 def expected_force(experience: Experience, table: Mortality, year: float | None) -> tuple[Floats, tuple[Text, ...]]:
     """−ln(1 − q) at each age, which turns central exposure into expected deaths; 2 in a table's last year."""
     if not (experience.ages.is_single and not experience.ages.is_open):
-        raise InputError(
-            "experience: hacen falta edades simples, sin grupo abierto. Desagréguelas con SPLIT_AGES.",
-            "experience: single ages are needed, with no open group. Split them with SPLIT_AGES.",
-        )
+        raise refusal("valuation.experience_single_ages")
     ages = experience.ages.start.astype(float)
     notes = table.check(ages, 1.0, year, _ULTIMATE, name="experience")
     qx = table.rates_ahead(ages, year, _ULTIMATE)[:, 0]
@@ -49,10 +46,7 @@ def actual_against_expected(
     """
     table = as_table(table)
     if not (0.5 <= level < 1 and full_credibility >= 1 and band >= 1):
-        raise InputError(
-            "level debe estar entre 0.5 y 1, y band y full_credibility deben ser al menos 1.",
-            "level must lie between 0.5 and 1, and band and full_credibility must be at least 1.",
-        )
+        raise refusal("valuation.credibility_options")
     force, notes = expected_force(experience, table, year)
     ages = experience.ages.start
     firsts = np.flatnonzero(np.diff(ages // band, prepend=-1))

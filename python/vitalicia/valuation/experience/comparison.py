@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
-from vitalicia.messages import InputError, announce
-from vitalicia.tables.given import TableLike, as_table
+from vitalicia.messages import announce, refusal
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Floats
+from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.measures import life_expectancy
 from vitalicia.tables.survival import Mortality
 from vitalicia.valuation.annuities import annuity
 from vitalicia.valuation.insurances import insurance
 from vitalicia.valuation.interest import Interest
-from vitalicia.words import Options
 
 FACTOR_SHAPES = Options({"flat": ["plano", "constante"], "linear": ["lineal"]})
 _OLDEST_COMPARED = 110
@@ -25,10 +25,7 @@ def _shared_ages(table: Mortality, reference: Mortality, first: int = 0, last: i
     ends = (one.end_notes_age or one.last_age for one in (table, reference))
     ages = np.arange(max(table.first_age, reference.first_age, first), min(*ends, last + 1), dtype=float)
     if not len(ages):
-        raise InputError(
-            "Las dos tablas no tienen edades en común en ese intervalo.",
-            "The two tables have no ages in common in that range.",
-        )
+        raise refusal("valuation.no_common_ages")
     return ages
 
 
@@ -77,10 +74,7 @@ def selection_factor(
     ages, ratios = ages[other > 1e-12], own[other > 1e-12] / other[other > 1e-12]
     linear = FACTOR_SHAPES(shape) == "linear"
     if len(ages) < 1 + linear:
-        raise InputError(
-            "reference: hacen falta más edades con q mayor que cero.",
-            "reference: more ages with a q above zero are needed.",
-        )
+        raise refusal("valuation.reference_too_short")
     slope, factor = np.polyfit(ages, ratios, 1) if linear else (0.0, ratios.mean())
     return {
         "factor": factor,

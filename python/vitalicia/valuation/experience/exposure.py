@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
-from vitalicia.framed import Framed
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats
 from vitalicia.valuation.experience.records import Observations
 
 AMOUNT_COLUMNS = ("deaths_amount", "exposure_amount", "exposure_amount_squared")

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.arrays import Flags, Floats
-from vitalicia.messages import InputError, Text, listing
+from vitalicia.messages import InputError, Text, listing, refusal, wording
+from vitalicia.messages.words import SEXES, Options
+from vitalicia.results.arrays import Flags, Floats
 from vitalicia.valuation import policy_cells as cells
 from vitalicia.valuation.policies import COLUMNS as POLICY_COLUMNS
 from vitalicia.valuation.policies import EARLIEST_DAY, LATEST_DAY
-from vitalicia.words import SEXES, Options
 
 COLUMNS = Options(
     {
@@ -147,10 +147,7 @@ def read_records(
     first, last = _window_day(start, "start", -math.inf), _window_day(end, "end", math.inf) + 1
     amount, kept = rows.amounts(decimal), rows.of_sex(SEXES(sex))
     if math.isinf(last) and np.isnan(left[kept & ~rows.bad]).any():
-        raise InputError(
-            "end: hay pólizas sin fecha de baja. Indique la fecha en que termina el estudio (--end).",
-            "end: some policies have no exit date. Give the date on which the study ends (--end).",
-        )
+        raise refusal("records.end_needed")
     rows.refuse(np.fmin(left, last) - born > OLDEST_LIFE * 365.25, "birth_date", _too_old())
     kept &= ~rows.bad
     born, entered, left, died = born[kept], entered[kept], left[kept], died[kept]
@@ -161,27 +158,16 @@ def read_records(
     seen = (leaves > opens) | died
     if not seen.any():
         reason = next((f" ({row}: " + why + ")" for row, why in rows.rejected().items()), Text("", ""))
-        raise InputError(
-            f"ninguna póliza válida estuvo expuesta en ese periodo. Revise las fechas y el sexo.{reason.es}",
-            f"no valid policy was exposed in that period. Check the dates and the sex.{reason.en}",
-        )
+        raise refusal("records.nobody_exposed", reason=reason)
     if outside := int((~seen).sum()):
-        notes.append(
-            Text(
-                f"Pólizas sin exposición en el periodo: {outside:,}.",
-                f"Policies with no exposure in the period: {outside:,}.",
-            )
-        )
+        notes.append(wording("records.unexposed", outside=outside))
     entry_age, exit_age = (exact_age(born[seen], day[seen]) for day in (opens, leaves))
     amount = None if amount is None else amount[kept][seen]
     return Observations(entry_age, exit_age, died[seen], amount, rows.rejected(), tuple(notes))
 
 
 def _too_old() -> Text:
-    return Text(
-        f"la persona pasaría de {OLDEST_LIFE} años. Revise las fechas.",
-        f"the life would be over {OLDEST_LIFE}. Check the dates.",
-    )
+    return wording("records.too_old", oldest_life=OLDEST_LIFE)
 
 
 def anniversary(days: Floats, years: Any) -> Floats:
@@ -293,7 +279,4 @@ def refuse_bad_rows(lives: Observations) -> None:
     if lives.rejected:
         row, why = next(iter(lives.rejected.items()))
         rows = listing(lives.rejected)
-        raise InputError(
-            f"hay filas con errores ({rows}). Fila {row}, {why.es} Corríjalas, o use skip_bad para omitirlas.",
-            f"some rows are bad ({rows}). Row {row}, {why.en} Mend them, or use skip_bad to leave them out.",
-        )
+        raise refusal("records.bad_rows", rows=rows, row=row, why=why)

@@ -11,7 +11,7 @@ from dataclasses import replace
 from vitalicia.messages import Text
 from vitalicia.workbooks import style
 from vitalicia.workbooks.template import layout, methods, open_group, smoothing
-from vitalicia.workbooks.template.book import Columns, Formula, Tab, area, first_of, quoted
+from vitalicia.workbooks.template.book import CellFormula, Columns, Tab, area, first_of, quoted
 from vitalicia.workbooks.template.data import AGE_ROWS, OLDEST_OPEN_AGE
 from vitalicia.workbooks.template.life_table import AGE, fill_ages
 from vitalicia.workbooks.template.lists import BASIS_NAMES, SEX_NAMES, TIMING_NAMES, number_in
@@ -38,8 +38,8 @@ def add_calculator(tab: Tab, working: layout.Working, table: Columns, smoothed: 
     layout.start(
         tab, Text("Renta vitalicia", "Life annuity (renta vitalicia)"), [270, 130, 28, 70, *[92] * 7], style.TEAL
     )
-    tab.put("A2", Formula("table_caption"), style.HINT)
-    panel = layout.Panel(tab, 4)
+    tab.put("A2", CellFormula("table_caption"), style.HINT)
+    panel = layout.SidePanel(tab, 4)
     _pension_inputs(panel)
     general, panel.checks = panel.checks, []
     _spouse_inputs(panel, "male" if sex == "female" else "female")
@@ -74,7 +74,7 @@ def add_calculator(tab: Tab, working: layout.Working, table: Columns, smoothed: 
     tab.page.fit_to_pages(1, 1)
 
 
-def _pension_inputs(panel: layout.Panel) -> None:
+def _pension_inputs(panel: layout.SidePanel) -> None:
     panel.section(Text("La renta", "The annuity"))
     panel.number(
         "interest_rate",
@@ -120,14 +120,14 @@ def _pension_inputs(panel: layout.Panel) -> None:
     )
 
 
-def _spouse_inputs(panel: layout.Panel, sex: str) -> None:
+def _spouse_inputs(panel: layout.SidePanel, sex: str) -> None:
     hint = Text("use años enteros, de 1 a 110.", "use whole years, from 1 to 110.")
     label = Text("Edad del cónyuge al retiro", "Spouse's age at that retirement")
     panel.number("spouse_age", label, EXAMPLE_AGE, (1, OLDEST_OPEN_AGE), hint, style.YEAR)
     panel.choice("spouse_sex", Text("Tabla del cónyuge", "Spouse's table"), SEX_NAMES[sex], "list_sexes")
 
 
-def _saving_inputs(panel: layout.Panel) -> None:
+def _saving_inputs(panel: layout.SidePanel) -> None:
     panel.gap()
     panel.section(Text("El ahorro", "The saving"))
     panel.number("current_age", Text("Edad actual", "Today's age"), 35, _AGES, _AGE_HINT, style.YEAR)
@@ -151,7 +151,7 @@ def _saving_inputs(panel: layout.Panel) -> None:
     panel.number("deposits_a_year", Text("Depósitos al año", "Deposits a year"), 12, _TIMES, _TIMES_HINT, style.YEAR)
 
 
-def _grid_inputs(panel: layout.Panel) -> None:
+def _grid_inputs(panel: layout.SidePanel) -> None:
     panel.gap()
     panel.section(Text("La sensibilidad", "The sensitivity grid"))
     hint = Text("use años enteros, de 1 a 10.", "use whole years, from 1 to 10.")
@@ -252,7 +252,7 @@ def _factors(tab: Tab, working: layout.Working) -> None:
     header = replace(style.HEADER, wrap=False)
     tab.put(area(_GRID_ROW - 1, _GRID_COLUMN - 1), AGE, header)
     for column, step in enumerate(_STEPS, _GRID_COLUMN):
-        rate = Formula(f'IF(grid_problem="",interest_rate{step:+}*rate_step,{layout.DASH})')
+        rate = CellFormula(f'IF(grid_problem="",interest_rate{step:+}*rate_step,{layout.DASH})')
         tab.put(area(_GRID_ROW - 1, column), rate, header.showing(style.PERCENT))
     for row, step in enumerate(_STEPS):
         _grid_row(tab, working, years, rates, row, step)
@@ -283,11 +283,11 @@ def _grid_row(tab: Tab, working: layout.Working, years: Columns, rates: Columns,
     rates.fill(f"factor_{row}", f'IF({valid}=1,{factor},"")')
     if not step:
         working.value("price_of_one", rates.spell(f"[factor_{row}@{_STEPS.index(0)}]", working.tab))
-    label = Formula(f'IF(AND(grid_problem="",{valid}=1),{age},{layout.DASH})')
+    label = CellFormula(f'IF(AND(grid_problem="",{valid}=1),{age},{layout.DASH})')
     tab.put(area(_GRID_ROW + row, _GRID_COLUMN - 1), label, replace(style.BODY, bold=True, color=style.NAVY))
     for column, across in enumerate(_STEPS):
         price = rates.spell(f"[factor_{row}@{column}]", tab)
-        balance = Formula(f'IF(AND(grid_problem="",{valid}=1),income*{price},{layout.DASH})')
+        balance = CellFormula(f'IF(AND(grid_problem="",{valid}=1),income*{price},{layout.DASH})')
         look = (style.BODY if step or across else style.RESULT).showing(style.WHOLE)
         tab.put(area(_GRID_ROW + row, _GRID_COLUMN + column), balance, look, shrink=True)
 
@@ -336,7 +336,7 @@ def _results(tab: Tab) -> None:
         look = style.RESULT.showing(style.RATE if name == "annuity_factor" else style.MONEY)
         look = replace(look, fill=style.TEAL, color=style.WHITE, size=13) if name == "balance_needed" else look
         tab.merge(f"D{row}:I{row}", label, layout.LABEL)
-        tab.merge(f"J{row}:K{row}", Formula(f'IF({problem}="",{formula},{layout.DASH})'), look, name)
+        tab.merge(f"J{row}:K{row}", CellFormula(f'IF({problem}="",{formula},{layout.DASH})'), look, name)
     tab.put(
         "D15",
         Text("Saldo necesario según la edad de retiro y la tasa", "Balance needed by retirement age and rate"),

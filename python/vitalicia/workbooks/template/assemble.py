@@ -7,8 +7,8 @@ from pathlib import Path
 
 from vitalicia.files import bundled, writing
 from vitalicia.messages import InputError, Language, Text, listing
+from vitalicia.messages.words import SEXES
 from vitalicia.tables.period import METHODS
-from vitalicia.words import SEXES
 from vitalicia.workbooks.sheet import Sheet, give_free_names
 from vitalicia.workbooks.template import annuity, cover, life_table, lists, paste_areas, series, smoothing, states
 from vitalicia.workbooks.template.book import Book

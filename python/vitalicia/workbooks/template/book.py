@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.a1 import column_letters
+from vitalicia.data.column_letters import column_letters
 from vitalicia.messages import Text
 from vitalicia.workbooks import style
 from vitalicia.workbooks.template.expression import Expression, Term, corners
@@ -25,7 +25,7 @@ Place = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Formula:
+class CellFormula:
     """As typed into the first cell that it fills, without the `=`. An `array` one has Ctrl+Shift+Enter."""
 
     text: str
@@ -80,7 +80,7 @@ class Tab:
     def __init__(self, book: Book, name: str) -> None:
         self.book, self.name, self.page = book, name, book.writer.add_worksheet(name)
         self.values: dict[Place, Any] = {}
-        self.formulas: dict[Place, tuple[Formula, int, int]] = {}
+        self.formulas: dict[Place, tuple[CellFormula, int, int]] = {}
         self.formats: dict[Place, Any] = {}
 
     def __getitem__(self, address: str) -> str:
@@ -93,7 +93,7 @@ class Tab:
         places = list(_places(ends[0], ends[-1]))
         if any(place in self.values or place in self.formulas for place in places):
             raise ValueError(f"{self[address]} is filled twice")
-        if isinstance(content, Formula):
+        if isinstance(content, CellFormula):
             top, left = ends[0]
             self.formulas.update({place: (content, place[0] - top, place[1] - left) for place in places})
         elif content is not None:
@@ -121,7 +121,7 @@ class Book:
         self.tabs: dict[str, Tab] = {}
         self._names: dict[str, str] = {}
         self._formats: dict[Any, Any] = {}
-        self._expressions: dict[tuple[Tab, Formula], Expression] = {}
+        self._expressions: dict[tuple[Tab, CellFormula], Expression] = {}
         self._ranges: dict[tuple[Tab, Place, Place], Any] = {}
 
     def add(self, name: Text) -> Tab:
@@ -236,7 +236,9 @@ class Columns:
         tab, top, column = self.tops[key]
         filled = range(self.height)[rows]
         tab.put(
-            area(top + filled.start, column, len(filled)), Formula(self.spell(formula, tab, filled.start), array), look
+            area(top + filled.start, column, len(filled)),
+            CellFormula(self.spell(formula, tab, filled.start), array),
+            look,
         )
 
     def spell(self, formula: str, home: Tab | None = None, row: int = 0) -> str:

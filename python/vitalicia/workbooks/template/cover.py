@@ -7,7 +7,7 @@ from dataclasses import replace
 from vitalicia.messages import Text
 from vitalicia.workbooks import style
 from vitalicia.workbooks.template import layout
-from vitalicia.workbooks.template.book import Formula, Tab, area, quoted
+from vitalicia.workbooks.template.book import CellFormula, Tab, area, quoted
 from vitalicia.workbooks.template.lists import METHOD_NAMES, SEX_NAMES
 
 _GUIDE = {
@@ -71,7 +71,7 @@ def add_cover(tab: Tab, tabs: dict[str, Tab]) -> None:
     tab.put(
         "B2", Text("Tabla de vida y renta vitalicia", "Life table and life annuity"), replace(band, size=26, bold=True)
     )
-    caption = Formula('INDEX(list_regions,1)&IFERROR(IF(data_source="",""," · "&data_source),"")')
+    caption = CellFormula('INDEX(list_regions,1)&IFERROR(IF(data_source="",""," · "&data_source),"")')
     tab.merge("B3:F3", caption, replace(band, size=12), shrink=True)
     tab.put("B6", Text("Esperanza de vida, años", "Life expectancy, years"), layout.LEFT_HEADER)
     tab.put("C6:F6", [*SEX_NAMES.values(), layout.GAP], style.HEADER)
@@ -80,8 +80,8 @@ def add_cover(tab: Tab, tabs: dict[str, Tab]) -> None:
         tab.page.set_row(row - 1, 25)
         tab.put(f"B{row}", label, replace(layout.LABEL, fill=style.PALE))
         for sex in (1, 2, 3):
-            tab.put(area(row, sex + 1), Formula(f"INDEX(expectancies_at_{name},1,{sex})"), large)
-        tab.put(f"F{row}", Formula(layout.gap(f"C{row}", f"D{row}")), large)
+            tab.put(area(row, sex + 1), CellFormula(f"INDEX(expectancies_at_{name},1,{sex})"), large)
+        tab.put(f"F{row}", CellFormula(layout.gap(f"C{row}", f"D{row}")), large)
     method = quoted(
         "Tasas brutas, método {INDEX(list_methods,method_number)}.",
         "Crude rates, {INDEX(list_methods,method_number)} method.",

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector, check_amounts, paired_counts
 from vitalicia.data.mexico_2010 import mexico_2010
 from vitalicia.data.regions import NATION, STATES
 from vitalicia.messages import InputError, Text, listing
+from vitalicia.results.arrays import Floats
 
 # The open last group may start at any of these ages. Below the first, the rows are surely five-year groups.
 YOUNGEST_OPEN_AGE, OLDEST_OPEN_AGE = 50, 110

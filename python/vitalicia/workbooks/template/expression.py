@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vitalicia.a1 import column_letters
-from vitalicia.workbooks.template.functions import FUNCTIONS, OPERATORS, CellError
+from vitalicia.data.column_letters import column_letters
+from vitalicia.workbooks.template.functions import FUNCTIONS, OPERATORS, FormulaError
 
 _CELL = r"\$?[A-Z]{1,2}\$?\d+"
 _TOKEN = re.compile(
@@ -122,7 +122,7 @@ def _rescue(attempt: Term, otherwise: Term) -> Term:
     def value(down: int, across: int) -> Any:
         try:
             return attempt(down, across)
-        except CellError:
+        except FormulaError:
             return otherwise(down, across)
 
     return value

@@ -15,7 +15,7 @@ import numpy as np
 Function = Callable[..., Any]
 
 
-class CellError(ArithmeticError):
+class FormulaError(ArithmeticError):
     """What a spreadsheet would show as #N/A or #VALUE!."""
 
 
@@ -36,7 +36,7 @@ def _operand(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return (np.frompyfunc(_operand, 1, 1)(value) if value.dtype == object else value).astype(float)
     if isinstance(value, str):
-        raise CellError(f"{value!r} is not a number")
+        raise FormulaError(f"{value!r} is not a number")
     return float(value or 0)
 
 
@@ -81,7 +81,7 @@ def _of_numbers(function: Function) -> Function:
 def _index(block: Any, row: float, column: float = 1) -> Any:
     """Row 0 is the whole column."""
     if not (0 <= row <= block.shape[0] and 1 <= column <= block.shape[1]):
-        raise CellError("INDEX is out of range")
+        raise FormulaError("INDEX is out of range")
     return block[int(row) - 1, int(column) - 1] if row else block[:, int(column) - 1 : int(column)]
 
 
@@ -90,7 +90,7 @@ def _match(wanted: Any, among: Any, kind: float) -> int:
     for position, cell in enumerate(_cells((among,)), 1):
         if None not in (cell, wanted) and _rank(cell, wanted) == _rank(wanted, cell):
             return position
-    raise CellError(f"{wanted!r} is not in the list")
+    raise FormulaError(f"{wanted!r} is not in the list")
 
 
 def _round(value: float, places: float) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 from vitalicia.messages import Text
 from vitalicia.workbooks import style
 from vitalicia.workbooks.sheet import Chart, Ref, Sheet
-from vitalicia.workbooks.template.book import Columns, Formula, Tab, area
+from vitalicia.workbooks.template.book import CellFormula, Columns, Tab, area
 from vitalicia.workbooks.xlsx import draw_chart
 
 LABEL = style.Style(underline=style.RULE)
@@ -41,14 +41,16 @@ def start(tab: Tab, title: Text | None, widths: list[int], color: str = style.NA
     page.set_footer("&L&9Vitalicia&C&9&A&R&9&P / &N")
 
 
-def paragraph(tab: Tab, address: str, content: Text | Formula | str, look: style.Style = NOTE, name: str = "") -> None:
+def paragraph(
+    tab: Tab, address: str, content: Text | CellFormula | str, look: style.Style = NOTE, name: str = ""
+) -> None:
     tab.merge(address, content, look, name, valign="top")
 
 
 def message(tab: Tab, address: str, problem: str, otherwise: str, name: str, notes: str = "") -> None:
     """A box that shows the cell named `problem` in red, or else `notes` in amber, or else the formula `otherwise`."""
     otherwise = f'IF({notes}="",{otherwise},{notes})' if notes else otherwise
-    paragraph(tab, address, Formula(f'IF({problem}="",{otherwise},{problem})'), NOTE, name)
+    paragraph(tab, address, CellFormula(f'IF({problem}="",{otherwise},{problem})'), NOTE, name)
     tab.highlight(address, f'{problem}<>""', **ALARM)
     if notes:
         tab.highlight(address, f'AND({problem}="",{notes}<>"")', font_color="#8A5A00")
@@ -76,7 +78,7 @@ def offer(tab: Tab, address: str, choices: str | list[Any], hint: Text | str = "
     _validate(tab, address, {"validate": "list", "source": source}, hint, error)
 
 
-class Panel:
+class SidePanel:
     """Labels in one column and their values in the next, from the top down."""
 
     def __init__(self, tab: Tab, row: int, columns: str = "AB") -> None:
@@ -114,7 +116,7 @@ class Panel:
     def result(self, name: str, label: Text, formula: str, number_format: str, problem: str) -> str:
         """A figure, or a dash while the cell named `problem` holds a message."""
         return self.line(
-            label, Formula(f'IF({problem}="",{formula},{DASH})'), style.RESULT.showing(number_format), name
+            label, CellFormula(f'IF({problem}="",{formula},{DASH})'), style.RESULT.showing(number_format), name
         )
 
 
@@ -159,7 +161,7 @@ class Working:
 
     def value(self, name: str, formula: str, array: bool = False) -> None:
         self.tab.put(f"A{self._row}", name)
-        self.tab.put(f"B{self._row}", Formula(formula, array), name=name)
+        self.tab.put(f"B{self._row}", CellFormula(formula, array), name=name)
         self._row += 1
 
     def place(self, columns: Columns, title: str, keys: str) -> None:

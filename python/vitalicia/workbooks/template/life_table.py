@@ -8,7 +8,7 @@ from vitalicia.tables.single_ages import PLAUSIBLE_AGE_AT_DEATH
 from vitalicia.workbooks import style
 from vitalicia.workbooks.sheet import Chart, Series
 from vitalicia.workbooks.template import layout, methods
-from vitalicia.workbooks.template.book import Columns, Formula, Tab, first_of, quoted
+from vitalicia.workbooks.template.book import CellFormula, Columns, Tab, first_of, quoted
 from vitalicia.workbooks.template.data import AGE_ROWS
 from vitalicia.workbooks.template.lists import METHOD_NAMES, SEX_NAMES, number_in
 from vitalicia.workbooks.template.series import position
@@ -23,15 +23,15 @@ def add_life_table(tab: Tab, working: layout.Working, region: str | None, sex: s
     layout.start(
         tab, Text("Tabla de vida", "Life table"), [*_PANEL, 18, 48, 58, 94, 88, 72, 72, 76, 62, 72, 76, 88, 54]
     )
-    tab.put("A2", Formula("table_caption"), style.HINT)
+    tab.put("A2", CellFormula("table_caption"), style.HINT)
     columns = Columns(AGE_ROWS)
     columns.place(tab, TOP, 3, _KEYS)
     words = {"age": AGE, "deaths": Text("Defunciones", "Deaths"), "population": Text("Población", "Population")}
     layout.table_by_age(tab, "D4:O4", [words.get(key, key) for key in _KEYS.split()], TOP + AGE_ROWS - 1)
     tab.book.define("life_table_rows", tab[f"D{TOP}:O{TOP + AGE_ROWS - 1}"])
-    panel = layout.Panel(tab, TOP)
+    panel = layout.SidePanel(tab, TOP)
     panel.section(Text("Elija", "Choose"))
-    panel.choice("region", Text("Región", "Region"), region or Formula("INDEX(list_regions,1)"), "list_regions")
+    panel.choice("region", Text("Región", "Region"), region or CellFormula("INDEX(list_regions,1)"), "list_regions")
     panel.choice("sex", Text("Sexo", "Sex"), SEX_NAMES[sex], "list_sexes")
     about = Text(
         "estándar: a0 de Andreev y Kingkade. vba: el cálculo de la herramienta anterior. La portada los describe.",

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from vitalicia.messages import Text
+from vitalicia.messages.words import SEXES
 from vitalicia.tables.period import METHODS
-from vitalicia.words import SEXES
 from vitalicia.workbooks.template.book import Tab, area
 
 SEX_NAMES = {"male": Text("Hombres", "Men"), "female": Text("Mujeres", "Women"), "total": Text("Total", "Total")}

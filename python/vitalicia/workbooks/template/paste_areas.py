@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from vitalicia.a1 import column_letters
+from vitalicia.data.column_letters import column_letters
 from vitalicia.data.regions import STATES
 from vitalicia.messages import Text
 from vitalicia.workbooks import style
 from vitalicia.workbooks.template import layout
-from vitalicia.workbooks.template.book import Formula, Tab, area, fixed, quoted
+from vitalicia.workbooks.template.book import CellFormula, Tab, area, fixed, quoted
 from vitalicia.workbooks.template.data import AGE_ROWS, RegionCounts, TemplateData
 from vitalicia.workbooks.template.lists import SEX_NAMES
 
@@ -117,9 +117,9 @@ def _block(tab: Tab, name: str, quantity: str, top: int, left: int, regions: lis
             tab.put(cells, counts + rest, _COUNT, **edge)
         elif sex == "total" and len(region) == 2:
             both = area(top, column + 1, 1, 2)
-            tab.put(area(top, column, AGE_ROWS), Formula(f'IF(COUNT({both})=2,SUM({both}),"")'), _COUNT, **edge)
+            tab.put(area(top, column, AGE_ROWS), CellFormula(f'IF(COUNT({both})=2,SUM({both}),"")'), _COUNT, **edge)
             both = area(bottom, column + 1, 1, 2)
-            tab.put(area(bottom, column), Formula(f'IF(COUNT({both})>0,SUM({both}),"")'), _COUNT, **edge)
+            tab.put(area(bottom, column), CellFormula(f'IF(COUNT({both})>0,SUM({both}),"")'), _COUNT, **edge)
         else:
             tab.put(cells, None, _COUNT, **edge)
     body, first = area(top, left + 1, AGE_ROWS + 1, width), area(top, left + 1)

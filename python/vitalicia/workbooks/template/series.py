@@ -9,13 +9,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from vitalicia.a1 import column_letters
+from vitalicia.data.column_letters import column_letters
 from vitalicia.data.regions import STATES
 from vitalicia.messages import Text
 from vitalicia.tables.rates import SPARSE_FROM_AGE
 from vitalicia.workbooks import style
 from vitalicia.workbooks.template import layout, methods
-from vitalicia.workbooks.template.book import Formula, Tab, area, first_of, fixed, quoted
+from vitalicia.workbooks.template.book import CellFormula, Tab, area, first_of, fixed, quoted
 from vitalicia.workbooks.template.data import AGE_ROWS, YOUNGEST_OPEN_AGE
 from vitalicia.workbooks.template.lists import number_in
 
@@ -71,7 +71,7 @@ def add_series(tab: Tab) -> None:
         tab.book.define(f"all_{key}", tab[area(_ROW[key], _LEFT, 1, 3 * REGIONS)])
     tab.put(area(_ROW["region"], _LEFT, 1, 3 * REGIONS), list(range(1, REGIONS + 1)) * 3)
     tab.put(area(_ROW["sex"], _LEFT, 1, 3 * REGIONS), [sex for sex in (1, 2, 3) for _ in range(REGIONS)])
-    tab.put(area(_TOP["ex"], 1, AGE_ROWS), Formula(methods.later_ax(f"A{_TOP['ex']}")))
+    tab.put(area(_TOP["ex"], 1, AGE_ROWS), CellFormula(methods.later_ax(f"A{_TOP['ex']}")))
     _age_labels(tab)
     for sex in (MALE, FEMALE, TOTAL):
         for states in (False, True):
@@ -83,10 +83,10 @@ def add_series(tab: Tab) -> None:
     problems = [area(_ROW["problem"], _LEFT + sex * REGIONS) for sex in (MALE, FEMALE, TOTAL)]
     messages = [area(_ROW["message"], _LEFT + sex * REGIONS) for sex in (MALE, FEMALE, TOTAL)]
     nothing = ("AND(" + ",".join(f'{cell}<>""' for cell in messages) + ")", messages[TOTAL])
-    tab.put("C2", Formula(first_of(*((f'{cell}<>""', cell) for cell in problems), nothing)), name="main_problem")
+    tab.put("C2", CellFormula(first_of(*((f'{cell}<>""', cell) for cell in problems), nothing)), name="main_problem")
     said, regions = (area(_ROW[key], _LEFT, 1, 3 * REGIONS) for key in ("problem", "region"))
     found = f'IFERROR(INDEX({said},1,MATCH(1,({said}<>"")*({regions}>1),0)),"")'
-    tab.put("D2", Formula(found, array=True), name="states_problem")
+    tab.put("D2", CellFormula(found, array=True), name="states_problem")
 
 
 class _Group:
@@ -101,11 +101,11 @@ class _Group:
         self.prefix, self.width = ("state_", len(STATES)) if states else ("", 1)
 
     def row(self, key: str, formula: str, array: bool = False) -> None:
-        self.tab.put(area(_ROW[key], self._left(), 1, self.width), Formula(self._spell(formula, 0), array))
+        self.tab.put(area(_ROW[key], self._left(), 1, self.width), CellFormula(self._spell(formula, 0), array))
 
     def block(self, key: str, formula: str, ages: range = range(AGE_ROWS)) -> None:
         formula = self._spell(formula.replace("[age]", f"$A{_TOP[key] + ages.start}"), ages.start)
-        self.tab.put(area(_TOP[key] + ages.start, self._left(), len(ages), self.width), Formula(formula))
+        self.tab.put(area(_TOP[key] + ages.start, self._left(), len(ages), self.width), CellFormula(formula))
 
     def _left(self, sex: int | None = None) -> int:
         return _LEFT + (self.sex if sex is None else sex) * REGIONS + self.states
@@ -144,7 +144,7 @@ def _age_labels(tab: Tab) -> None:
             (has(('"+"', '"más"', '"mas"', '"over"', '"more"')), "2"),
             otherwise="0",
         )
-        tab.put(_label_codes(name), Formula(f"IFERROR({code},1)"))
+        tab.put(_label_codes(name), CellFormula(f"IFERROR({code},1)"))
 
 
 def _read(group: _Group, quantity: str) -> None:

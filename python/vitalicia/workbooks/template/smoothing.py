@@ -11,7 +11,7 @@ from vitalicia.messages import Text
 from vitalicia.workbooks import style
 from vitalicia.workbooks.sheet import Chart, Series
 from vitalicia.workbooks.template import layout, methods
-from vitalicia.workbooks.template.book import Columns, Formula, Tab, first_of, quoted
+from vitalicia.workbooks.template.book import CellFormula, Columns, Tab, first_of, quoted
 from vitalicia.workbooks.template.data import AGE_ROWS
 from vitalicia.workbooks.template.life_table import AGE, TOP, at_65, counts, fill_ages
 
@@ -33,7 +33,7 @@ def _smoothed(rate: str) -> Text:
 def add_smoothing(tab: Tab, working: layout.Working, table: Columns) -> Columns:
     title = Text("Suavizamiento de Whittaker-Henderson", "Whittaker-Henderson smoothing")
     layout.start(tab, title, [*_PANEL, 18, 48, 76, 76, 104, 60, 76, 104, 70, 60])
-    tab.put("A2", Formula("table_caption"), style.HINT)
+    tab.put("A2", CellFormula("table_caption"), style.HINT)
     columns = Columns(AGE_ROWS)
     columns.place(tab, TOP, 3, "age crude weight mx ax crude_qx qx lx ex")
     titles: list[Text | str] = [
@@ -48,7 +48,7 @@ def add_smoothing(tab: Tab, working: layout.Working, table: Columns) -> Columns:
     layout.table_by_age(tab, "D4:L4", [*titles, "lx", "ex"], TOP + AGE_ROWS - 1)
     for name, key in (("smoothed_mx", "mx"), ("smoothed_qx", "qx"), ("smoothing_weights", "weight")):
         tab.book.define(name, columns.whole(key))
-    panel = layout.Panel(tab, TOP)
+    panel = layout.SidePanel(tab, TOP)
     panel.section(Text("Elija", "Choose"))
     _inputs(panel)
     working.value("difference_0", "1")
@@ -80,7 +80,7 @@ def add_smoothing(tab: Tab, working: layout.Working, table: Columns) -> Columns:
     return columns
 
 
-def _inputs(panel: layout.Panel) -> None:
+def _inputs(panel: layout.SidePanel) -> None:
     hint = Text("use 1, 2, 3 o 4; lo usual es 2 o 3.", "use 1, 2, 3 or 4; 2 and 3 are usual.")
     panel.number("smoothing_order", Text("Orden, z", "Order, z"), ORDER, (1, HIGHEST_ORDER), hint, style.YEAR)
     hint = Text(
@@ -137,7 +137,7 @@ def fill_smoothed(columns: Columns, working: layout.Working, series: str, result
     columns.fill(result, "IF([inside]=1,EXP(MIN([log_mx],50)),[crude])", look=rate)
 
 
-def _results(panel: layout.Panel, working: layout.Working, columns: Columns) -> None:
+def _results(panel: layout.SidePanel, working: layout.Working, columns: Columns) -> None:
     working.place(columns, "checks on the smoothing", "expected crude_falls falls deathless")
     columns.fill("expected", 'IF([age]="",0,[mx]*[table_population])')
     columns.fill("deathless", 'IF([weight]="",0,IF([weight]=0,1,0))')

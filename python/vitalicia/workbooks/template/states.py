@@ -9,7 +9,7 @@ from vitalicia.messages import Text
 from vitalicia.tables.single_ages import PLAUSIBLE_AGE_AT_DEATH
 from vitalicia.workbooks import style
 from vitalicia.workbooks.template import layout
-from vitalicia.workbooks.template.book import Formula, Tab, area, first_of, quoted
+from vitalicia.workbooks.template.book import CellFormula, Tab, area, first_of, quoted
 from vitalicia.workbooks.template.lists import SEX_NAMES
 from vitalicia.workbooks.template.series import REGIONS
 
@@ -25,9 +25,9 @@ def add_states(tab: Tab) -> None:
     )
     other = quoted(" · estados: {state_source}", " · states: {state_source}")
     caption += f'&IF(OR(state_source="",state_source=data_source),"",{other})'
-    tab.put("A2", Formula(f'IFERROR(IF(method_number=0,table_problem,{caption}),"")'), style.HINT)
+    tab.put("A2", CellFormula(f'IFERROR(IF(method_number=0,table_problem,{caption}),"")'), style.HINT)
     tab.page.set_row(2, 30)
-    tab.merge("A3:I3", Formula('IF(main_problem="",states_problem,main_problem)'), layout.NOTE, "states_message")
+    tab.merge("A3:I3", CellFormula('IF(main_problem="",states_problem,main_problem)'), layout.NOTE, "states_message")
     tab.highlight("A3:I3", 'states_message<>""', **layout.ALARM)
     band = replace(layout.CENTERED_HEADER, fill=style.TEAL)
     tab.merge("B4:E4", Text("Al nacer, e0", "At birth, e0"), band, right=2, right_color=style.WHITE)
@@ -61,13 +61,13 @@ def _row(tab: Tab, region: int) -> None:
     if not is_main:
         # Else a main area called "México" would hide the state of that name from the selector.
         name += f'&IF({name}=$A${_TOP},{quoted(" (por estado)", " (by state)")},"")'
-    tab.put(f"A{row}", Formula(name), replace(look, align="left"))
+    tab.put(f"A{row}", CellFormula(name), replace(look, align="left"))
     series = [region + sex * REGIONS for sex in range(3)]
     for left, age in ((1, 0), (5, 65)):
         for column, number in enumerate(series, left):
             ex = f"INDEX(all_ex,{age + 1},{number})"
-            tab.put(area(row, column), Formula(f'IF(OR(method_number=0,{ex}=""),{layout.DASH},{ex})'), look)
-    tab.put(f"E{row}", Formula(layout.gap(f"B{row}", f"C{row}")), look)
+            tab.put(area(row, column), CellFormula(f'IF(OR(method_number=0,{ex}=""),{layout.DASH},{ex})'), look)
+    tab.put(f"E{row}", CellFormula(layout.gap(f"B{row}", f"C{row}")), look)
 
     def each(key: str) -> list[str]:
         return [f"INDEX(all_{key},1,{number})" for number in series]
@@ -92,4 +92,6 @@ def _row(tab: Tab, region: int) -> None:
         (f"MAX({lifespans})>{PLAUSIBLE_AGE_AT_DEATH}", too_long),
         (f"MIN({pooled})<999", shared),
     )
-    tab.put(f"I{row}", Formula(note), replace(style.HINT, underline=style.RULE, fill=look.fill, align="left"), indent=1)
+    tab.put(
+        f"I{row}", CellFormula(note), replace(style.HINT, underline=style.RULE, fill=look.fill, align="left"), indent=1
+    )

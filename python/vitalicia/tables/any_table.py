@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from vitalicia.arrays import Floats
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector
 from vitalicia.data.labelled import AGE_NAMES, ages_of, is_frame, is_series
 from vitalicia.data.surface import Surface
-from vitalicia.framed import Framed
-from vitalicia.messages import InputError, listing
+from vitalicia.messages import InputError, listing, refusal
+from vitalicia.results import Framed
+from vitalicia.results.arrays import Floats
 from vitalicia.tables.generational import cohort_table, generational_table
 from vitalicia.tables.period import KINDS, LifeTable
 from vitalicia.tables.select import select_table
@@ -56,10 +56,7 @@ def as_period_table(table: Any, name: str = "table") -> SurvivalTable:
 
 def period_table(table: Mortality) -> SurvivalTable:
     if not isinstance(table, SurvivalTable):
-        raise InputError(
-            "hace falta una tabla de periodo, con una sola q por edad. Extraiga la de una persona con COHORT_TABLE.",
-            "a period table is needed, with one q for each age. Take those of one life with COHORT_TABLE.",
-        )
+        raise refusal("tables.period_table_needed")
     return table
 
 
@@ -73,12 +70,7 @@ def named_columns(table: Any) -> tuple[dict[str, Any], Ages]:
     frame = frame.to_frame() if isinstance(frame, Framed) else frame
     keys = [str(key) for key in frame.columns] if is_frame(frame) else []
     if not set(keys) & set(KINDS.synonyms) or len(set(keys)) < len(keys):
-        raise InputError(
-            "se esperaba una tabla, su nombre, o un DataFrame con age y una sola columna qx, mx o lx. Para tasas por "
-            'edad y año use cohort_table(tasas, "qx") o "mx".',
-            "a table, its name, or a DataFrame with age and one qx, mx or lx column was expected. For rates by age and "
-            'year use cohort_table(rates, "qx") or "mx".',
-        )
+        raise refusal("tables.not_a_table")
     age = next((key for key in keys if AGE_NAMES.find(key)), None)
     labels = ages_of(None, table=frame.iloc[:, 0]) if age is None else frame[age].tolist()
     return {str(key): column for key, column in frame.items()}, axis_of(labels, len(frame))
@@ -110,21 +102,11 @@ def table_of_columns(
         return table
     base_years = {year for year in column("base_year").tolist() if year == year} if "base_year" in keys else set()
     if len(improvements) > 1 or len(base_years) != 1:
-        raise InputError(
-            "una tabla generacional lleva una sola columna de mejora (lambda o improvement) y una columna base_year "
-            "con un solo año. Añádala, o use GENERATIONAL_TABLE.",
-            "a generational table has one column of improvement (lambda or improvement) and a base_year column with "
-            "one year. Add it, or use GENERATIONAL_TABLE.",
-        )
+        raise refusal("tables.generational_columns")
     convention = "exponential" if improvements == ["lambda"] else "geometric"
     return generational_table(table, column(improvements[0]), base_years.pop(), convention, ages)
 
 
 def _check_select_form(selects: Sequence[str], ages: Ages, improvements: Sequence[str]) -> None:
     if list(selects) != [f"select_{k}" for k in range(len(selects))] or not ages.is_single or improvements:
-        raise InputError(
-            f"una tabla selecta lleva edades simples y las columnas age, qx, select_0, select_1…, sin saltos ni "
-            f"mejora; esta tiene {listing(selects)}.",
-            f"a select table has single ages and the columns age, qx, select_0, select_1…, with no gap or "
-            f"improvement; this one has {listing(selects)}.",
-        )
+        raise refusal("tables.select_columns", selects=listing(selects))

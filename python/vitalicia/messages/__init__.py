@@ -6,12 +6,15 @@ import copy
 import locale
 import os
 import sys
+import tomllib
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Literal
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal, Self
 
 Language = Literal["es", "en"]
 LANGUAGES: tuple[Language, ...] = ("es", "en")
@@ -84,6 +87,10 @@ class _Bilingual(Exception):
 class InputError(_Bilingual, ValueError):
     """Bad input. The message names the cell, row or age at fault, and the cure."""
 
+    @classmethod
+    def of(cls, text: Text, *details: Any) -> Self:
+        return cls(text.es, text.en, *details)
+
     def within(self, place: Text | str) -> InputError:
         """The same error, led by the argument, file or region that it arose in."""
         return self._saying(place + ": " + self.text)
@@ -108,6 +115,26 @@ class Ambiguity(InputError):
 
 class DataWarning(_Bilingual, UserWarning):
     """A repair or a doubt that the user should know of, though there is a result."""
+
+
+@cache
+def _catalogue(topic: str) -> dict[str, Any]:
+    return tomllib.loads((Path(__file__).with_name("catalogue") / f"{topic}.toml").read_text(encoding="utf-8"))
+
+
+def wording(key: str, /, **values: object) -> Text:
+    """The message `topic.name` of `catalogue/`, filled in. A value that is a `Text` is said in each language."""
+    topic, name = key.split(".")
+
+    def filled(language: Language) -> str:
+        said = {field: value.say(language) if isinstance(value, Text) else value for field, value in values.items()}
+        return _catalogue(topic)[name][language].format(**said)
+
+    return Text(filled("es"), filled("en"))
+
+
+def refusal(key: str, /, **values: object) -> InputError:
+    return InputError.of(wording(key, **values))
 
 
 def announce(notes: Iterable[Text]) -> None:

@@ -9,7 +9,7 @@ from vitalicia.actions.source import LAST_YEAR, REGION, SEX, YEAR
 from vitalicia.data.prepare import Prepared
 from vitalicia.graduation.verdicts import TEST_NAMES
 from vitalicia.messages import Text
-from vitalicia.words import SEXES, capital
+from vitalicia.messages.words import SEXES, capital
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import TEXT_COLUMNS, Page
 from vitalicia.workbooks.sheet import COLUMN_PIXELS, Ref, Series

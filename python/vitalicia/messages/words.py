@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
-from vitalicia.messages import InputError, current_language
+from vitalicia.messages import InputError, Text, current_language
 
 
 def fold(text: str) -> str:
@@ -60,3 +60,8 @@ SEXES = Options(
         "total": ["total", "ambos", "ambos sexos", "both", "both sexes"],
     }
 )
+SEX_NAMES = {
+    "male": Text("hombres", "men"),
+    "female": Text("mujeres", "women"),
+    "total": Text("ambos sexos", "both sexes"),
+}

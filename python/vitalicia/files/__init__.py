@@ -12,7 +12,7 @@ from typing import Literal, TextIO
 
 from vitalicia.messages import InputError
 
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def bundled(folder: Literal["addin", "templates"]) -> Path:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import traceback
 
+from vitalicia.files.user_settings import user_folder
 from vitalicia.messages import InputError, Text
-from vitalicia.settings import user_folder
 
 
 def describe_failure(error: BaseException) -> Text:

@@ -15,7 +15,7 @@ from vitalicia.forecast.history import history_of, observed_rates
 from vitalicia.forecast.life import expectancies, separation
 from vitalicia.forecast.methods import MODELS
 from vitalicia.formulas.results import block_rows, table_rows
-from vitalicia.messages import InputError, Text
+from vitalicia.messages import InputError, Text, wording
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import COLUMN_PIXELS, Builtin, Call, Chart, Ref, Series, Sheet, call, evaluate
@@ -40,7 +40,7 @@ _PARAMETER_TITLES = {
 
 
 @dataclass(frozen=True)
-class Past:
+class PastCells:
     """The data as cells. `observed` has each year's life expectancy at the first age, and its rate in `row`."""
 
     sheet: Sheet
@@ -51,10 +51,10 @@ class Past:
 
 
 @dataclass(frozen=True)
-class Cells:
+class ForecastCells:
     """The parameter cells, in the order of MORTALITY_FORECAST's arguments."""
 
-    past: Past
+    past: PastCells
     horizon: Ref
     model: Ref
     level: Ref
@@ -75,7 +75,7 @@ class Cells:
         )
 
 
-def past_sheet(data: PreparedSurfaces) -> Past:
+def past_sheet(data: PreparedSurfaces) -> PastCells:
     page = Page(PAST, PAST, data.caption)
     counted = data.exposure is not None
     page.heading(Text("Defunciones", "Deaths") if counted else Text("Tasas centrales", "Central rates"))
@@ -88,18 +88,13 @@ def past_sheet(data: PreparedSurfaces) -> Past:
     row = max(int(np.searchsorted(ages.start, RETIREMENT_AGE, "right")) - 1, 0)
     mx = to_all_ages(np.exp(filled_log_rates(history)), history)
     rate = observed_rates(data.deaths, data.exposure)[0][row, np.isin(data.deaths.years, history.years)]
-    page.heading(
-        Text(
-            f"Para las gráficas (valores fijos): ex a los {ages.start[0]} y mx en la edad {ages.label(row)}",
-            f"For the charts (fixed values): ex at {ages.start[0]} and mx at age {ages.label(row)}",
-        )
-    )
+    page.heading(wording("sheets.fixed_for_charts", first_age=ages.start[0], age=ages.label(row)))
     ex = expectancies(mx, ages, separation(mx, ages, data.sex))[0]
     observed = page.table(table_rows({"year": history.years, "ex": ex, "mx": np.where(rate > 0, rate, np.nan)}))
-    return Past(page.sheet, deaths, exposure, observed, row)
+    return PastCells(page.sheet, deaths, exposure, observed, row)
 
 
-def rate_sheet(cells: Cells) -> tuple[Sheet, dict[str, Ref]]:
+def rate_sheet(cells: ForecastCells) -> tuple[Sheet, dict[str, Ref]]:
     """The blocks stand one under another, so that a longer horizon has room to spill."""
     page = Page(Text("Tasas proyectadas", "Projected rates"), Text("Tasas proyectadas", "Projected rates"))
     blocks = {}
@@ -114,7 +109,7 @@ def rate_sheet(cells: Cells) -> tuple[Sheet, dict[str, Ref]]:
     return page.sheet, blocks
 
 
-def table_sheet(cells: Cells, blocks: dict[str, Ref], age: int) -> tuple[Sheet, bool]:
+def table_sheet(cells: ForecastCells, blocks: dict[str, Ref], age: int) -> tuple[Sheet, bool]:
     """One year's life table beside one cohort's qx; and whether the ages allow a cohort table."""
     title = Text("Tablas de periodo y de cohorte", "Period and cohort tables")
     page, mx = Page(Text("Tablas proyectadas", "Projected tables"), title), blocks["mx"]
@@ -153,15 +148,12 @@ def _age_curves(mx: Ref) -> Chart:
     )
 
 
-def parameter_sheet(cells: Cells, model: str) -> Sheet:
+def parameter_sheet(cells: ForecastCells, model: str) -> Sheet:
     """The parameters of `model`, with Lee-Carter's beside those of `auto`. Other models have other rows to chart."""
     page = Page(
         Text("Parámetros del modelo", "Model parameters"),
         Text("Parámetros del modelo", "Model parameters"),
-        Text(
-            "Para ver los de otro modelo, elíjalo en la hoja de la proyección y vuelva a pulsar Proyectar.",
-            "To see another model's, choose it on the forecast sheet and press Forecast again.",
-        ),
+        wording("sheets.other_parameters"),
     )
     fits = []
     for name in (model, "lc") if model == "auto" else (model,):
@@ -213,30 +205,16 @@ def rounded_range(first: int, last: int) -> tuple[int, int]:
     return first // 10 * 10, -(-last // 10) * 10
 
 
-def fit_sheet(cells: Cells, compared: tuple[str, ...]) -> Sheet:
+def fit_sheet(cells: ForecastCells, compared: tuple[str, ...]) -> Sheet:
     """The chosen model's residuals as a heat map, and then a comparison of models on the last years."""
     page = Page(Text("Ajuste", "Fit"), Text("Ajuste y comparación de modelos", "Fit, and a comparison of models"))
     page.heading(Text("Residuos del modelo elegido", "Residuals of the chosen model"))
-    page.paragraph(
-        Text(
-            "Rojo: murieron más de los que dice el modelo. Azul: menos. Las manchas y las diagonales señalan algo que "
-            "el modelo no capta.",
-            "Red: more died than the model says. Blue: fewer. Patches and diagonals show something that the model "
-            "misses.",
-        )
-    )
+    page.paragraph(wording("sheets.residual_colours"))
     residuals = page.table(cells.fit(cells.model, "residuals"), "0.0")
     page.sheet.heat_maps.append(residuals[1:, 1:])
     if compared:
         page.heading(Text("Prueba con los últimos años", "A test on the last years"))
-        page.paragraph(
-            Text(
-                "Cada modelo se ajusta sin los últimos años y los proyecta. rmse y mae son errores de ln mx; coverage "
-                "es la parte de las tasas que cayó en el intervalo. Lo menor es mejor en todo lo demás.",
-                "Each model is fitted without the last years and forecasts them. rmse and mae are errors of ln mx; "
-                "coverage is the share of rates that fell within the interval. For all else, lower is better.",
-            )
-        )
+        page.paragraph(wording("sheets.back_test"))
         models = page.parameter(Text("Modelos", "Models"), ", ".join(map(MODELS.word, compared)))
         page.sheet.styles.append((models, style.Style(color=style.INPUT.color, fill=style.INPUT.fill)))
         arguments = cells.past.deaths, cells.past.exposure, None, models, None, cells.level, cells.clip, cells.exclude
