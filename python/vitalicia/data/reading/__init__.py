@@ -1,28 +1,30 @@
 """Reading files and ranges as they come into `Counts`.
 
-A file becomes grids of cells (`sources`); a grid, blocks (`layout`); a block, one value a row (`table`); and the tables
-of a file, its leaves (`gather`). Death records (`records`) and XTbML (`xtbml`) join at the last step.
+A file becomes grids of cells (`sources`); a grid, blocks (`layout`); a block, one value a row (`block_values`); and the
+tables of a file, its leaves (`joining`). Death records (`records`) and XTbML (`xtbml`) join at the last step.
 """
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
 from vitalicia.data.counts import Counts
 from vitalicia.data.reading import limits
-from vitalicia.data.reading.frames import FoundValues
-from vitalicia.data.reading.gather import gather, tables_of
+from vitalicia.data.reading.block_values import CONTINUOUS_IMPROVEMENT
+from vitalicia.data.reading.found_values import FoundValues
 from vitalicia.data.reading.grid import Grid
+from vitalicia.data.reading.joining import gather, tables_of
 from vitalicia.data.reading.records import grid_records, records_table, stream_records, tally
 from vitalicia.data.reading.request import ReadOptions, Request
 from vitalicia.data.reading.sources import InputFile, contents, opened
-from vitalicia.data.reading.table import CONTINUOUS_IMPROVEMENT
 from vitalicia.data.reading.workbook import choose_sheets
 from vitalicia.data.reading.xtbml import xtbml_table
 from vitalicia.messages import InputError
+from vitalicia.results import Context
 
 __all__ = ["CONTINUOUS_IMPROVEMENT", "ReadOptions", "read", "read_rows"]
 
@@ -39,30 +41,43 @@ def read(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Counts
     - `male`, `decimal`, `per` and `encoding` settle the code for men, the decimal mark, the base of rates and the text.
 
     Where the file can be read in several ways, the `Ambiguity` raised names one of these options and its choices.
+    An option that has no bearing on the file gets a note.
+
+    >>> import pathlib, tempfile
+    >>> _ = (path := pathlib.Path(tempfile.mkdtemp(), "deaths.csv")).write_text("Age,Deaths\\n0,12\\n1-4,3\\n5+,85")
+    >>> read(path, year=2020).rows()[1]
+    ['', 2020.0, 'total', 0.0, 1.0, 'deaths', 12.0]
     """
     path, request = Path(path), Request.of(options)
     try:
         with opened(path) as sources:
             tables = _tables(sources, path.name, request)
-        return gather(tables, request)
+        return replace(gather(tables, request), context=Context(source=(path.name,)))
     except InputError as error:
         raise error.within(path.name) from None
 
 
 def read_rows(rows: Iterable[Sequence[object]], name: str = "", **options: Unpack[ReadOptions]) -> Counts:
-    """Read a range: None for blanks, dates as they are or as serial numbers. `name` is its sheet's, or any hint."""
+    """Read a range: None for blanks, dates as they are or as serial numbers. `name` is its sheet's, or any hint.
+
+    >>> read_rows([["Edad", "Defunciones"], ["0-4", 15], ["5 y más", 85], ["Total", 100]]).frame["value"].tolist()
+    [15.0, 85.0]
+    """
     request = Request.of(options)
     return gather(_grid_tables([Grid.of(rows, name)], "", request), request)
 
 
 def _tables(sources: list[InputFile], file_name: str, request: Request) -> list[FoundValues]:
     several, sheet = len(sources) > 1, request.sheet
+    if several:
+        request.bears("sheet")
     if several and sheet is not None:
         chosen = choose_sheets([source.name for source in sources], sheet)
         sources, several, sheet = [source for source in sources if source.name in chosen], False, None
     # INEGI's zips hold catalogues beside the records.
     records = {source.name: chunks for source in sources if (chunks := stream_records(source, request))}
     if records:
+        request.bears("year_of", "region_of", "by", "encoding")
         return [records_table({name: tally(chunks) for name, chunks in records.items()}, request)]
     limits.check_bytes(sum(source.size or 0 for source in sources if source.packed), limits.TABLE_BYTES, unzipped=True)
     tables = []
@@ -82,5 +97,6 @@ def _tables(sources: list[InputFile], file_name: str, request: Request) -> list[
 def _grid_tables(grids: list[Grid], name: str, request: Request) -> list[FoundValues]:
     records = {grid.name or name: chunks for grid in grids if (chunks := grid_records(grid, request))}
     if records:
+        request.bears("year_of", "region_of", "by")
         return [records_table({sheet: tally(chunks) for sheet, chunks in records.items()}, request)]
     return tables_of(grids, name, request)

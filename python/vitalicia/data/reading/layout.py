@@ -13,10 +13,10 @@ from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.column_letters import column_letters
 from vitalicia.data.counts import COLUMNS
 from vitalicia.data.reading import limits
-from vitalicia.data.reading.context import Surroundings, from_footers, from_titles
 from vitalicia.data.reading.grid import AGE, BLANK, MISSING, NUMBER, TEXT, Grid
 from vitalicia.data.reading.labels import UNKNOWN, age_of, margin_of, sex_of, words, year_of
 from vitalicia.data.reading.request import FIRST_YEAR, LAST_YEAR
+from vitalicia.data.reading.titles import Surroundings, from_footers, from_titles
 from vitalicia.data.reading.vocabulary import heading_of, role_of
 from vitalicia.data.regions import canonical_region
 from vitalicia.results.arrays import Flags, Floats, Integers

@@ -10,14 +10,14 @@ import numpy as np
 
 from vitalicia.data.counts import KEYS
 from vitalicia.data.municipality import NOT_STATED, Municipality
-from vitalicia.data.reading.context import BARE_MEXICO
-from vitalicia.data.reading.frames import group_has, group_ids, others
+from vitalicia.data.reading.found_values import group_has, group_ids, others
 from vitalicia.data.reading.grid import MISSING, NUMBER, TEXT, place, text_of
-from vitalicia.data.reading.keys import ALL_REGIONS
+from vitalicia.data.reading.key_columns import ALL_REGIONS
 from vitalicia.data.reading.labels import TOTAL, UNKNOWN, margin_of, sex_of, words
 from vitalicia.data.reading.layout import Block, is_our_own
-from vitalicia.data.reading.leaves import check_totals
 from vitalicia.data.reading.request import Request
+from vitalicia.data.reading.titles import BARE_MEXICO
+from vitalicia.data.reading.totals import check_totals
 from vitalicia.data.reading.vocabulary import event_of, role_of
 from vitalicia.data.regions import NATION, STATES, canonical_region
 from vitalicia.messages import Text, refusal, wording
@@ -103,6 +103,8 @@ def _place_columns(block: Block, request: Request) -> dict[int, str]:
     wanted = {event for column, event in events.items() if found[column] != "state"}
     event = request.region_of if wanted & {None, request.region_of} else min(map(str, wanted), default=None)
     said = {event_of(axis) for axis in block.context.down or () if _TOWN_HEADER.fullmatch(words(axis))} - {None}
+    if len(wanted) > 1 or "region_of" in request.given:
+        request.bears("region_of")
     if found and (event != request.region_of or (said and request.region_of not in said)):
         request.notes.append(OTHER_EVENT)
     return {column: kind for column, kind in found.items() if events[column] in (None, event)}

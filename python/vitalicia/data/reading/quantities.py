@@ -7,10 +7,10 @@ import re
 import numpy as np
 
 from vitalicia.data.column_letters import column_letters
-from vitalicia.data.reading.columns import GridColumn
-from vitalicia.data.reading.context import Surroundings
 from vitalicia.data.reading.layout import Block
 from vitalicia.data.reading.request import COUNTS, Request, question
+from vitalicia.data.reading.titles import Surroundings
+from vitalicia.data.reading.value_columns import GridColumn
 from vitalicia.messages import Text, listing, wording
 from vitalicia.results.arrays import Floats
 

@@ -11,10 +11,9 @@ from typing import IO, TYPE_CHECKING, Any
 import numpy as np
 
 from vitalicia.data.reading import limits
-from vitalicia.data.reading.context import from_name
 from vitalicia.data.reading.dbf import dbf_chunks, dbf_fields
-from vitalicia.data.reading.dimensions import check_event, note_late_registration
-from vitalicia.data.reading.frames import FoundValues, make_frame
+from vitalicia.data.reading.extra_axes import check_event, note_late_registration
+from vitalicia.data.reading.found_values import FoundValues, make_frame
 from vitalicia.data.reading.grid import Grid, text_of
 from vitalicia.data.reading.labels import UNKNOWN, words
 from vitalicia.data.reading.markup import damaged
@@ -22,6 +21,7 @@ from vitalicia.data.reading.municipalities import OTHER_EVENT, coded_municipalit
 from vitalicia.data.reading.request import FIRST_YEAR, LAST_YEAR, Request, question
 from vitalicia.data.reading.sources import InputFile
 from vitalicia.data.reading.text import decode, separator_of, wide_encoding
+from vitalicia.data.reading.titles import from_name
 from vitalicia.data.regions import STATES
 from vitalicia.messages import Text, refusal, wording
 from vitalicia.messages.words import fold

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import TypedDict
 
-from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal
+from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal, wording
 from vitalicia.messages.words import Options
 
 COUNTS = ("deaths", "population", "exposure", "births")
@@ -28,6 +28,7 @@ YEARS_OF = Options({"registration": ["registro"], "occurrence": ["ocurrencia"]})
 REGIONS_OF = Options({"residence": ["residencia"], "occurrence": ["ocurrencia"], "registration": ["registro"]})
 LEVELS = Options({"state": ["entidad", "estado"], "municipality": ["municipio", "municipios", "municipalities"]})
 DECIMALS = Options({"point": ["punto", "."], "comma": ["coma", ","]})
+_NAMING = {"column": Text("columna", "column"), "category": Text("categoría", "category")}
 
 
 class ReadOptions(TypedDict, total=False):
@@ -66,8 +67,8 @@ class Request:
     encoding: str | None = None
     by: str = "state"
     notes: list[Text] = field(default_factory=list)
-    assumed: set[str] = field(default_factory=set)
-    used: set[str] = field(default_factory=set)
+    given: set[str] = field(default_factory=set)
+    relevant: set[str] = field(default_factory=set)  # the options that bear on this file, given or not
     refused: dict[str, Text] = field(default_factory=dict)  # municipalities left out, and why
 
     @classmethod
@@ -81,21 +82,29 @@ class Request:
                     setattr(request, name, _checked(name, value))
                 except InputError as error:
                     raise error.within(name) from None
+                if getattr(request, name) != getattr(cls, name, None):
+                    request.given.add(name)
         return request
 
-    def refuse_unused(self) -> None:
-        """A choice that matched nothing is probably mistyped, and what was read is not what was meant."""
-        for option, es in (("column", "columna"), ("category", "categoría")):
-            if (value := getattr(self, option)) is not None and option not in self.used:
-                raise InputError(
-                    f"no hay ninguna {es} «{value}». Quite --{option} para ver las que hay.",
-                    f"there is no {option} “{value}”. Drop --{option} to see those that there are.",
-                )
+    @property
+    def assumed(self) -> frozenset[str]:
+        return frozenset(self.relevant - self.given)
+
+    def bears(self, *options: str) -> None:
+        """Record that these options decide something in this file."""
+        self.relevant.update(options)
 
     def assume(self, options: Iterable[str], note: Text) -> None:
         """Note a reading that any of these options would change."""
-        self.assumed.update(options)
+        self.bears(*options)
         self.notes.append(note)
+
+    def report_unused(self) -> None:
+        """No option is ignored in silence. A name that matched nothing is probably mistyped, which is an error."""
+        for option in sorted(self.given - self.relevant - {"year", "quantity", "expected"}):
+            if option in _NAMING:
+                raise refusal("reading.no_such_choice", what=_NAMING[option], value=getattr(self, option), flag=option)
+            self.notes.append(wording("reading.option_unused", flag=option.replace("_", "-")))
 
     def note(self, es: str, en: str) -> None:
         self.notes.append(Text(es, en))

@@ -106,6 +106,8 @@ def contents(source: InputFile, request: Request, sheet: str | None) -> list[Gri
         raise InputError("contiene otro zip. Descomprímalo antes.", "it holds another zip. Unzip it first.")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return workbook_grids(data, request, sheet)
+    if request.encoding or not data.isascii():
+        request.bears("encoding")
     if dbf_fields(data[:HEAD]):
         return [dbf_grid(data, "", request.encoding)]
     head = decode(data[:HEAD], request.encoding)
@@ -124,5 +126,7 @@ def contents(source: InputFile, request: Request, sheet: str | None) -> list[Gri
     if "<html" not in start and re.search(r"<(\w+:)?workbook", start):
         grids = xml_workbook_grids(parse_xml(text))
         names = [grid.name for grid in grids]
+        if sheet is not None or len(names) > 1:
+            request.bears("sheet")
         return grids if sheet is None else [grids[names.index(choose_sheets(names, sheet)[0])]]
     return [html_grid(text, "")]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vitalicia.data.reading.frames import group_has, group_ids, group_sums, is_count, others, summed
+from vitalicia.data.reading.found_values import group_has, group_ids, group_sums, is_count, others, summed
 from vitalicia.data.reading.labels import BARE, INFANT
 from vitalicia.data.reading.request import Request
 from vitalicia.messages import wording

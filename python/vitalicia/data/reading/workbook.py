@@ -43,6 +43,8 @@ def workbook_grids(data: bytes, request: Request, wanted: str | None) -> list[Gr
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet]
         names = [sheet.name for sheet in sheets]
+        if wanted is not None or len(names) > 1:
+            request.bears("sheet")
         if wanted is not None:
             names = choose_sheets(names, wanted)
         elif old := [name for name in names if fold(name) in OLD_WORKBOOK_SHEETS]:

@@ -11,12 +11,12 @@ import numpy as np
 
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.counts import KEYS
-from vitalicia.data.reading.context import from_titles
-from vitalicia.data.reading.frames import FoundValues, make_frame
+from vitalicia.data.reading.found_values import FoundValues, make_frame
 from vitalicia.data.reading.labels import UNKNOWN
 from vitalicia.data.reading.markup import damaged
+from vitalicia.data.reading.numbers import without_impossible
 from vitalicia.data.reading.request import FIRST_YEAR, LAST_YEAR, Request, question
-from vitalicia.data.reading.values import without_impossible
+from vitalicia.data.reading.titles import from_titles
 from vitalicia.data.reading.widths import widths_of
 from vitalicia.messages import Text, refusal, wording
 
@@ -39,6 +39,10 @@ def xtbml_table(root: Element, request: Request) -> FoundValues:
         raise refusal("reading.other_axes")
     if len(readable) < len(parts):
         request.notes.append(wording("reading.ultimate_only"))
+    if request.table is not None or len(readable) > 1:
+        request.bears("table")
+    if request.table not in (None, *readable):
+        raise question(Text("no hay tal tabla.", "there is no such table."), "table", readable)
     rates = readable.get(request.table or "") or [rate for part in readable.values() for rate in part]
     year, age, value = np.array(rates).T
     starts = np.unique(age)

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.data.reading.frames import group_has, group_ids, group_sums, is_count, others
+from vitalicia.data.reading.found_values import group_has, group_ids, group_sums, is_count, others
 from vitalicia.data.reading.grid import place
-from vitalicia.data.reading.keys import ALL_REGIONS
+from vitalicia.data.reading.key_columns import ALL_REGIONS
 from vitalicia.data.reading.labels import BARE, TOTAL, UNKNOWN
 from vitalicia.data.reading.request import Request, amount
 from vitalicia.data.regions import NATION, STATES

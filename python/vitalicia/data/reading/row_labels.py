@@ -10,7 +10,7 @@ import numpy as np
 
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.reading.grid import BLANK, MISSING, NUMBER, Cell, text_of
-from vitalicia.data.reading.keys import PLACES, Key, note_dates, region_meanings, sex_meanings
+from vitalicia.data.reading.key_columns import PLACES, Key, note_dates, region_meanings, sex_meanings
 from vitalicia.data.reading.labels import BARE, TOTAL, UNKNOWN, age_of, words, year_of
 from vitalicia.data.reading.layout import Block, is_our_own
 from vitalicia.data.reading.request import Request
@@ -43,9 +43,9 @@ def one_level_of_places(block: Block, request: Request) -> Block:
         return block
     wanted = [code for code in np.unique(names) if words(text_of(grid.values[code])) == words(request.category or "?!")]
     if np.any(asked := towns & np.isin(names, wanted) & (names != 0)):
-        request.used.add("category")
+        request.bears("category")
         return replace(block, rows=block.rows[asked])
-    request.assume(["category"], wording("reading.states_not_municipalities"))
+    request.assume(["by"] + ["category"] * (request.category is None), wording("reading.states_not_municipalities"))
     return replace(block, rows=block.rows[~towns])
 
 
@@ -172,5 +172,7 @@ def read_regions(block: Block, keys: list[Key], request: Request) -> tuple[Any, 
     key = min((key for key in keys if key.role in PLACES), key=rank, default=None)
     if key is None:
         return None, None
+    if len({event_of(other.name) for other in keys if other.role in PLACES} - {None}) > 1:
+        request.bears("region_of")
     meaning = text_of if is_our_own(block) else region_meanings(key.labels(block), key.role, request).get
     return key.read(block, meaning, Text("región", "a region")), key

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vitalicia.data.counts import KEYS
-from vitalicia.data.reading.frames import group_has, group_ids, is_count, summed
+from vitalicia.data.reading.found_values import group_has, group_ids, is_count, summed
 from vitalicia.data.reading.labels import TOTAL, UNKNOWN, margin_of, words
-from vitalicia.data.reading.leaves import check_totals
 from vitalicia.data.reading.request import Request, question
+from vitalicia.data.reading.totals import check_totals
 from vitalicia.messages import Text, refusal, wording
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ def choose_year(frame: pd.DataFrame, events: list[str | None], request: Request)
     years = [frame[f"year_{at}"].to_numpy() for at in range(len(events))]
     frame = frame.drop(columns=[f"year_{at}" for at in range(len(events))])
     if len(years) == 2:
+        request.bears("year_of")
         events = _events(years[0], years[1], events, request)
     filled = [at for at, year in enumerate(years) if np.any(year > 0)] or [0]
     chosen = next((at for at in filled if events[at] == request.year_of), filled[0])
@@ -35,6 +36,8 @@ def choose_year(frame: pd.DataFrame, events: list[str | None], request: Request)
 
 
 def check_event(event: str | None, request: Request) -> None:
+    if "year_of" in request.given:
+        request.bears("year_of")
     if event == "registration" and request.year_of == "occurrence":
         raise refusal("reading.no_occurrence_year")
     if event == "occurrence" and request.year_of == "registration":
@@ -75,8 +78,8 @@ def collapse(frame: pd.DataFrame, extras: dict[str, tuple[str, bool]], request: 
         labels = list(frame[axis].unique())
         asked = [label for label in labels if request.category and words(label) == words(request.category)]
         everything = words(request.category or "") in ("all", "todas")
-        if asked or everything:
-            request.used.add("category")
+        if asked or everything or (request.category is None and len(labels) > 1 and axis != "other_year"):
+            request.bears("category")
         if asked:
             frame = frame[frame[axis] == asked[0]]
             continue
@@ -100,6 +103,6 @@ def collapse(frame: pd.DataFrame, extras: dict[str, tuple[str, bool]], request: 
                 [*labels, *["all"] * counts],
             )
         if axis != "other_year":
-            request.assume(["category"], wording("reading.categories_added", labels_count=len(labels), name=name))
+            request.notes.append(wording("reading.categories_added", labels_count=len(labels), name=name))
         frame = summed(frame, keys)
     return frame.drop(columns=list(extras))

@@ -12,17 +12,17 @@ import numpy as np
 from vitalicia.data.counts import KEYS, Counts
 from vitalicia.data.municipality import MunicipalCounts
 from vitalicia.data.reading import limits
-from vitalicia.data.reading.context import BARE_MEXICO, Surroundings, from_name
-from vitalicia.data.reading.frames import FoundValues, is_count, refuse_repeats
+from vitalicia.data.reading.block_values import read_block
+from vitalicia.data.reading.found_values import FoundValues, is_count, refuse_repeats
 from vitalicia.data.reading.grid import Grid
-from vitalicia.data.reading.keys import ALL_REGIONS
+from vitalicia.data.reading.key_columns import ALL_REGIONS
 from vitalicia.data.reading.labels import UNKNOWN
 from vitalicia.data.reading.layout import Block, find_blocks
-from vitalicia.data.reading.leaves import leaves, published
 from vitalicia.data.reading.municipalities import without_states
 from vitalicia.data.reading.quantities import name_of
 from vitalicia.data.reading.request import Request, question
-from vitalicia.data.reading.table import read_block
+from vitalicia.data.reading.titles import BARE_MEXICO, Surroundings, from_name
+from vitalicia.data.reading.totals import leaves, published
 from vitalicia.data.reading.workbook import OLD_WORKBOOK_SHEETS
 from vitalicia.data.regions import NATION, STATES, canonical_region
 from vitalicia.messages import InputError, Text, listing, refusal, wording
@@ -39,6 +39,8 @@ def tables_of(grids: Iterable[Grid], file_name: str, request: Request) -> list[F
     grids = list(grids)
     found = [(block, from_name(grid.name).over(from_name(file_name))) for grid in grids for block in _blocks(grid)]
     limits.check_parts(len(found), limits.TABLES)
+    if request.table is not None or len(found) > 1:
+        request.bears("table")
     if request.table is not None:
         found = _asked_table(found, request.table)
     official = {id(block.grid) for block, _ in found if block.context.down is not None}
@@ -98,7 +100,9 @@ def gather(tables: list[FoundValues], request: Request) -> Counts:
 
     if not tables:
         raise refusal("reading.no_table")
-    request.refuse_unused()
+    request.report_unused()
+    if len({quantity for table in tables for quantity in table.frame["quantity"].unique()}) > 1:
+        request.bears("quantity")
     regions = {region for table in tables for region in table.frame["region"].unique()}
     for table in tables if BARE_MEXICO in regions else ():
         mexico = canonical_region("México", regions)
@@ -120,12 +124,12 @@ def gather(tables: list[FoundValues], request: Request) -> Counts:
             Text(f"No se leyó {at}, ", f"{at} was not read, ") + why for at, why in request.refused.items()
         ]
         return MunicipalCounts(
-            published(frame), tuple(dict.fromkeys(request.notes)), request.refused, assumed=frozenset(request.assumed)
+            published(frame), tuple(dict.fromkeys(request.notes)), request.refused, assumed=request.assumed
         )
     regions = set(frame["region"].unique())
     if ALL_REGIONS in regions and NATION not in regions and (regions & set(STATES) or len(regions) == 1):
         frame = frame.assign(region=frame["region"].replace(ALL_REGIONS, NATION if len(regions) > 1 else ""))
-    return Counts(published(frame), tuple(dict.fromkeys(request.notes)), assumed=frozenset(request.assumed))
+    return Counts(published(frame), tuple(dict.fromkeys(request.notes)), assumed=request.assumed)
 
 
 def _wanted(tables: list[FoundValues], request: Request) -> list[FoundValues]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from vitalicia.data.column_letters import column_letters
 from vitalicia.data.reading.grid import AGE, NUMBER, Cell, text_of
-from vitalicia.data.reading.keys import ALL_REGIONS, Key, note_dates, sex_meanings
+from vitalicia.data.reading.key_columns import ALL_REGIONS, Key, note_dates, sex_meanings
 from vitalicia.data.reading.labels import BARE, TOTAL, age_of, margin_of, words, year_of
 from vitalicia.data.reading.layout import Block, is_ladder
 from vitalicia.data.reading.request import COUNTS, Request, question
@@ -197,4 +197,4 @@ def _mark_asked(columns: list[GridColumn], request: Request) -> None:
         named = [c for c in columns if c.texts and words(request.column) in (words(c.variant), words(c.label))]
         for column in named or [c for c in columns if column_letters(c.at) == request.column.upper()]:
             column.asked = True
-            request.used.add("column")
+            request.bears("column")

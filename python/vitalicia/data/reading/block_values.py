@@ -10,18 +10,25 @@ import numpy as np
 
 from vitalicia.data.counts import KEYS
 from vitalicia.data.reading import quantities
-from vitalicia.data.reading.columns import GridColumn, choose_columns, describe_columns
-from vitalicia.data.reading.context import Surroundings, from_titles
-from vitalicia.data.reading.dimensions import check_event, choose_year, collapse
-from vitalicia.data.reading.frames import FoundValues, is_count, make_frame, refuse_repeats
+from vitalicia.data.reading.extra_axes import check_event, choose_year, collapse
+from vitalicia.data.reading.found_values import FoundValues, is_count, make_frame, refuse_repeats
 from vitalicia.data.reading.grid import BLANK, NUMBER, text_of
-from vitalicia.data.reading.keys import ALL_REGIONS, PLACES, Key, find_keys, quantity_of
+from vitalicia.data.reading.key_columns import ALL_REGIONS, PLACES, Key, find_keys, quantity_of
 from vitalicia.data.reading.labels import TOTAL, UNKNOWN
 from vitalicia.data.reading.layout import Block, is_our_own
 from vitalicia.data.reading.municipalities import sound_rows, take_places, without_repeats
+from vitalicia.data.reading.numbers import read_values, rescale, without_impossible
 from vitalicia.data.reading.request import COUNTS, Request
-from vitalicia.data.reading.rows import one_level_of_places, read_ages, read_regions, read_sexes, read_years, trimmed
-from vitalicia.data.reading.values import read_values, rescale, without_impossible
+from vitalicia.data.reading.row_labels import (
+    one_level_of_places,
+    read_ages,
+    read_regions,
+    read_sexes,
+    read_years,
+    trimmed,
+)
+from vitalicia.data.reading.titles import Surroundings, from_titles
+from vitalicia.data.reading.value_columns import GridColumn, choose_columns, describe_columns
 from vitalicia.data.reading.vocabulary import event_of, role_of
 from vitalicia.data.reading.widths import join_infants, with_widths
 from vitalicia.data.reading.workbook import OLD_WORKBOOK_SHEETS
@@ -43,6 +50,7 @@ def read_block(block: Block, names: Surroundings, request: Request) -> FoundValu
     """None if the block is no table. `names` is what the names of the sheet and the file say."""
     request = replace(request, notes=[])
     if request.by == "municipality":
+        request.bears("by")
         block, towns = take_places(block, block.context.over(names).region, request)
     else:
         block, towns = one_level_of_places(block, request), None
@@ -115,6 +123,8 @@ def _named_columns(
     columns = choose_columns(columns)
     kept = set(columns)
     if unread := list(dict.fromkeys(column.label for column in found if column not in kept)):
+        if request.column is None:
+            request.bears("column")
         request.note(f"Columnas no leídas: {listing(unread)}.", f"Columns not read: {listing(unread)}.")
     if any(c.quantity == "improvement" and ("λ" in fold(c.label) or "lambda" in fold(c.label)) for c in columns):
         request.notes.append(CONTINUOUS_IMPROVEMENT)

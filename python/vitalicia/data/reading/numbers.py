@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vitalicia.data.reading.columns import GridColumn
 from vitalicia.data.reading.grid import AGE, NUMBER, place
 from vitalicia.data.reading.layout import Block, is_our_own
 from vitalicia.data.reading.request import COUNTS, Request, amount, question
+from vitalicia.data.reading.value_columns import GridColumn
 from vitalicia.messages import listing, refusal, wording
 from vitalicia.results.arrays import Flags, Floats
 
@@ -35,6 +35,7 @@ def read_values(block: Block, columns: list[GridColumn], request: Request) -> Fl
     either = number & ~only_point & ~only_comma & (point != comma)
     values = np.where(only_comma, comma, point)
     for at in np.flatnonzero(either.any(axis=0)).tolist():
+        request.bears("decimal")
         mark = request.decimal or _evidence(only_point[:, at], only_comma[:, at]) or _evidence(only_point, only_comma)
         mark = mark or _likely_mark(block, columns[at], point, comma, either, at, request)
         values[either[:, at], at] = (point if mark == "point" else comma)[either[:, at], at]
@@ -87,6 +88,8 @@ def rescale(values: Floats, column: GridColumn, title_scale: int | None, request
     if column.quantity not in ("qx", "mx", "px", "improvement") or not len(finite):
         return values
     too_large = np.mean(np.abs(finite) > 1) > 0.25
+    if too_large or column.quantity != "improvement":
+        request.bears("per")
     per = request.per if too_large or column.quantity != "improvement" else None
     if not per and scale and scale > 0 and (column.scale or (np.any(finite > 1) and column.quantity != "improvement")):
         per = scale

@@ -202,12 +202,18 @@ def sex_meanings(labels: Iterable[object], request: Request) -> dict[object, str
     texts = {label: text_of(label).lower().removesuffix(".0") for label in found}  # type: ignore[arg-type]
     codes = {text.lstrip("0") or "0" for text in texts.values() if text.isdigit()}
     male = (request.male or "").lower()
+    offered = {*codes, *("mh" if "m" in found.values() else "")}
+    if offered:
+        request.bears("male")
+        if male and male not in offered:
+            raise question(wording("reading.no_such_sex", male=request.male), "male", sorted(map(str.upper, offered)))
     if "m" in found.values():
         others = set(found.values()) & {"male", "female"}
         if male not in ("m", "h") and len(others) != 1:
             raise question(wording("reading.which_letter_is_male"), "male", ["M", "H"])
         m = "male" if male == "m" or (male != "h" and others == {"female"}) else "female"
         found = {label: m if sex == "m" else sex for label, sex in found.items()}
+        found |= {label: "female" for label in found if male == "m" and texts[label] == "h"}  # macho, hembra
     if not codes:
         return found
     pair = next((p for p in ("12", "16", "01") if set(p) <= codes), "01" if "0" in codes else "12")
