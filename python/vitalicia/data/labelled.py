@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 import sys
 from collections.abc import Callable, Iterable
 from typing import Any, ParamSpec, TypeVar
@@ -72,3 +73,22 @@ def keeps_index(function: Callable[Arguments, Result]) -> Callable[Arguments, Re
         return sys.modules["pandas"].Series(result, index, name=function.__name__)
 
     return call
+
+
+@functools.lru_cache(maxsize=1024)
+def quantity_of(header: str) -> str:
+    """What a header or a block's corner says that the values are, or "" if it does not say.
+
+    `qx`, `mx`, `rate` (one of those two), `px`, `lx`, `dx`, `nLx`, `ex`, `deaths`, `exposure`, `population`, …
+    """
+    if header in ("qx", "mx", "lx", "deaths", "exposure", "population", "age"):
+        return "" if header == "age" else header
+    # The readers of files are slow to load, and most cells never need them.
+    from vitalicia.data.reading.vocabulary import heading_of
+
+    meaning = heading_of(header)
+    if meaning.derived:
+        return ""
+    if meaning.symbol == "lx" and re.search(r"(?<![A-Za-z])n?L[ _(]*x", header):
+        return "nLx"
+    return meaning.symbol if meaning.symbol in ("qx", "mx") else meaning.quantity or meaning.symbol or ""

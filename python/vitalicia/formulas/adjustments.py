@@ -15,7 +15,7 @@ from vitalicia.formulas.table_argument import Table, mortality, table_ages, tabl
 from vitalicia.messages import InputError, announce
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.adjust import adjust_table, with_select_period
-from vitalicia.tables.any_table import period_table
+from vitalicia.tables.single_ages import period_table
 from vitalicia.tables.survival import Mortality, SurvivalTable
 from vitalicia.valuation.experience.comparison import FACTOR_SHAPES, compare_tables, selection_factor
 

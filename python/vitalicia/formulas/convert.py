@@ -13,6 +13,7 @@ import numpy as np
 from vitalicia.data.age_labels import parse_age_label
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import LARGEST
+from vitalicia.data.labelled import quantity_of
 from vitalicia.data.surface import Surface
 from vitalicia.formulas.cells import (
     Grid,
@@ -216,6 +217,13 @@ def is_block(value: Any) -> bool:
     return len(rows) > 1 and len(rows[0]) > 1
 
 
+@dataclass(frozen=True, eq=False)
+class Block(Surface):
+    """A surface from a range. `quantity` is what its corner says that it holds, as `quantity_of` names it."""
+
+    quantity: str = ""
+
+
 def block(value: Any) -> Surface:
     """A block: years (or durations) across its first row, ages down its first column. Blanks are NaN."""
     if isinstance(value, Surface):
@@ -229,4 +237,5 @@ def block(value: Any) -> Surface:
         raise layout
     if isinstance(rows[1][0], int | float) and 1500 <= rows[1][0] <= 3000:
         raise layout
-    return Surface(age_cells([row[0] for row in rows[1:]], 1, 0), years.astype(np.int64), numeric_grid(rows[1:], 1, 1))
+    ages, quantity = age_cells([row[0] for row in rows[1:]], 1, 0), quantity_of(str(rows[0][0]))
+    return Block(ages, years.astype(np.int64), numeric_grid(rows[1:], 1, 1), quantity=quantity)

@@ -16,8 +16,9 @@ from vitalicia.messages import InputError, announce, refusal
 from vitalicia.messages.words import Options
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.measures import abridge, force_of_mortality, life_expectancy, survivorship_ratios
-from vitalicia.tables.period import LifeTable, life_table, life_table_from_counts, restore_life_table
+from vitalicia.tables.period import LifeTable, life_table_from_counts, restore_life_table
 from vitalicia.tables.precision import expectancy_interval
+from vitalicia.tables.single_ages import as_life_table
 from vitalicia.tables.survival import Mortality, Numbers, SurvivalTable
 
 # Each life holds a row of the table's ages in memory.
@@ -162,7 +163,7 @@ def _period_table(value: Any) -> LifeTable:
         )
         return restore_life_table(table_ages(rows), lx, ex)
     announce((*table.notes, *table.end_notes))
-    return life_table(table.qx, "qx", Ages(table.ages, np.ones(len(table.qx))))
+    return as_life_table(table)
 
 
 PeriodTable = Annotated[

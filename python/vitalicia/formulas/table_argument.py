@@ -17,7 +17,8 @@ from vitalicia.messages import InputError, refusal
 from vitalicia.messages.words import Options, fold
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
-from vitalicia.tables.any_table import as_table, axis_of, table_of_columns
+from vitalicia.tables.any_table import as_table, table_of_columns
+from vitalicia.tables.columns import Columns, axis_of
 from vitalicia.tables.generational import FIRST_YEAR, cohort_table
 from vitalicia.tables.period import KINDS
 from vitalicia.tables.single_ages import survival_table
@@ -163,7 +164,7 @@ def table_ages(rows: Grid) -> Ages:
 def _by_header(rows: Grid) -> Mortality:
     found, skipped = table_columns(rows)
 
-    def column(key: str, first: int = skipped) -> Floats:
-        return numeric_cells([row[found[key]] for row in rows[first:]], first, found[key])
+    def column(key: str, first: int) -> Floats:
+        return numeric_cells([row[found[key]] for row in rows[skipped + first :]], skipped + first, found[key])
 
-    return table_of_columns(found, column, lambda key: float(column(key, len(rows) - 1)[0]), table_ages(rows))
+    return table_of_columns(Columns(found, column, table_ages(rows)))

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from vitalicia.data.age_labels import OLDEST_AGE
+from vitalicia.data.checks import as_vector
 from vitalicia.messages import InputError, listing, refusal, wording
-from vitalicia.results.arrays import Floats
-from vitalicia.tables.any_table import TableLike, as_period_table
+from vitalicia.tables.columns import TableLike
 from vitalicia.tables.select import SelectTable, select_table
+from vitalicia.tables.single_ages import as_period_table
 from vitalicia.tables.survival import SurvivalTable
 
 LONGEST_SELECT_PERIOD = 50
@@ -24,6 +24,9 @@ def adjust_table(
     """q'(x) = q(x + shift) · (factor + slope·x) · (1 + margin), at most 1. The last age keeps q = 1.
 
     A negative `shift` treats lives as younger, and a negative `margin` is the prudent side for annuities.
+
+    >>> adjust_table("EMSSAH-97", factor=0.8).qx[0].round(6).item()
+    0.000344
     """
     table = as_period_table(table)
     if not -1 < margin <= 3:
@@ -42,12 +45,16 @@ def adjust_table(
     notes, left = (*table.notes, *table.end_notes), float(np.prod(1 - qx[:-1]))
     if left > max(_NOTICEABLE, 1.01 * np.prod(1 - table.qx[:-1])):
         notes += (wording("tables.many_alive_at_end", left=100 * left, last_age=ages[-1]),)
-    return replace(table, first_age=int(ages[0]), qx=qx, notes=notes, end_notes=(), end_notes_age=0)
+    return SurvivalTable(first_age=int(ages[0]), qx=qx, notes=notes, context=table.context.then("adjusted"))
 
 
-def with_select_period(ultimate: TableLike, factors: Floats) -> SelectTable:
-    """q[x]+k = factors[k] · q(x + k) for the first years after selection."""
-    ultimate = as_period_table(ultimate, "ultimate")
+def with_select_period(ultimate: TableLike, factors: ArrayLike) -> SelectTable:
+    """q[x]+k = factors[k] · q(x + k) for the first years after selection.
+
+    >>> with_select_period("EMSSAH-97", [0.5]).select[0].tolist()
+    [0.000215]
+    """
+    ultimate, factors = as_period_table(ultimate, "ultimate"), as_vector(factors, "factors")
     if len(factors) > LONGEST_SELECT_PERIOD or not ((factors > 0) & (factors <= 10)).all():
         raise refusal("tables.select_factors", longest_select_period=LONGEST_SELECT_PERIOD)
     rows = np.minimum(np.arange(len(ultimate.qx))[:, None] + np.arange(len(factors)), len(ultimate.qx) - 1)

@@ -11,15 +11,15 @@ import numpy as np
 from vitalicia.data.ages import Ages
 from vitalicia.messages import InputError, Text, refusal, wording
 from vitalicia.messages.words import SEXES, Options
-from vitalicia.results import Framed
+from vitalicia.results import Context, Framed
 from vitalicia.results.arrays import Floats
-from vitalicia.tables.any_table import TableLike, as_table, named_columns
+from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.closure_models import RATE_AT_110, Window, coale_kisker, denuit_goderniaux, kannisto
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
-from vitalicia.tables.closure_rates import YearlyRates, rates_of_columns, yearly_rates
+from vitalicia.tables.closure_rates import YearlyRates, yearly_rates
 from vitalicia.tables.period import LifeTable, life_table
 from vitalicia.tables.rates import SPARSE_FROM_AGE
-from vitalicia.tables.single_ages import open_group_years
+from vitalicia.tables.single_ages import open_group_years, period_columns
 from vitalicia.tables.survival import Mortality, SurvivalTable
 
 if TYPE_CHECKING:
@@ -88,9 +88,14 @@ def close_table(
     `reference_scaled` first scales its force of mortality to meet this one's, fading the factor out by `to_age`.
     `open_group` keeps every rate and spreads the open group over single ages with its own life expectancy.
     Omitted, `from_age` is the reliable age if the rates flatten, else where they end or grow sparse, at most 100.
+
+    >>> close_table("EMSSAH-97", from_age=90).summary()["to_age"]
+    120
     """
     reference = None if reference is None else as_table(reference, "reference")
-    table = table if isinstance(table, YearlyRates) else _yearly(table)
+    source = as_table(table) if isinstance(table, str) else table
+    context, given = (source.context, getattr(source, "notes", ())) if isinstance(source, Framed) else (Context(), ())
+    table = source if isinstance(source, YearlyRates) else _yearly(source)
     method = CLOSURES(method or ("kannisto" if reference is None else "reference"))
     plateau = find_plateau(table)
     join = table.end if method == "open_group" else from_age or _usual_join(table, plateau)
@@ -105,18 +110,19 @@ def close_table(
         notes.insert(0, plateau.note)
     if np.prod(1 - tail) > 0.05:
         notes.append(wording("tables.closure_cut_off", join=join, prod=np.prod(1 - tail), to_age=to_age))
-    all_notes = (*table.notes, *notes)
-    return Closure(replace(closed, notes=all_notes), method, join, parameters, plateau, before, all_notes)
+    closed = replace(closed, notes=(*given, *table.notes, *notes), context=context.then(f"closure {method}"))
+    return Closure(closed, method, join, parameters, plateau, before, closed.notes, context=closed.context)
 
 
 def _yearly(table: TableLike) -> YearlyRates:
     if isinstance(table, LifeTable):
         return yearly_rates(table.qx, "qx", table.ages, table.population, float(table.mx[-1]))
     try:
-        columns, ages = named_columns(as_table(table) if isinstance(table, str) else table)
+        columns = period_columns(table)
     except InputError as error:
         raise error.without("table").within("table") from None
-    return rates_of_columns(columns, ages, columns.get("population", columns.get("exposure")))
+    people = next((columns[key] for key in ("population", "exposure") if key in columns.keys), None)
+    return yearly_rates(columns[columns.kind], columns.kind, columns.ages, people, columns.last("mx"))
 
 
 def _usual_join(rates: YearlyRates, plateau: Plateau | None) -> int:

@@ -38,6 +38,9 @@ def find_plateau(rates: YearlyRates) -> Plateau | None:
     """The first of ages 85, 90, 95 and 100 above which mortality is both low and hardly higher than just below.
 
     Where exposure is known, the rise is given the benefit of 1.64 standard errors.
+
+    >>> find_plateau(yearly_rates([0.1] * 20, "mx", range(80, 100))).age
+    85
     """
     for age in (85, 90, 95, 100):
         if age - 5 < rates.first_age or rates.end < age + (5 if rates.open_rate is None else 0):

@@ -69,7 +69,11 @@ def yearly_rates(
     exposure: ArrayLike | None = None,
     open_rate: float | None = None,
 ) -> YearlyRates:
-    """Read a column of `qx`, `mx` or `lx`, up to the first old age whose value is missing or impossible."""
+    """Read a column of `qx`, `mx` or `lx`, up to the first old age whose value is missing or impossible.
+
+    >>> yearly_rates([0.2, 0.6], "qx", ["75-79", "80-84"]).end
+    85
+    """
     kind, column = KINDS(kind), as_vector(values, "table")
     axis = Ages.of(ages_of(ages, values=values), len(column))
     broken = ~(column >= 0) | (column > (1 if kind == "qx" else LARGEST))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,13 +15,12 @@ from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.messages import InputError, Text, refusal, wording
 from vitalicia.messages.words import Options
 from vitalicia.results.arrays import Floats, Integers
-from vitalicia.tables.single_ages import survival_table
+from vitalicia.tables.columns import TableLike, is_dated
+from vitalicia.tables.single_ages import as_period_table, survival_table
 from vitalicia.tables.survival import Mortality, Numbers, least, most
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from vitalicia.tables.any_table import TableLike
 
 CONVENTIONS = Options({"exponential": ["exponencial", "lambda"], "geometric": ["geométrica", "tm"]})
 FIRST_YEAR, LAST_YEAR = 1500, 3000
@@ -91,10 +90,10 @@ def generational_table(
 
     `exponential`: q(x, t) = q(x)·exp(−λx(t − base)), as in Spain's PER tables. `geometric`: q(x, t) =
     q(x)·(1 − TMx)^(t − base), as in Mexico's EMSSA-09. A q of 1 stays 1.
-    """
-    # That module reads generational tables too, so it cannot be imported sooner.
-    from vitalicia.tables.any_table import as_period_table
 
+    >>> generational_table("EMSSAH-97", 0.01, 1997, "geometric").of_life(15, 1998).qx[0].round(7).item()
+    0.0004257
+    """
     base = as_period_table(base, "base")
     yearly = as_vector(np.atleast_1d(improvement), "improvement")
     if (labels := ages_of(ages, improvement=improvement)) is not ages:
@@ -118,15 +117,24 @@ def generational_table(
         age = base.ages[wrong][0]
         raise refusal("tables.improvement_absurd", age=age)
     factor = np.exp(-yearly) if CONVENTIONS(convention) == "exponential" else 1 - yearly
+    base = replace(base, context=replace(base.context, improvement=f"{CONVENTIONS(convention)} {int(base_year)}"))
     return GenerationalTable(**vars(base), factor=factor, base_year=int(base_year))
 
 
-def cohort_table(surface: SurfaceLike, kind: str = "qx") -> CohortTable:
-    """The table of a block of `qx` or `mx`. Each year is taken to single ages as a period table is.
+def cohort_table(surface: SurfaceLike | TableLike, kind: str = "qx") -> CohortTable:
+    """The table of a forecast, or of a block of `qx` or `mx`. Each year is taken to single ages as a period table is.
 
     In a block of qx, an open last row holds the one-year probability of the group's rate, m/(1 + m/2).
     Years that the block skips are interpolated geometrically.
+
+    >>> cohort_table(generational_table("EMSSAH-97", 0.01, 1997, "geometric").in_years(2020, 2080)).last_year
+    2080
     """
+    if isinstance(surface, CohortTable):
+        return surface
+    source: Any = surface
+    if is_dated(source) and not isinstance(source, Surface):
+        surface, kind = source.qx if isinstance(source.qx, Surface) else source.surface("qx"), "qx"
     surface = Surface.of(surface, "surface")
     tables = []
     for year, column in zip(surface.years.tolist(), surface.values.T, strict=True):
@@ -152,4 +160,4 @@ def cohort_table(surface: SurfaceLike, kind: str = "qx") -> CohortTable:
         end_notes=ending.end_notes,
         end_notes_age=ending.end_notes_age,
         first_year=int(years[0]),
-    )
+    ).after(source)

@@ -70,7 +70,11 @@ def life_table_from_counts(
     radix: float = RADIX,
     sex: str = "total",
 ) -> LifeTable:
-    """The table of m = deaths / mid-year population, with the last group open."""
+    """The table of m = deaths / mid-year population, with the last group open.
+
+    >>> life_table_from_counts([50, 200], [1000, 1000], ["75-84", "85+"]).expectancy(85)
+    5.0
+    """
     died, exposed, axis = paired_counts(deaths, population, ages, "population")
     mx, notes = crude_rates(died, exposed, axis, needs_open_rate=METHODS(method) != "vba")
     table = life_table(mx, "mx", axis, method, radix, sex)
@@ -89,6 +93,9 @@ def life_table(
 
     q = nm / (1 + (n − a)m) and L = n·l(x+n) + a·d (Preston, Heuveline and Guillot 2001, chapter 3). From rates the
     last group is open, with L = l/m. From qx or lx the table ends with its last interval, unless that is open.
+
+    >>> life_table([0.5, 1], "qx", [100, 101]).expectancy(100)
+    1.0
     """
     kind, method, sex = KINDS(kind), METHODS(method), SEXES(sex)
     column = as_vector(values, "values")

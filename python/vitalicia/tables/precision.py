@@ -16,7 +16,7 @@ def expectancy_error(table: LifeTable) -> Floats:
 
     var ex = Σ (l(y)/l(x))² ((n − a) + e(y+n))² var q(y), with var q = q²(1 − q)/D; the open group adds 1/(D m²).
     """
-    if table.deaths is None:
+    if not isinstance(table, LifeTable) or table.deaths is None:
         raise refusal("tables.needs_counts")
     deaths = table.deaths.copy()
     # The oldest ages may share one pooled rate, which rests on all their deaths.
@@ -32,7 +32,11 @@ def expectancy_error(table: LifeTable) -> Floats:
 
 
 def expectancy_interval(table: LifeTable, level: float = 0.95) -> tuple[Floats, Floats, Floats]:
-    """The standard error and the normal limits of each ex."""
+    """The standard error and the normal limits of each ex.
+
+    >>> expectancy_interval(life_table_from_counts([100], [500], ["85+"]))[0].tolist()
+    [0.5]
+    """
     if not 0 < level < 1:
         raise InputError(
             "level: use un valor entre 0 y 1, como 0.95.", "level: use a value between 0 and 1, such as 0.95."

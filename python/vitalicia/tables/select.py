@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 
 from vitalicia.messages import Text, refusal, wording
 from vitalicia.results.arrays import Floats, Integers
-from vitalicia.tables.survival import Mortality, Numbers, SurvivalTable
+from vitalicia.tables.columns import TableLike
+from vitalicia.tables.single_ages import as_period_table
+from vitalicia.tables.survival import Mortality, Numbers
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -47,8 +49,13 @@ class SelectTable(Mortality):
         return {"age": self.ages, "qx": self.qx, **{f"select_{k}": column for k, column in enumerate(cells)}}
 
 
-def select_table(ultimate: SurvivalTable, select: ArrayLike) -> SelectTable:
-    """`select` has a row for each age at selection from the table's first, and a column for each year since."""
+def select_table(ultimate: TableLike, select: ArrayLike) -> SelectTable:
+    """`select` has a row for each age at selection from the table's first, and a column for each year since.
+
+    >>> select_table("EMSSAH-97", [[0.0002, 0.0003]]).of_life(15).qx[:3].tolist()
+    [0.0002, 0.0003, 0.00049]
+    """
+    ultimate = as_period_table(ultimate, "ultimate")
     given = np.array(select, dtype=float, ndmin=2)[: len(ultimate.qx)]
     wrong = (given < 0) | (given > 1) | (np.isnan(given) & (np.cumsum(~np.isnan(given[:, ::-1]), axis=1)[:, ::-1] > 0))
     if wrong.any():
@@ -57,4 +64,4 @@ def select_table(ultimate: SurvivalTable, select: ArrayLike) -> SelectTable:
         raise refusal("tables.select_rate_range", duration=duration, age=age)
     rates = np.full((len(ultimate.qx), given.shape[1]), np.nan)
     rates[: len(given)] = given
-    return SelectTable(**vars(ultimate), select=rates)
+    return SelectTable(**vars(replace(ultimate, context=ultimate.context.then("select"))), select=rates)

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector, check_amounts
-from vitalicia.data.labelled import ages_of
-from vitalicia.messages import Text, refusal, wording
+from vitalicia.data.labelled import ages_of, is_frame
+from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
+from vitalicia.tables.columns import Columns, TableLike, is_dated
 from vitalicia.tables.open_group import open_group_qx
 from vitalicia.tables.period import KINDS, LifeTable, life_table, table_ends_note
 from vitalicia.tables.rates import probabilities_of_survivors
-from vitalicia.tables.survival import SurvivalTable
+from vitalicia.tables.standard import standard_table
+from vitalicia.tables.survival import Mortality, SurvivalTable
 
 # The old tool's table ends with its "100+" row, whose q is below 1.
 OLD_TOOL_LAST_AGE = 100
@@ -27,20 +31,22 @@ RELIABLE_OPEN_AGE, PLAUSIBLE_AGE_AT_DEATH = 75, 115
 
 
 def survival_table(
-    values: ArrayLike | LifeTable,
+    values: ArrayLike | TableLike,
     kind: str = "qx",
     ages: Ages | Iterable[object] | None = None,
     last_ex: float | None = None,
     last_mx: float | None = None,
 ) -> SurvivalTable:
-    """The table of a `LifeTable`, or of a column of `qx`, `mx` or `lx`.
+    """The table of any period table, or of a column of `qx`, `mx` or `lx`.
 
     Age groups are split so that lx is kept at their limits. A closed table ends one year after its last age. An open
     last group runs to the end of life and keeps its life expectancy: `last_ex`, else 1/`last_mx`, else an estimate.
+
+    >>> survival_table([1000, 600, 300], "lx", [100, 101, 102]).qx.tolist()
+    [0.4, 0.5, 1.0]
     """
-    if isinstance(values, LifeTable):
-        table = survival_table(values.qx, "qx", values.ages, float(values.ex[-1]), float(values.mx[-1]))
-        return replace(table, notes=(*values.notes, *table.notes))
+    if isinstance(values, str | Framed) or is_frame(values):
+        return as_period_table(values, "values")
     kind, column = KINDS(kind), as_vector(values, kind)
     axis = Ages.of(ages_of(ages, values=values), len(column))
     check_amounts(column, axis, kind)
@@ -62,6 +68,42 @@ def survival_table(
     if (single[: max(0, min(COMPLETE_AGE - first_age, end_age - first_age))] == 1).any():
         notes += (_early_one_note(first_age + int(np.argmax(single == 1))),)
     return SurvivalTable(first_age=first_age, qx=single, notes=notes, end_notes=end_notes, end_notes_age=end_age)
+
+
+def as_period_table(table: Any, name: str = "table") -> SurvivalTable:
+    """Whatever `as_table` takes, if its q depends on age alone."""
+    try:
+        return period_table(table)
+    except InputError as error:
+        raise error.within(name) from None
+
+
+def period_table(table: Any) -> SurvivalTable:
+    if isinstance(table, str | SurvivalTable):
+        return standard_table(table) if isinstance(table, str) else table
+    if isinstance(table, LifeTable):
+        return survival_table(table.qx, "qx", table.ages, float(table.ex[-1]), float(table.mx[-1])).after(table)
+    return period_of_columns(period_columns(table)).after(table)
+
+
+def period_columns(table: Any) -> Columns:
+    changes = is_dated(table) or (isinstance(table, Mortality) and not isinstance(table, SurvivalTable))
+    if changes or (columns := Columns.of(table)).selects or columns.improvements:
+        raise refusal("tables.period_table_needed")
+    return columns
+
+
+def period_of_columns(columns: Columns) -> SurvivalTable:
+    return survival_table(columns[columns.kind], columns.kind, columns.ages, columns.last("ex"), columns.last("mx"))
+
+
+def as_life_table(table: Any) -> LifeTable:
+    """A life table stays as it is; any other period table gives the standard one of its q."""
+    if isinstance(own := getattr(table, "table", table), LifeTable):
+        return own
+    found = as_period_table(table)
+    made = life_table(found.qx, "qx", Ages(found.ages, np.ones(len(found.qx))))
+    return replace(made, notes=found.notes + found.end_notes, context=found.context)
 
 
 def check_death_probabilities(qx: Floats, ages: Ages) -> tuple[Text, ...]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from vitalicia.messages import Text, listing, refusal
 from vitalicia.messages.words import SEXES, fold
+from vitalicia.results import Context
 from vitalicia.tables.survival import SurvivalTable
 
 _NOT_BUNDLED = re.compile(r"emss[ai][hm]?(20)?(09|12|15)|cnsf.*2013|per[mf\d]")
@@ -33,11 +34,17 @@ class StandardTable:
 
 @cache
 def standard_tables() -> tuple[StandardTable, ...]:
+    """The bundled tables.
+
+    >>> standard_tables()[0].name
+    'EMSSAH-97'
+    """
     found = []
     for entry in json.loads(Path(__file__).with_name("standard_tables.json").read_text(encoding="utf-8")):
         qx = np.array(entry.pop("qx"))
         qx.flags.writeable = False
-        table = SurvivalTable(first_age=entry.pop("first_age"), qx=qx)
+        context = Context((entry["name"],), sex=entry["sex"])
+        table = SurvivalTable(first_age=entry.pop("first_age"), qx=qx, context=context)
         found.append(StandardTable(**{**entry, "aliases": tuple(entry["aliases"])}, table=table))
     return tuple(found)
 
@@ -55,7 +62,11 @@ def _by_key() -> dict[str, StandardTable]:
 
 @lru_cache(maxsize=256)
 def standard_table(name: str) -> SurvivalTable:
-    """The table called `name`, such as `EMSSAH-97` or `SOA 2696`."""
+    """The table called `name`, such as `EMSSAH-97` or `SOA 2696`.
+
+    >>> standard_table("EMSSAH-97").first_age
+    15
+    """
     shown = name[:60]
     key = _key(shown)
     if key in _by_key():

@@ -50,6 +50,12 @@ class Mortality(Framed, ABC):
     def ages(self) -> Integers:
         return np.arange(self.first_age, self.last_age + 1)
 
+    def after(self, source: Any) -> Self:
+        """This table with the context and notes of the result that it was made from."""
+        if not isinstance(source, Framed):
+            return self
+        return replace(self, context=source.context, notes=(*getattr(source, "notes", ()), *self.notes))
+
     @abstractmethod
     def _rates(self, rows: Integers, year: Any, duration: Any) -> Floats:
         """q at rows of the table, in those calendar years and that long after selection."""
@@ -77,14 +83,16 @@ class Mortality(Framed, ABC):
     def of_life(self, age: int, year: int | None = None, duration: int = 0) -> SurvivalTable:
         """The rates that one life meets from `age` on: a cohort's diagonal, or a select life's row."""
         notes = self.check(float(age), np.inf, year, duration)
-        return SurvivalTable(first_age=age, qx=self.rates_ahead(float(age), year, duration)[:-1], notes=notes)
+        qx = self.rates_ahead(float(age), year, duration)[:-1]
+        return SurvivalTable(first_age=age, qx=qx, notes=notes, context=self.context)
 
     def in_years(self, first: int, last: int) -> Surface:
         """The period tables of those calendar years, as a block; ultimate rates for a select table."""
         self.check(float(self.first_age), 0.0, first)
         years = np.arange(first, last + 1)
         rows = np.arange(len(self.qx))[:, None] + 0 * years
-        return Surface(Ages(self.ages, np.ones(len(self.qx))), years, self._rates(rows, years, ULTIMATE))
+        ages, notes = Ages(self.ages, np.ones(len(self.qx))), self.notes + self.end_notes
+        return Surface(ages, years, self._rates(rows, years, ULTIMATE), notes, context=self.context)
 
     def shocked(self, change: float) -> Self:
         """Every q times 1 + `change`, but for those that close the table."""

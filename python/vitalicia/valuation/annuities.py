@@ -50,6 +50,9 @@ def annuity(
     Payment k = 0, 1, … falls at t = deferral + k/m if `due`, else 1/m later. In year j = ⌊k/m⌋ of payment,
     b = (1 + growth)^j · (1 + increase·j). `term` and `guarantee` run from the end of the deferral, and the guarantee
     holds for a life that gets there. `duration` is the years since selection, for a select table.
+
+    >>> round(annuity("EMSSAH-97", 65, 0.035), 2)
+    11.41
     """
     table = as_table(table)
     fractional = FRACTIONAL(fractional)
@@ -84,6 +87,9 @@ def joint_annuity(
 
     `joint`: axy. `last`: 1 while both live and r to the survivor, ax + ay − axy when r is 1. `reversionary`: r to y
     after x has died, r(ay − axy). `pension`: 1 to x for life and then r to y, ax + r(ay − axy).
+
+    >>> round(joint_annuity("EMSSAH-97", 65, "EMSSAM-97", 62, 0.035, "last"), 1)
+    15.9
     """
     table_x = as_table(table_x, "table_x")
     table_y = as_table(table_y, "table_y")

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.results import Context
 from vitalicia.results.arrays import Floats, Integers
 from vitalicia.tables.select import SelectTable
 from vitalicia.tables.survival import ULTIMATE, Mortality
@@ -25,6 +26,13 @@ class Assumptions:
     tables: tuple[Mortality, ...]
     rate: float | YieldCurve
     year: float | None
+
+    @property
+    def context(self) -> Context:
+        """The first table's; of two, with the sources of both and no one sex."""
+        first, last = self.tables[0].context, self.tables[-1].context
+        sources = tuple(dict.fromkeys(first.source + last.source))
+        return replace(first, source=sources, sex=first.sex if first.sex == last.sex else "")
 
     def shocked(self, change: float) -> Assumptions:
         return replace(self, tables=tuple(table.shocked(change) for table in self.tables))

@@ -48,6 +48,9 @@ def insurance(
 
     An `endowment` also pays on survival to the end of the term, and a `pure_endowment` only then. An `increasing`
     insurance pays 1, 2, 3, … by year of cover and a `decreasing` one n, n − 1, … 1. The term follows the deferral.
+
+    >>> round(insurance("EMSSAH-97", 35, 0.035, term=30), 5)
+    0.08657
     """
     table = as_table(table)
     kind = INSURANCES(kind)
@@ -70,7 +73,11 @@ def joint_insurance(
     deferral: ArrayLike = 0.0,
     duration: ArrayLike = 0,
 ) -> Numbers:
-    """An insurance paid at the first death (`joint`) or the second (`last`) of two independent lives."""
+    """An insurance paid at the first death (`joint`) or the second (`last`) of two independent lives.
+
+    >>> round(joint_insurance("EMSSAH-97", 65, "EMSSAM-97", 62, 0.035), 2)
+    0.63
+    """
     table_x = as_table(table_x, "table_x")
     table_y = as_table(table_y, "table_y")
     kind = INSURANCES(kind)

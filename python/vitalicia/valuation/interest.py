@@ -45,7 +45,11 @@ Interest = ArrayLike | YieldCurve
 
 
 def yield_curve(terms: ArrayLike, rates: ArrayLike, kind: str = "spot") -> YieldCurve:
-    """A curve of `spot` rates, or of `forward` rates that each run from the term before to their own."""
+    """A curve of `spot` rates, or of `forward` rates that each run from the term before to their own.
+
+    >>> round(annuity("EMSSAH-97", 65, yield_curve([1, 60], [0.035, 0.035])), 2)
+    11.41
+    """
     years, yearly = as_vector(terms, "terms"), as_vector(rates, "rates")
     inputs.span(years, "terms")
     inputs.yearly_rate(yearly, "rates")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vitalicia.messages import refusal
+from vitalicia.messages import Text, refusal
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.any_table import TableLike, as_table
@@ -35,6 +35,7 @@ class PensionPlan(Framed):
     table: Mortality
     cases: Cases
     inherited: bool
+    notes: tuple[Text, ...] = ()
 
     def summary(self) -> dict[str, Any]:
         self._require_one()
@@ -98,6 +99,9 @@ def pension_plan(
 
     Contributions and pensions are paid in advance. The fund of a member who dies before retirement stays with the
     survivors, unless it is `inherited`, as an individual account is.
+
+    >>> round(pension_plan("EMSSAH-97", 35, 65, 0.035, 12000).pension)
+    59413
     """
     table = as_table(table)
     cases = aligned(
@@ -121,4 +125,5 @@ def pension_plan(
     survival = reaching / discount(cases["rate"], years)
     deposits = deposits_worth(cases, years) if inherited else annuity_value(lives, working, due=True)
     worth = (cases["savings"] + cases["contribution"] * deposits) * (survival if inherited else 1)
-    return PensionPlan(worth / annuity_value(lives, retired, True), worth / reaching, survival, table, cases, inherited)
+    pension, notes = worth / annuity_value(lives, retired, True), table.check(cases["age"], np.inf, cases["year"])
+    return PensionPlan(pension, worth / reaching, survival, table, cases, inherited, notes, context=table.context)

@@ -109,7 +109,11 @@ def value_portfolio(
     female_table: TableLike | None = None,
     year: int | None = None,
 ) -> PortfolioValue:
-    """Value every policy on `table`, or the women on `female_table`. `year` defaults to the valuation date's."""
+    """Value every policy on `table`, or the women on `female_table`. `year` defaults to the valuation date's.
+
+    >>> round(value_portfolio(read_portfolio({"age": [65], "amount": [100]}), "EMSSAH-97", 0.035).reserve)
+    1141
+    """
     table = as_table(table)
     female_table = None if female_table is None else as_table(female_table, "female_table")
     interest, when = checked_interest(rate), inputs.calendar_year(year or portfolio.valuation_year)
@@ -126,7 +130,8 @@ def value_portfolio(
         left_out = wording("valuation.bad_rows", rejected_count=len(rejected), rows=rows, first=first)
         notes.insert(0, left_out)
     all_notes = tuple(dict.fromkeys((*notes, *portfolio.notes)))
-    return PortfolioValue(portfolio, basis, policies, *_value(policies, basis), rejected, all_notes)
+    figures = _value(policies, basis)
+    return PortfolioValue(portfolio, basis, policies, *figures, rejected, all_notes, context=basis.context)
 
 
 def _value(policies: Policies, basis: Assumptions) -> tuple[Floats, Floats, Floats]:

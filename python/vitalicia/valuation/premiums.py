@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from vitalicia.messages import Text, refusal
 from vitalicia.messages.words import Options
-from vitalicia.results import Framed
+from vitalicia.results import Context, Framed
 from vitalicia.results.arrays import Floats, Integers
-from vitalicia.tables.any_table import TableLike, as_period_table, as_table
+from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.period import RADIX
+from vitalicia.tables.single_ages import as_period_table
 from vitalicia.tables.survival import Numbers, least, most
 from vitalicia.valuation import inputs
 from vitalicia.valuation.annuities import MARGIN, annuity_value, payments_within
@@ -32,6 +33,15 @@ class Contract:
     lives: Lives
     kind: str
     cases: Cases
+
+    @property
+    def context(self) -> Context:
+        return self.lives.table.context
+
+    @property
+    def notes(self) -> tuple[Text, ...]:
+        cases = self.cases
+        return self.lives.table.check(cases["age"], cases["deferral"] + cases["term"], cases["year"], cases["duration"])
 
     def premium(self) -> Numbers:
         """The yearly premium that equates the present values of premiums and benefits."""
@@ -80,6 +90,9 @@ def contract(
     """An insurance, or an `annuity` of `benefit` a year in advance, issued at `age` in `year`.
 
     Premiums are paid `frequency` times a year, by default while the cover lasts or until the annuity starts.
+
+    >>> round(contract("EMSSAH-97", 35, 0.035, 100000, term=30).premium())
+    475
     """
     table = as_table(table)
     kind = PRODUCTS(kind)
@@ -118,15 +131,19 @@ class Commutation(Framed):
 
 
 def commutation(table: TableLike, rate: float, radix: float = RADIX) -> Commutation:
-    """The commutation columns of a period table, with `radix` lives at its first age."""
+    """The commutation columns of a period table, with `radix` lives at its first age.
+
+    >>> commutation("EMSSAH-97", 0).Dx[:2].round().tolist()
+    [100000.0, 99957.0]
+    """
     table = as_period_table(table)
     interest = checked_interest(rate)
     lx = inputs.amount(radix or RADIX, "radix") * np.append(1.0, np.cumprod(1 - table.qx[:-1]))
     ages = table.ages.astype(float)
     Dx, Cx = lx * discount(interest, ages), lx * table.qx * discount(interest, ages + 1)
     Nx, Mx = _onwards(Dx), _onwards(Cx)
-    notes = table.notes + table.end_notes
-    return Commutation(table.ages, table.qx, lx, Dx, Nx, _onwards(Nx), Cx, Mx, _onwards(Mx), notes)
+    columns = table.qx, lx, Dx, Nx, _onwards(Nx), Cx, Mx, _onwards(Mx)
+    return Commutation(table.ages, *columns, table.notes + table.end_notes, context=table.context)
 
 
 def _onwards(column: Floats) -> Floats:

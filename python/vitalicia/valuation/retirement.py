@@ -36,6 +36,9 @@ def pension_factor(
     """The price of a pension of 1 a year, of which `spouse_share` goes on to the spouse: ax + share·(ay − axy).
 
     The full pension is paid throughout the `guarantee`. Ages are those at retirement.
+
+    >>> round(pension_factor("EMSSAH-97", 65, 0.035), 2)
+    11.41
     """
     table = as_table(table)
     spouse_table = None if spouse_table is None else as_table(spouse_table, "spouse_table")
@@ -79,6 +82,9 @@ def saving_needed(
 
     (target·v(n) − savings) / Σ (1 + growth)^⌊k/m⌋·v(k/m)/m. Deposits are made at the start of each period. Mortality
     plays no part, since an individual account passes to the heirs.
+
+    >>> float(saving_needed(300000, 35, 65, 0))
+    10000.0
     """
     cases = aligned(
         target=inputs.amount(target, "target"),

@@ -12,7 +12,7 @@ import numpy as np
 
 from vitalicia.forecast import Forecast
 from vitalicia.forecast.result import LONGEST_HORIZON
-from vitalicia.messages import Text, refusal
+from vitalicia.messages import Text, refusal, wording
 from vitalicia.messages.words import Options
 from vitalicia.parallel import HERE, Workers
 from vitalicia.results import Framed
@@ -168,7 +168,12 @@ def simulate_portfolio(
     workers: Workers = HERE,
 ) -> PortfolioRisk:
     """Simulate who dies and when, under rates that depart from the valuation tables as the `forecast`'s paths depart
-    from its centre, both sexes alike, starting at the valuation date. `replicates` come from `forecast.bootstrap`."""
+    from its centre, both sexes alike, starting at the valuation date. `replicates` come from `forecast.bootstrap`.
+
+    >>> value = value_portfolio(read_portfolio({"age": [65], "amount": [100]}), "EMSSAH-97", 0.035)
+    >>> simulate_portfolio(value, scenarios=1000).summary()["scenarios"]
+    1000
+    """
     cure = Text(f"Use de {FEWEST_SCENARIOS} a {MOST_SCENARIOS}.", f"Use from {FEWEST_SCENARIOS} to {MOST_SCENARIOS}.")
     scenarios = int(inputs.bounded(scenarios, "scenarios", FEWEST_SCENARIOS, MOST_SCENARIOS, cure, whole=True))
     basis, random = value.basis, np.random.default_rng([seed, 2**31])
@@ -197,8 +202,9 @@ def simulate_portfolio(
     steps = [range(first, min(first + _STEP, scenarios)) for first in range(0, scenarios, _STEP)]
     trend, whole, revised, expected, realised = np.hstack(list(workers.map(world.simulate, steps, progress)))
     process = process - expected + realised
-    notes = (*value.notes, *(forecast.notes if forecast else [_NO_FORECAST]))
-    return PortfolioRisk(value, trend, whole - trend, process, revised, one_year_process, forecast is not None, notes)
+    notes = tuple(dict.fromkeys((*value.notes, *(forecast.notes if forecast else [wording("valuation.no_forecast")]))))
+    losses = trend, whole - trend, process, revised, one_year_process
+    return PortfolioRisk(value, *losses, forecast is not None, notes, context=value.context.then("simulation"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -246,11 +252,3 @@ def _deaths(lives: Policies, cohorts: Cohorts, lx: Floats, count: int, random: n
         uniform = random.random((count, len(age[these])))
         times[row][:, these] = lifetimes(lx, cohorts.find(sex[these], age[these]), age[these], uniform)
     return times
-
-
-_NO_FORECAST = Text(
-    "Sin una serie histórica solo se mide el riesgo de proceso: el VaR NO incluye el de tendencia ni el de parámetros, "
-    "que en una cartera grande son los mayores.",
-    "With no history of mortality only process risk is measured: the VaR does NOT include trend or parameter risk, "
-    "which are the largest in a large portfolio.",
-)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.data.checks import as_vector
-from vitalicia.messages import refusal
+from vitalicia.messages import Text, announce, collect_notes, refusal
 from vitalicia.messages.words import Options
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
@@ -32,6 +32,7 @@ class StaticCost(Framed):
     age: Floats
     static: Floats
     dynamic: Floats
+    notes: tuple[Text, ...] = ()
 
     def columns(self) -> dict[str, Any]:
         cost = self.dynamic - self.static
@@ -56,6 +57,9 @@ def static_cost(
 
     The price is the single premium of an `annuity` of 1 in arrears (from `retirement_age`, if given) or of an
     `insurance` of 1; for a `pension_plan`, the first yearly contribution that buys a first pension of 1.
+
+    >>> static_cost("GRM-95", [65], 0.035, 2025, static_table="GRM-80").columns()["cost"].round(1).item()
+    1.5
     """
     table = as_table(table)
     static_table = None if static_table is None else as_table(static_table, "static_table")
@@ -81,4 +85,7 @@ def static_cost(
         )
         return 1 / plan.pension
 
-    return StaticCost(entry, np.asarray(price(static_table)), np.asarray(price(table)))
+    with collect_notes() as notes:
+        static, dynamic = np.asarray(price(static_table)), np.asarray(price(table))
+    announce(notes)
+    return StaticCost(entry, static, dynamic, tuple(notes), context=table.context)
