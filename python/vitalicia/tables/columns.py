@@ -66,8 +66,8 @@ class Columns:
 
 
 def is_dated(table: Any) -> bool:
-    """Whether it is a result with rates by age and year, such as a forecast."""
-    return isinstance(table, Framed) and isinstance(getattr(table, "years", None), np.ndarray)
+    """Whether it is a result with qx by age and year, such as a forecast."""
+    return isinstance(table, Framed) and hasattr(table, "years") and hasattr(type(table), "qx")
 
 
 def axis_of(labels: list[Any] | None, count: int) -> Ages:

@@ -133,7 +133,7 @@ def cohort_table(surface: SurfaceLike | TableLike, kind: str = "qx") -> CohortTa
     if isinstance(surface, CohortTable):
         return surface
     source: Any = surface
-    if is_dated(source) and not isinstance(source, Surface):
+    if is_dated(source):
         surface, kind = source.qx if isinstance(source.qx, Surface) else source.surface("qx"), "qx"
     surface = Surface.of(surface, "surface")
     tables = []
