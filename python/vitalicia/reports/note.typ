@@ -123,7 +123,7 @@
   } else if part.kind == "prose" {
     let runs = part.math.split("$").enumerate().map(((at, run)) => if calc.odd(at) { box(formula(run)) } else { run })
     block(sticky: part.sticky, par(runs.join()))
-  } else if part.kind == "formula" { formula(part.math, block: true) }
+  } else if part.kind == "equation" { formula(part.math, block: true) }
   else if part.kind == "bullets" { list(..part.items.map(loose)) }
   else if part.kind == "signing" { signing(part.fields) }
   else if part.kind == "figure" {
