@@ -88,8 +88,8 @@ def verify_report(host: Host) -> None:
 
     picked = host.pick_files(str(Text("Elija la nota, o su audit.json", "Pick the note, or its audit.json")))[0]
     found = reports.verify_report(picked.parent, host.progress)
-    lines = [found.verdict, *found.changes, *found.notes]
-    host.tell("\n\n".join(map(str, lines[:_MOST_LINES] + ["…"] * (len(lines) > _MOST_LINES))), failed=not found.holds)
+    lines, most = [*found.lines(), *found.notes], _MOST_LINES + len(found.corrections)
+    host.tell("\n\n".join(map(str, lines[:most] + ["…"] * (len(lines) > most))), failed=bool(found.changes))
 
 
 @button(

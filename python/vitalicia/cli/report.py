@@ -43,8 +43,8 @@ def report(
 
 @command(
     "verify",
-    "Repite el cálculo de un informe. Termina con 0 si se verifica; si no, con 1, y dice qué cambió.",
-    "Repeat a report's calculation. Exit 0 if it verifies; otherwise 1, saying what has changed.",
+    "Repite el cálculo de un informe. Termina con 0 si se verifica, 1 si cambió y 3 si lo afecta una corrección.",
+    "Repeat a report's calculation. Exit 0 if it verifies, 1 if it has changed, and 3 if a correction affects it.",
 )
 def verify(
     folder: Annotated[Path, argument("La carpeta del informe.", "The report's folder.", metavar="DIR")],
@@ -53,9 +53,9 @@ def verify(
 
     found = verify_report(folder)
     announce(found.notes)
-    print(found.verdict, *found.changes, sep="\n")
+    print(*found.lines(), sep="\n")
     if not found.holds:
-        raise typer.Exit(1)
+        raise typer.Exit(1 if found.changes else 3)
 
 
 @command(

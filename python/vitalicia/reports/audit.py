@@ -14,11 +14,14 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from importlib import metadata
+from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from vitalicia import __version__
-from vitalicia.messages import InputError, Text, current_language, listing
+from vitalicia.messages import InputError, Text, current_language, listing, wording
+from vitalicia.reports.corrections import CORRECTIONS, Correction, since
+from vitalicia.reports.cross_check import contradicted
 from vitalicia.reports.folder import inside, portable
 from vitalicia.reports.results import Progress, Results, compute
 from vitalicia.reports.study import read_study
@@ -61,16 +64,23 @@ def write_record(folder: Path, study_name: str, results: Results, created: str) 
         "language": current_language(),
         "study": f"{STUDY_FOLDER}/{study_name}",
         "seed": results.study.seed,
+        "corrections": [one.id for one in CORRECTIONS],
         "parameters": dataclasses.asdict(results.study),
         "inputs": inputs,
         "outputs": {name: found for name, found in files.items() if name not in inputs},
         "values": results.values,
         "tables": results.tables,
     }
+    record["figures_sha256"] = _seal(record)
     written = json.dumps(record, ensure_ascii=False, indent=1, allow_nan=False)
     # One line a column. A line break inside a string is escaped, so only the layout is touched.
     written = re.sub(r"(?<=[^\]}]),\n {4}(?!\"[^\n]*\": )", ", ", written)
     (folder / RECORD).write_bytes(written.encode() + b"\n")
+
+
+def _seal(record: Mapping[str, Any]) -> str:
+    figures = [record.get(part) for part in ("corrections", "values", "tables")]
+    return hashlib.sha256(json.dumps(figures, sort_keys=True).encode()).hexdigest()
 
 
 def read_record(folder: Path) -> dict[str, Any]:
@@ -105,6 +115,7 @@ def _check_shape(record: dict[str, Any]) -> None:
         record["study"] in record["inputs"]
         and all(portable(name) and isinstance(found["sha256"], str) for name, found in files.items())
         and all(isinstance(record[part], dict) and record[part] for part in ("software", "parameters", "values"))
+        and all(isinstance(name, str) for name in record.get("corrections", ()))
         and columns
         and all(isinstance(column, list) for column in columns)
     ):
@@ -113,33 +124,49 @@ def _check_shape(record: dict[str, Any]) -> None:
 
 @dataclass(frozen=True)
 class Verification:
-    """`changes` names each file and figure that differs from the record. `notes` are differences that do no harm."""
+    """`changes` names each file and figure that differs from the record. `notes` are differences that do no harm.
+
+    `moved` has the figures that are put down to later `corrections` of Vitalicia, and these are no `changes`.
+    """
 
     files: int
     figures: int
     changes: tuple[Text, ...]
     notes: tuple[Text, ...]
+    corrections: tuple[Correction, ...] = ()
+    moved: tuple[Text, ...] = ()
 
     @property
     def holds(self) -> bool:
-        return not self.changes
+        return not (self.changes or self.corrections)
 
     @property
     def verdict(self) -> Text:
         if self.changes:
             return Text("El informe NO se verifica.", "The report does NOT verify.")
-        return Text(
-            f"El informe se verifica: sus {self.files} archivos son los registrados y sus {self.figures:,} cifras se "
-            "obtienen de nuevo.",
-            f"The report verifies: its {self.files} files are those recorded, and its {self.figures:,} figures come "
-            "out again.",
-        )
+        if self.corrections:
+            return wording("corrections.verdict_corrected", files=self.files)
+        return wording("corrections.verdict_holds", files=self.files, figures=self.figures)
+
+    def lines(self) -> list[Text]:
+        """The verdict and its grounds."""
+        named = [Text("Corrección", "Correction") + f" {one.id}: " + one.what for one in self.corrections]
+        return [self.verdict, *self.changes, *named, *self.moved]
+
+
+class _Moved(NamedTuple):
+    """A value, or a table's cell at `place`."""
+
+    figure: str
+    place: str
+    then: Any
+    now: Any
 
 
 def verify_report(folder: str | Path, progress: Progress = lambda *_: None) -> Verification:
     """Check a report's files against their SHA-256, and compute its figures again from its own copy of the study."""
     folder = Path(folder)
-    record, count = read_record(folder), 0
+    record, count, moved, refused, later = read_record(folder), 0, [], [], []
     changes: list[Text] = []
     notes: list[Text] = []
     for part, what in (("inputs", Text("Insumo", "Input")), ("outputs", Text("Archivo del informe", "Report file"))):
@@ -155,14 +182,36 @@ def verify_report(folder: str | Path, progress: Progress = lambda *_: None) -> V
         for name in (f"{prefix}/{portable(entry.file)}" for entry in (*study.inputs, *study.tables)):
             if name not in record["inputs"]:
                 changes.append(Text(f"Insumo {name}: no está en el registro.", f"Input {name}: it is not on record."))
-        count, moved = _figure_changes(record, compute(study, path.parent, progress))
-        changes += moved
+        later = [] if changes else since(record, study)
+        moved = list(_moved_figures(record, compute(study, path.parent, progress)))
+        count = len(record["values"]) + sum(len(cells) for one in record["tables"].values() for cells in one.values())
     except InputError as error:
-        changes.append(error.within(Text("No se pudo recalcular", "It could not be computed again")).text)
+        refused = [error.within(Text("No se pudo recalcular", "It could not be computed again")).text]
+    causes = [one for one in later if (refused and one.refuses) or any(one.can_move(cell.figure) for cell in moved)]
+    if causes and (edited := list(dict.fromkeys(_edited(folder, record, moved)))):
+        changes.append(wording("corrections.record_edited", where=listing(edited)))
+        causes = []
+    explained = {cell.figure for cell in moved if any(one.can_move(cell.figure) for one in causes)}
+    changes += _described([cell for cell in moved if cell.figure not in explained]) + ([] if causes else refused)
+    corrected = _described([cell for cell in moved if cell.figure in explained]) + (refused if causes else [])
+    notes += _other_software(record)
+    files = len(record["inputs"]) + len(record["outputs"])
+    return Verification(files, count, tuple(changes), tuple(notes), tuple(causes), tuple(corrected))
+
+
+def _edited(folder: Path, record: Mapping[str, Any], moved: list[_Moved]) -> Iterator[str]:
+    """Where the record's figures are not those that it was written with. The first release stored no hash of them."""
+    yield from contradicted(folder, record, ((cell.figure, cell.then, cell.now) for cell in moved))
+    if {"corrections", "figures_sha256"} & set(record) and record.get("figures_sha256") != _seal(record):
+        yield "figures_sha256"
+
+
+def _other_software(record: Mapping[str, Any]) -> Iterator[Text]:
     then, now = record["software"], software()
     if other := [f"{name} {then.get(name)} → {now[name]}" for name in now if then.get(name) != now[name]]:
-        notes.append(Text("Se hizo con otras versiones: ", "It was made with other versions: ") + listing(other) + ".")
-    return Verification(len(record["inputs"]) + len(record["outputs"]), count, tuple(changes), tuple(notes))
+        yield Text("Se hizo con otras versiones: ", "It was made with other versions: ") + listing(other) + "."
+    if unknown := sorted(set(record.get("corrections", ())) - {one.id for one in CORRECTIONS}):
+        yield wording("corrections.unknown", names=listing(unknown))
 
 
 def _file_difference(folder: Path, name: str, recorded: Mapping[str, Any]) -> tuple[bool, Text | None]:
@@ -212,25 +261,27 @@ def _same(then: Any, now: Any, relative: float = RELATIVE) -> bool:
     return bool(then == now)
 
 
-def _figure_changes(record: Mapping[str, Any], results: Results) -> tuple[int, list[Text]]:
-    """How many figures were compared, and a line for each value or table that has moved."""
-    figure, count = Text("Cifra", "Figure"), len(record["values"])
-    changes = [
-        figure + f" {name}: " + _from_to(value, results.values.get(name))
-        for name, value in record["values"].items()
-        if not _same(value, results.values.get(name))
-    ]
-    if len(changes) > _MOST_LISTED:
-        more = len(changes) - _MOST_LISTED
-        changes[_MOST_LISTED:] = [Text(f"… y {more} cifras más.", f"… and {more} more figures.")]
+def _moved_figures(record: Mapping[str, Any], results: Results) -> Iterator[_Moved]:
+    for name, value in record["values"].items():
+        if not _same(value, results.values.get(name)):
+            yield _Moved(name, "", value, results.values.get(name))
     for name, table in record["tables"].items():
-        moved = list(_moved_cells(table, results.tables.get(name, {}), name.startswith(_LOOSE_TABLES)))
-        count += sum(map(len, table.values()))
-        if moved:
-            place, then, now = moved[0]
-            others = Text(f" En esa tabla cambiaron {len(moved)}.", f" In that table {len(moved)} have changed.")
-            changes.append(figure + f" {name}.{place}: " + _from_to(then, now) + (others if moved[1:] else ""))
-    return count, changes
+        cells = _moved_cells(table, results.tables.get(name, {}), name.startswith(_LOOSE_TABLES))
+        yield from (_Moved(name, *cell) for cell in cells)
+
+
+def _described(moved: list[_Moved]) -> list[Text]:
+    """A line for each value, and for the first cell of each table."""
+    values: list[Text] = []
+    tables: list[Text] = []
+    for name, cells in groupby(moved, lambda cell: cell.figure):
+        first, *rest = cells
+        line = Text("Cifra", "Figure") + f" {name}.{first.place}".rstrip(".") + ": " + _from_to(first.then, first.now)
+        others = Text(f" En esa tabla cambiaron {len(rest) + 1}.", f" In that table {len(rest) + 1} have changed.")
+        (tables if first.place else values).append(line + (others if rest else ""))
+    if (more := len(values) - _MOST_LISTED) > 0:
+        values[_MOST_LISTED:] = [Text(f"… y {more} cifras más.", f"… and {more} more figures.")]
+    return values + tables
 
 
 def _moved_cells(
