@@ -3,6 +3,7 @@
 import re
 import shutil
 import zipfile
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -61,7 +62,8 @@ def beside(rows, label):
 @cache
 def corrected(release, sheet):
     record = read_record(release / "informe")
-    later = since(record, read_study(release / "informe" / record["study"]))
+    study = read_study(release / "informe" / record["study"])
+    later = since(record, study) + since(record, replace(study, graduation=replace(study.graduation, method="poisson")))
     return any(one.can_move(figure) for one in later for figure, names in LIKE.items() if sheet.startswith(names))
 
 
@@ -110,13 +112,13 @@ def test_smooth_takes_the_region_year_and_sex_of_an_old_life_table(release, pres
     assert beside(rows, "Esperanza de vida") == pytest.approx(old, abs=0.05)
 
 
-@pytest.mark.parametrize(("sheet", "priced"), [("Proyección", "Renta vitalicia (2)"), ("propia unisex", None)])
+@pytest.mark.parametrize(("sheet", "priced"), [("Proyección", 2), ("propia unisex", 3)])
 def test_renta_vitalicia_prices_on_an_old_forecast_or_own_table(release, pressed, sheet, priced):
-    old = stored(release / "libro.ods")[priced or "Renta vitalicia (3)"]
+    old = stored(release / "libro.ods")[f"Renta vitalicia ({priced})"]
     _, rows = pressed("renta_vitalicia", sheet)
     assert beside(rows, "Tabla del titular") == beside(old, "Tabla del titular")
     # The year of retirement starts at today's, and each year of improvement adds under 0.5 %.
-    years = beside(rows, "Año del retiro") - beside(old, "Año del retiro") if priced else 0
+    years = beside(rows, "Año del retiro") - beside(old, "Año del retiro") if sheet == "Proyección" else 0
     rise = beside(rows, "Saldo necesario") / beside(old, "Saldo necesario") - 1
     assert -1e-6 < rise < 1e-6 + 0.005 * years or (corrected(release, "Renta vitalicia") and abs(rise) < 0.01)
 
@@ -130,6 +132,7 @@ def test_renta_vitalicia_prices_on_an_old_smoothed_table(release, pressed):
     assert beside(rows, "Precio de 1") == pytest.approx(alive[1:] @ 1.035 ** -np.arange(1, len(alive)) / alive[0])
 
 
+@pytest.mark.parametrize("pressed", ["libro.ods"], indirect=True)
 def test_the_report_button_repeats_the_old_sheets(release, pressed, tmp_path):
     host, _ = pressed("make_report", "Suavizado")
     (path,) = tmp_path.rglob("audit.json")
