@@ -12,13 +12,14 @@ from vitalicia.actions import pricing_basis as basis
 from vitalicia.actions.declare import VALUATION, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.source import SEX, asking
+from vitalicia.data.records.cells import day_numbers
+from vitalicia.data.records.form import HEADER_ROWS
 from vitalicia.formulas.cells import is_blank
 from vitalicia.messages import Text, collect_notes, refusal, wording
 from vitalicia.messages.words import SEXES
 from vitalicia.tables.survival import SurvivalTable
-from vitalicia.valuation import policy_cells
-from vitalicia.valuation.experience.records import COLUMNS, FORM
-from vitalicia.valuation.policy_file import HEADER_ROWS, header_row, read_policy_file
+from vitalicia.valuation.experience.records import FORM
+from vitalicia.valuation.policy_file import read_policy_file
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call, evaluate, look_up
@@ -60,7 +61,7 @@ def _records_on(host: Host) -> Ref | None:
     """The active sheet's records, else the first sheet's that has any."""
     selection = host.selection()
     for name in sorted(host.sheet_names(), key=lambda name: not selection or name != selection.sheet):
-        top = header_row(host.read(name, HEADER_ROWS), FORM)
+        top = FORM.header_row(host.read(name, HEADER_ROWS))
         if top is not None:
             rows = host.read(name)[top:]
             headed = [at for at, cell in enumerate(rows[0]) if not is_blank(cell)]
@@ -74,17 +75,15 @@ def records_sheet(rows: Sequence[Sequence[Any]], source: str) -> Ref:
     title = Text("Historial de pólizas", "Policy records")
     page = Page(title, title, source)
     page.row += 1
-    return page.table(rows, {header: _DATE if str(_key(header)).endswith("_date") else "General" for header in rows[0]})
-
-
-def _key(header: Any) -> str | None:
-    return policy_cells.header_key(header, COLUMNS)
+    return page.table(
+        rows, {header: _DATE if str(FORM.role(header)).endswith("_date") else "General" for header in rows[0]}
+    )
 
 
 def _last_day(records: Ref) -> tuple[float | None, list[Text]]:
     """The latest date in the records. The study's true end may be later, and only the user knows it."""
     columns = zip(*records.values(), strict=True)
-    days = [policy_cells.day_numbers(column[1:]) for column in columns if str(_key(column[0])).endswith("_date")]
+    days = [day_numbers(column[1:]) for column in columns if str(FORM.role(column[0])).endswith("_date")]
     found = np.concatenate(days)
     note = wording("sheets.last_day_assumed")
     found = found[np.isfinite(found) & (found < 110_000)]
@@ -102,7 +101,7 @@ def experience_sheets(
     """Actual against expected; the table that it supports; and the bad rows, if there are any."""
     page = Page(EXPERIENCE, EXPERIENCE, f"{records.sheet.name}, {records.address().replace('$', '')}")
     end, assumed = (end, []) if end else _last_day(records)
-    has_sex = "sex" in map(_key, records[0, :].values()[0])
+    has_sex = "sex" in map(FORM.role, records[0, :].values()[0])
     page.heading(basis.PARAMETERS)
     sex_cell = page.option(
         SEX,

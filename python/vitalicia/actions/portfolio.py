@@ -15,12 +15,13 @@ from vitalicia.actions.portfolio_risk import VALUE_LABELS, PortfolioChoices, ris
 from vitalicia.actions.pricing_basis import TableChoice
 from vitalicia.actions.source import asking
 from vitalicia.data.prepare import PreparedSurfaces
+from vitalicia.data.records.cells import day_number
+from vitalicia.data.records.form import HEADER_ROWS
 from vitalicia.forecast import forecast_mortality
 from vitalicia.formulas.cells import is_blank
 from vitalicia.messages import InputError, Text, announce, collect_notes, refusal, wording
-from vitalicia.valuation.policies import column_key
-from vitalicia.valuation.policy_cells import day_number
-from vitalicia.valuation.policy_file import HEADER_ROWS, header_row, read_policy_file
+from vitalicia.valuation.policies import FORM
+from vitalicia.valuation.policy_file import read_policy_file
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call
@@ -68,7 +69,7 @@ def make_portfolio(host: Host) -> None:
         policies = policies_sheet(_example(), _EXAMPLE)
         added, notes = [policies.sheet], [_EXAMPLE]
     check_sheet_size(policies.height - 1)
-    if "sex" not in map(column_key, policies[0, :].values()[0]):
+    if "sex" not in map(FORM.role, policies[0, :].values()[0]):
         men = women = own
     host.progress(0.2, str(Text("Valuando y simulando", "Valuing and simulating")))
     with collect_notes() as reasons:
@@ -101,14 +102,14 @@ def check_sheet_size(count: int) -> None:
 def _policies_on(host: Host) -> Ref | None:
     """The selection, else the active sheet, else the user's pick among the sheets that have policies."""
     selection = host.selection()
-    tops = {name: header_row(host.read(name, HEADER_ROWS)) for name in host.sheet_names()}
+    tops = {name: FORM.header_row(host.read(name, HEADER_ROWS)) for name in host.sheet_names()}
     names = [name for name, top in tops.items() if top is not None]
     if selection and selection.height > 1:
         used = Sheet.existing(selection.sheet, host.read(selection.sheet) or [[None]])
         part = used[
             selection.row : selection.row + selection.height, selection.column : selection.column + selection.width
         ]
-        if part.height > 1 and header_row(part[0, :].values()) == 0:
+        if part.height > 1 and FORM.header_row(part[0, :].values()) == 0:
             return part
     if not names:
         return None
@@ -141,7 +142,7 @@ def policies_sheet(rows: Sequence[Sequence[Any]], source: Text | str) -> Ref:
         "growth": style.PERCENT,
         "spouse_share": style.PERCENT,
     }
-    return page.table(rows, {header: formats.get(column_key(header) or "", "General") for header in rows[0]})
+    return page.table(rows, {header: formats.get(FORM.role(header) or "", "General") for header in rows[0]})
 
 
 def portfolio_sheets(
@@ -163,7 +164,7 @@ def portfolio_sheets(
         table = basis.table_cell(page, Text("Tabla de los hombres", "Men's table"), men)
         female_table = basis.table_cell(page, Text("Tabla de las mujeres", "Women's table"), women)
     rate, date = basis.interest_cell(page, given.rate), None
-    if {"birth_date", "spouse_birth_date"} & set(map(column_key, policies[0, :].values()[0])):
+    if {"birth_date", "spouse_birth_date"} & set(map(FORM.role, policies[0, :].values()[0])):
         day = given.date or day_number(datetime.date.today())
         date = page.parameter(Text("Fecha de valuación", "Date of valuation"), day, number_format="yyyy-mm-dd")
     year = basis.year_cell(page, Text("Año de la valuación", "Year of valuation"), (men, women), given.year)

@@ -24,13 +24,13 @@ from vitalicia.cli.pricing_inputs import (
     required_year,
     tables_named,
 )
+from vitalicia.data.records.cells import day_number
 from vitalicia.files import refuse_existing
 from vitalicia.formulas.results import table_rows
 from vitalicia.messages import Text, announce
 from vitalicia.messages.words import SEXES
 from vitalicia.valuation.experience import actual_against_expected, experience_by_age, read_records
 from vitalicia.valuation.experience.records import FORM
-from vitalicia.valuation.policy_cells import day_number
 from vitalicia.valuation.policy_file import read_policy_file
 from vitalicia.workbooks.xlsx import write_workbook
 
@@ -64,10 +64,10 @@ def experience(
     refuse_existing(out, overwrite)
     reference = of_sex(tables_named(table, file), None if sex == "total" else sex)
     found = read_policy_file(records, sheet, decimal, FORM)
-    lives = read_records(found.columns, start, end, sex, first_row=found.first_row, decimal=found.decimal)
+    lives = read_records(found, start, end, sex)
     by_age = experience_by_age(lives)
     ratios, notes = actual_against_expected(by_age, reference.table, year=required_year(year, reference))
-    announce((*lives.notes, *notes))
+    announce(notes)
     announce(Text(f"Fila {row} omitida. ", f"Row {row} left out. ") + why for row, why in lives.rejected.items())
     if as_csv:
         write_rows(out, table_rows(by_age.columns()), overwrite)

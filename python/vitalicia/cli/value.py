@@ -33,6 +33,7 @@ from vitalicia.cli.pricing_inputs import (
 )
 from vitalicia.cli.workers import Running
 from vitalicia.data.prepare import PreparedSurfaces, prepare_surfaces
+from vitalicia.data.records.cells import day_number
 from vitalicia.files import refuse_existing
 from vitalicia.forecast import bootstrap, forecast_mortality
 from vitalicia.forecast.methods import MODELS
@@ -41,7 +42,6 @@ from vitalicia.formulas.results import table_rows
 from vitalicia.messages import Text, announce, collect_notes, refusal
 from vitalicia.messages.words import SEXES, Options
 from vitalicia.parallel import Workers
-from vitalicia.valuation.policy_cells import day_number
 from vitalicia.valuation.policy_file import read_policy_file
 from vitalicia.valuation.portfolio import PortfolioValue, value_portfolio
 from vitalicia.valuation.risk import HEDGES, SCENARIOS, checked_level, horizon_of, simulate_portfolio

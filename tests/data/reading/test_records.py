@@ -9,7 +9,7 @@ import pytest
 
 from tests.data.reading.cases import as_csv, as_dbf, cells, said, save, save_xlsx
 from vitalicia import InputError
-from vitalicia.data.reading import read, read_rows, records
+from vitalicia.data.reading import lists, read, read_rows
 from vitalicia.messages import Ambiguity
 
 HEADER = ["ENT_REGIS", "ENT_RESID", "ENT_OCURR", "CAUSA_DEF", "SEXO", "EDAD", "ANIO_OCUR", "ANIO_REGIS"]
@@ -51,7 +51,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_forms(tmp_path, monkeypatch, form):
-    monkeypatch.setattr(records, "_CHUNK", 120)
+    monkeypatch.setattr(lists, "CHUNK", 120)
     assert nonzero(read(save(tmp_path / "defun", FORMS[form]([HEADER, *made()])))) == counted(made())
 
 

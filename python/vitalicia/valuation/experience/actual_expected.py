@@ -11,7 +11,7 @@ from vitalicia.messages import Text, refusal
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.survival import Mortality
-from vitalicia.valuation.experience.exposure import Experience
+from vitalicia.valuation.experience.exposure import Experience, Figures
 
 # Deaths that put the ratio within 5 % of the truth with probability 90 %: (1.645 / 0.05)².
 FULL_CREDIBILITY = 1082.0
@@ -37,12 +37,16 @@ def actual_against_expected(
     level: float = 0.95,
     full_credibility: float = FULL_CREDIBILITY,
     year: float | None = None,
-) -> tuple[dict[str, list[Any]], tuple[Text, ...]]:
-    """Columns with a row for each band of ages and one for the total, and the table's notes.
+) -> tuple[Figures, tuple[Text, ...]]:
+    """Columns with a row for each band of ages and one for the total, and the notes of the experience and table.
 
     By lives the limits are exact for a Poisson count. By amounts they are those of the count with the same relative
     variance, n = ratio · E² / Σ amount² μ t, since a few large policies make a ratio less certain than its deaths
     suggest. Credibility is Z = min(1, √(n / full)), by limited fluctuation, and the credible ratio is Z·ratio + 1 − Z.
+
+    >>> lives = read_records({"birth": ["1950-01-01"], "entry": ["2020-01-01"], "death_date": ["2022-07-01"]})
+    >>> round(actual_against_expected(experience_by_age(lives), "EMSSAH-97")[0]["expected"][-1], 2)
+    0.08
     """
     table = as_table(table)
     if not (0.5 <= level < 1 and full_credibility >= 1 and band >= 1):
@@ -67,7 +71,9 @@ def actual_against_expected(
         sums = zip(banded(deaths), banded(exposure * force), banded(squared * force), strict=True)
         figures = zip(*(_figures(*band_sums, level, full_credibility) for band_sums in sums), strict=True)
         columns |= {name + suffix: list(column) for name, column in zip(_FIGURES, figures, strict=True)}
-    return columns, notes
+    context = experience.context.then(f"actual against expected on {table.context.caption.en}".removesuffix(" on "))
+    found = Figures(columns, context, (*experience.notes, *notes))
+    return found, found.notes
 
 
 def _figures(actual: float, expected: float, variance: float, level: float, full: float) -> tuple[Any, ...]:

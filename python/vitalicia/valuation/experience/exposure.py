@@ -2,17 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from vitalicia.data.ages import Ages
-from vitalicia.results import Framed
+from vitalicia.messages import Text
+from vitalicia.results import Context, Framed
 from vitalicia.results.arrays import Floats
 from vitalicia.valuation.experience.records import Observations
 
 AMOUNT_COLUMNS = ("deaths_amount", "exposure_amount", "exposure_amount_squared")
+
+
+class Figures(Framed, dict[str, Any]):
+    """Columns or single figures by name: a dict that also knows its `context` and `notes`."""
+
+    notes: tuple[Text, ...]
+    __repr__ = dict.__repr__
+
+    def __init__(self, figures: dict[str, Any], context: Context, notes: Iterable[Text]) -> None:
+        self.update(figures)
+        vars(self).update(context=context, notes=tuple(dict.fromkeys(notes)))
+
+    def columns(self) -> dict[str, Any]:
+        return {name: [figure] if np.isscalar(figure) else figure for name, figure in self.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +41,7 @@ class Experience(Framed):
     deaths_amount: Floats | None = None
     exposure_amount: Floats | None = None
     exposure_amount_squared: Floats | None = None
+    notes: tuple[Text, ...] = field(default=(), kw_only=True)
 
     def columns(self) -> dict[str, Any]:
         names = ("deaths", "exposure", *(AMOUNT_COLUMNS if self.deaths_amount is not None else ()))
@@ -38,7 +55,12 @@ def _ages(lives: Observations) -> Ages:
 
 
 def experience_by_age(lives: Observations) -> Experience:
-    """Exact exposure: each life counts for the time it was watched in each year of age, up to its death."""
+    """Exact exposure: each life counts for the time it was watched in each year of age, up to its death.
+
+    >>> lives = read_records({"birth": ["1950-01-01"], "entry": ["2020-01-01"], "death_date": ["2022-07-01"]})
+    >>> experience_by_age(lives).exposure.round(2).tolist()
+    [1.0, 1.0, 0.5]
+    """
     ages = _ages(lives)
     entry, leaving = lives.entry_age - ages.start[0], lives.exit_age - ages.start[0]
 
@@ -51,14 +73,19 @@ def experience_by_age(lives: Observations) -> Experience:
 
     ones, amount = np.ones(len(entry)), lives.amount
     by_amount = () if amount is None else (deaths(amount), exposure(amount), exposure(amount**2))
-    return Experience(ages, deaths(ones), exposure(ones), *by_amount)
+    context = lives.context.then("exact exposure")
+    return Experience(ages, deaths(ones), exposure(ones), *by_amount, notes=lives.notes, context=context)
 
 
-def kaplan_meier(lives: Observations) -> dict[str, Any]:
+def kaplan_meier(lives: Observations) -> Figures:
     """The product-limit estimate with late entry, read at birthdays, with Greenwood's standard error.
 
     `survival` is from the first age to the end of the row's age. `qx` is the product over that year of age alone,
     so it stays defined after a risk set has died out; it is None where nobody was watched.
+
+    >>> lives = read_records({"birth": ["1950-01-01"], "entry": ["2020-01-01"], "death_date": ["2022-07-01"]})
+    >>> kaplan_meier(lives)["qx"]
+    [0.0, 0.0, 1.0]
     """
     ages = _ages(lives)
     times, died = np.unique(lives.exit_age[lives.died], return_counts=True)
@@ -78,7 +105,7 @@ def kaplan_meier(lives: Observations) -> dict[str, Any]:
         ]
     )
     survival = np.cumprod(px)
-    return {
+    columns = {
         "age": ages.cells(),
         "lives": watched,
         "deaths": np.bincount(rows, died, len(ages)),
@@ -86,3 +113,4 @@ def kaplan_meier(lives: Observations) -> dict[str, Any]:
         "survival": survival,
         "se": survival * np.sqrt(np.cumsum(greenwood)),
     }
+    return Figures(columns, lives.context.then("Kaplan-Meier"), lives.notes)
