@@ -10,6 +10,7 @@ from vitalicia.forecast.methods import fit_mortality, forecast_mortality, lee_ca
 from vitalicia.forecast.resampling import ParameterBootstrap, bootstrap, bootstrap_parameters
 from vitalicia.forecast.result import Forecast
 from vitalicia.forecast.simulation import expectancy_interval, simulate, simulate_chunks
+from vitalicia.forecast.us_rates import us_rates
 
 Comparison = ForecastComparison
 
@@ -37,4 +38,5 @@ __all__ = [
     "li_lee",
     "simulate",
     "simulate_chunks",
+    "us_rates",
 ]

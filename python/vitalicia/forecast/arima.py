@@ -133,7 +133,11 @@ def _stationary(free: Floats) -> Floats:
 
 
 def fit_arima(years: Integers, values: Floats, order: Order, constant: bool = True) -> Arima:
-    """The model of that order. `constant` is the mean if d = 0 and the drift if d = 1; with d = 2 there is none."""
+    """The model of that order. `constant` is the mean if d = 0 and the drift if d = 1; with d = 2 there is none.
+
+    >>> rates = us_rates("male")
+    >>> model = fit_arima(rates.years, rates.values[65], (0, 1, 1))
+    """
     from scipy.linalg.lapack import dpotrf, dtrtrs
     from scipy.optimize import minimize
 
@@ -188,7 +192,11 @@ def differences_needed(years: Integers, values: Floats, most: int = 2) -> int:
 
 
 def auto_arima(years: Integers, values: Floats, d: int | None = None) -> Arima:
-    """d by the KPSS test, then a stepwise search for the least AICc (Hyndman and Khandakar 2008)."""
+    """d by the KPSS test, then a stepwise search for the least AICc (Hyndman and Khandakar 2008).
+
+    >>> rates = us_rates("male")
+    >>> model = auto_arima(rates.years, rates.values[65])
+    """
     d = differences_needed(years, values, 2 if len(values) > 5 else 1) if d is None else d
     most = min(MOST_LAGS, len(values) // 3)
     tried: dict[tuple[int, int, bool], tuple[float, Arima | None]] = {}

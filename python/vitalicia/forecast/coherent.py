@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from vitalicia.data.surface import Surface, SurfaceLike
-from vitalicia.forecast.arima import fit_arima
+from vitalicia.forecast.arima import Arima, fit_arima
 from vitalicia.forecast.families import Family
 from vitalicia.forecast.fit import IndexFit
 from vitalicia.forecast.gaps import filled_log_rates, filling_notes
@@ -33,6 +34,7 @@ class CoherentForecast(Framed):
     """Each population's forecast by name. Simulated with one seed, they share their common index."""
 
     forecasts: Mapping[str, Forecast]
+    notes: tuple[Text, ...] = ()
 
     def columns(self) -> dict[str, list[Any]]:
         """The share of each population's variance explained by its own Lee-Carter, by the common factor, and by the
@@ -54,6 +56,10 @@ def li_lee(
 
     B and K are Lee-Miller's for all the populations together, and K is a random walk with drift. Each k is a
     stationary AR(1), so the ratio between any two populations' rates settles to a constant.
+
+    >>> both = li_lee({sex: us_rates(sex) for sex in ("male", "female")}, None, 30)
+    >>> both.forecasts["female"].context.sex
+    'female'
     """
     histories = _aligned(_surfaces(deaths), None if exposure is None else _surfaces(exposure), tuple(exclude))
     pooled = _pooled(list(histories.values()))
@@ -66,15 +72,15 @@ def li_lee(
     forecasts = {}
     for stream, (name, history) in enumerate(histories.items(), 1):
         try:
-            forecast = _population(history, common.bx[:, 0], common.kt[0] - common.kt.mean(), future, start)
+            fit, settling = _population(history, common.bx[:, 0], common.kt[0] - common.kt.mean())
         except InputError as error:
             raise error.within(name) from None
-        # The first two sources are the common index's.
-        sources = (*forecast.sources[:2], *(replace(source, stream=stream) for source in forecast.sources[2:]))
-        forecasts[name] = replace(
-            forecast, sources=sources, notes=forecast.notes + notes, sex=SEXES.find(name) or "total"
-        )
-    return CoherentForecast(forecasts)
+        projector, sex = partial(_project, settling, start, stream), history.sex(SEXES.find(name))
+        context = replace(fit.context, improvement="li_lee")
+        forecast = projector(fit, future)
+        forecasts[name] = replace(forecast, notes=forecast.notes + notes, sex=sex, projector=projector, context=context)
+    said = tuple(name + ": " + note for name, forecast in forecasts.items() for note in forecast.notes)
+    return CoherentForecast(forecasts, said, context=replace(context, region="", sex=""))
 
 
 def _surfaces(blocks: Mapping[str, SurfaceLike]) -> dict[str, Surface]:
@@ -117,7 +123,7 @@ def _explained(residuals: Floats, total: Floats) -> float:
     return float(1 - (residuals**2).sum() / (total**2).sum()) if np.abs(total).max() > 1e-12 else 1.0
 
 
-def _population(history: History, common_bx: Floats, common_kt: Floats, future: Integers, jump_off: str) -> Forecast:
+def _population(history: History, common_bx: Floats, common_kt: Floats) -> tuple[IndexFit, Arima]:
     logs, years = filled_log_rates(history), history.years
     centred = logs - logs.mean(axis=1, keepdims=True)
     rest = centred - np.outer(common_bx, common_kt)
@@ -138,5 +144,14 @@ def _population(history: History, common_bx: Floats, common_kt: Floats, future: 
             "ratio_ar1": _explained(np.full(len(kt) - 1, np.sqrt(settling.sigma2)), kt),
         },
         notes=(*history.notes, *filling_notes(history)),
+        context=history.context.then("model li_lee"),
     )
-    return project(fit, future, jump_off, [random_walk(years, fit.kt[:1], future), settling.outlook(future)])
+    return fit, settling
+
+
+def _project(settling: Arima, jump_off: str, stream: int, fit: IndexFit, future: Integers) -> Forecast:
+    outlooks = [random_walk(fit.history.years, fit.kt[:1], future), settling.outlook(future)]
+    forecast = project(fit, future, jump_off, outlooks)
+    # The first two sources are the common index's.
+    own = (replace(source, stream=stream) for source in forecast.sources[2:])
+    return replace(forecast, sources=(*forecast.sources[:2], *own))

@@ -12,7 +12,7 @@ import numpy as np
 from vitalicia.data.surface import SurfaceLike
 from vitalicia.forecast.families import Family
 from vitalicia.forecast.history import FEWEST_YEARS, History, history_of
-from vitalicia.forecast.methods import MODELS, forecast_history
+from vitalicia.forecast.methods import MODELS, ForecastOptions
 from vitalicia.forecast.result import Forecast, normal_quantile
 from vitalicia.messages import InputError, Text, refusal
 from vitalicia.results import Framed
@@ -76,6 +76,9 @@ def compare_forecasts(
 
     AIC and BIC are on the earlier years. So that they compare, all use one likelihood (Poisson, or normal on ln m for
     rates) and the same cells; a model that chooses other years to fit has none.
+
+    >>> compare_forecasts(us_rates("male"), holdout=3, models=["lc", "lee_miller"]).years.tolist()
+    [2005, 2006, 2007]
     """
     normal_quantile(level)
     history = history_of(deaths, exposure, exclude)
@@ -88,7 +91,7 @@ def compare_forecasts(
     made: dict[str, Forecast | Text] = {}
     for model in dict.fromkeys(map(MODELS, tuple(models) or usual_models(exposure is not None))):
         try:
-            made[model] = forecast_history(past, int(came.years[-1]) - past.last_year, model, clip=clip)
+            made[model] = ForecastOptions(model, clip=clip).forecast(past, int(came.years[-1]) - past.last_year)
         except InputError as error:
             made[model] = error.text
     alike = {
@@ -103,7 +106,7 @@ def compare_forecasts(
         else Score(model, {}, {}, {}, forecast)
         for model, forecast in made.items()
     ]
-    return ForecastComparison(came.years, tuple(scores), history.notes)
+    return ForecastComparison(came.years, tuple(scores), history.notes, context=history.context)
 
 
 def _criteria(forecast: Forecast, past: History, cells: Flags) -> dict[str, float]:

@@ -64,11 +64,14 @@ class Fit(Framed, ABC):
     def fitted(self) -> Surface:
         """Fitted mx."""
         mx = to_mx(inverse_link(self.predictor(), self.family.link), self.family.link)
-        return Surface(self.history.ages, self.history.years, mx)
+        return self._surface(mx)
 
     def residuals(self) -> Surface:
         """Scaled deviance residuals: positive where more died than the model says."""
-        return Surface(self.history.ages, self.history.years, self.family.residuals(self.predictor(), self.parameters))
+        return self._surface(self.family.residuals(self.predictor(), self.parameters))
+
+    def _surface(self, values: Floats) -> Surface:
+        return Surface(self.history.ages, self.history.years, values, self.notes, context=self.context)
 
     @property
     def deviance(self) -> float:
@@ -99,7 +102,7 @@ class Fit(Framed, ABC):
 
     def require_convergence(self) -> Fit:
         if not self.converged:
-            raise InputError(self.failure().es, self.failure().en)
+            raise InputError.of(self.failure())
         return self
 
     def to_frame(self) -> pd.DataFrame:

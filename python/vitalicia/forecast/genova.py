@@ -46,7 +46,10 @@ class ExpectancyPath(Framed):
 def genova_expectancy(
     years: ArrayLike, expectancies: ArrayLike, horizon: int, minimum: float, maximum: float, fade: int = FADE
 ) -> ExpectancyPath:
-    """The last year's gap to the curve fades linearly over `fade` years. Five-year points are joined by lines."""
+    """The last year's gap to the curve fades linearly over `fade` years. Five-year points are joined by lines.
+
+    >>> path = genova_expectancy([1970, 1980, 1990], [75.06, 78.61, 80.49], 10, minimum=30, maximum=86)
+    """
     observed = as_vector(expectancies, "expectancies")
     past = calendar_years(years, len(observed), "expectancies")
     if not 0 <= minimum < maximum <= OLDEST_AGE:
@@ -70,6 +73,10 @@ def genova_rates(path: ExpectancyPath, mx: ArrayLike, ages: Ages, levels: ArrayL
 
     The last year interpolates, by e0, the two model tables around it; earlier years interpolate, again by e0, between
     the observed table and that one.
+
+    >>> path = genova_expectancy([1970, 1980, 1990], [75.06, 78.61, 80.49], 10, minimum=30, maximum=86)
+    >>> import numpy as np; from vitalicia.data import Ages
+    >>> rates = genova_rates(path, [0.007], Ages.single(1), [80, 85], np.array([[0.008, 0.003]]))
     """
     observed, levels, target = as_vector(mx, "mx"), as_vector(levels, "model_tables"), path.e0[-1]
     if tables.shape != (len(observed), len(levels)) or len(ages) != len(observed) or not (np.diff(levels) > 0).all():

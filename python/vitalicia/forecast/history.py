@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.data.ages import Ages
+from vitalicia.data.blocks import inherited
 from vitalicia.data.checks import LARGEST, as_vector
 from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.forecast.shocks import shock_note, shock_years
 from vitalicia.messages import Text, listing, refusal, wording
+from vitalicia.messages.words import SEXES
+from vitalicia.results import Context
 from vitalicia.results.arrays import Flags, Floats, Integers
 from vitalicia.tables.rates import SPARSE_FROM_AGE
 
@@ -38,6 +41,7 @@ class History:
     deaths: Floats | None = None
     exposure: Floats | None = None
     notes: tuple[Text, ...] = ()
+    context: Context = field(default_factory=Context)
 
     @property
     def last_year(self) -> int:
@@ -55,6 +59,10 @@ class History:
     @cached_property
     def mid_ages(self) -> Floats:
         return mid_ages(self.ages)
+
+    def sex(self, given: str | None) -> str:
+        """The sex given, or else that of the data."""
+        return SEXES(given or self.context.sex or "total")
 
     def counts(self, needed_by: str) -> tuple[Floats, Floats]:
         if self.deaths is None or self.exposure is None:
@@ -74,7 +82,7 @@ class History:
         """`values[age, year]` on all the ages and years that were given, so that its shape never depends on the fit."""
         whole = np.full((len(self.all_ages), len(self.all_years)), np.nan)
         whole[: len(self.ages), np.isin(self.all_years, self.years)] = values
-        return Surface(self.all_ages, self.all_years, whole)
+        return Surface(self.all_ages, self.all_years, whole, self.notes, context=self.context)
 
     def with_deaths(self, deaths: Floats) -> History:
         exposure = self.counts("bootstrap")[1]
@@ -109,7 +117,8 @@ def history_of(deaths: SurfaceLike, exposure: SurfaceLike | None = None, exclude
         notes.append(wording("forecast.unknown_cells", count=unknown.sum(), where=where))
     if shocks := shock_years(years, mx, exposed):
         notes.insert(0, shock_note(shocks))
-    return History(ages, deaths.ages, years, deaths.years, mx, died, exposed, tuple(notes))
+    context, said = inherited(deaths, exposure, notes)
+    return History(ages, deaths.ages, years, deaths.years, mx, died, exposed, said, context)
 
 
 def calendar_years(years: ArrayLike, count: int, values_name: str) -> Integers:

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from vitalicia.data.ages import Ages
-from vitalicia.data.surface import Surface, SurfaceLike
+from vitalicia.data.surface import SurfaceLike
 from vitalicia.forecast.gaps import filled_log_rates, filling_notes, to_all_ages
 from vitalicia.forecast.history import history_of
 from vitalicia.forecast.life import probabilities, separation
 from vitalicia.forecast.scatter import nearness
 from vitalicia.messages import InputError, Text
-from vitalicia.messages.words import SEXES
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
 
@@ -47,20 +46,21 @@ def improvement_factors(
     exposure: SurfaceLike | None = None,
     *,
     smoothing: float = 0,
-    sex: str = "total",
+    sex: str | None = None,
     exclude: Iterable[int] = (),
 ) -> Improvement:
     """Regress ln qx on the year at each age, by least squares.
 
     `smoothing` averages λ over ages with a normal kernel of that standard deviation, in years of age.
+
+    >>> improvement_factors(us_rates("female"), smoothing=3).year
+    2007
     """
-    deaths = Surface.of(deaths, "deaths")
-    exposure = None if exposure is None else Surface.of(exposure, "exposure")
     if not 0 <= smoothing <= 100:
         raise InputError("smoothing: use de 0 a 100 años de edad.", "smoothing: use from 0 to 100 years of age.")
     history = history_of(deaths, exposure, exclude)
     mx = np.exp(filled_log_rates(history))
-    logs = np.log(probabilities(mx, history.ages, separation(mx, history.ages, SEXES(sex))))
+    logs = np.log(probabilities(mx, history.ages, separation(mx, history.ages, history.sex(sex))))
     # Blank cells are no evidence, unless an age has too few others to draw a line through.
     weights = history.known | (history.known.sum(axis=1) < 3)[:, None]
     time, count = history.years - history.last_year, weights.sum(axis=1)
@@ -81,4 +81,4 @@ def improvement_factors(
     qx = np.append(qx, tail)
     rate, se = (np.pad(values, (0, len(tail)), "edge") for values in (rate, se))
     notes = (*history.notes, *filling_notes(history, weights))
-    return Improvement(history.all_ages, history.last_year, qx, rate, se, notes)
+    return Improvement(history.all_ages, history.last_year, qx, rate, se, notes, context=history.context)

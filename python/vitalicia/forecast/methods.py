@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from vitalicia.forecast.result import Forecast, future_years
 from vitalicia.forecast.series import Order, series_choice
 from vitalicia.forecast.singular import fit_lee_carter
 from vitalicia.messages import Text, refusal, wording
-from vitalicia.messages.words import SEXES, Options
+from vitalicia.messages.words import Options
+from vitalicia.results.arrays import Integers
 
 _VARIANTS = {
     "svd": ["svd", "dvs"],
@@ -59,17 +61,57 @@ ABSURD_RATE = 100.0
 PLAT_OLD_FROM = 50
 
 
+@dataclass(frozen=True)
+class ForecastOptions:
+    """What `forecast_mortality` may be asked for, in its keys. None stands for the model's own."""
+
+    model: str = "auto"
+    jump_off: str | None = None
+    clip: int = 0
+    sex: str = "total"
+    series: str | Order | None = None
+
+    def forecast(self, history: History, horizon: int) -> Forecast:
+        future = future_years(history.last_year, horizon)
+        fit = fit_history(history, self.model, self.clip, self.sex)
+        sex = fit.context.sex or ("" if self.sex == "total" else self.sex)
+        return replace(
+            self._project(fit, future),
+            sex=self.sex,
+            repeat=partial(self.forecast, horizon=horizon),
+            projector=self._project,
+            context=replace(fit.context, sex=sex, improvement=fit.model),
+        )
+
+    def _project(self, fit: Fit, future: Integers) -> Forecast:
+        start = self.jump_off or ("observed" if self.model == "lee_miller" else "fitted")
+        if isinstance(fit, AutoFit):
+            if self.series:
+                raise refusal("forecast.auto_has_own_series")
+            return project_auto(fit, future, start)
+        if isinstance(fit, FunctionalFit):
+            return project_functional(fit, future, start, self.series)
+        assert isinstance(fit, IndexFit)
+        outlooks = index_outlooks(fit.history.years, fit.kt, future, self.series or "random_walk")
+        return project(fit, future, start, outlooks)
+
+
 def fit_mortality(
     deaths: SurfaceLike,
     exposure: SurfaceLike | None,
     model: str,
     *,
     clip: int = 0,
-    sex: str = "total",
+    sex: str | None = None,
     exclude: Iterable[int] = (),
 ) -> Fit:
-    """Fit one of `MODELS` to deaths and central exposure; with no exposure, `deaths` holds mx."""
-    return fit_history(history_of(deaths, exposure, exclude), MODELS(model), clip, SEXES(sex))
+    """Fit one of `MODELS` to deaths and central exposure; with no exposure, `deaths` holds mx.
+
+    >>> fit_mortality(us_rates("male"), None, "lc").converged
+    True
+    """
+    history = history_of(deaths, exposure, exclude)
+    return fit_history(history, MODELS(model), clip, history.sex(sex))
 
 
 def forecast_mortality(
@@ -80,19 +122,22 @@ def forecast_mortality(
     *,
     jump_off: str | None = None,
     clip: int = 0,
-    sex: str = "total",
+    sex: str | None = None,
     exclude: Iterable[int] = (),
     series: str | Order | None = None,
 ) -> Forecast:
     """Forecast the `horizon` years after the data's last, by one of `MODELS`.
 
     `exclude` leaves years out of the fit. `series` is `random_walk`, `arima` or an order (p, d, q) for the period
-    indexes. It and `jump_off` (`fitted` or `observed`) default to the model's own.
+    indexes. It and `jump_off` (`fitted` or `observed`) default to the model's own, and `sex` to the data's.
+
+    >>> forecast_mortality(us_rates("female"), None, 30).qx.context.improvement
+    'auto'
     """
     start = None if jump_off is None else JUMP_OFFS(jump_off)
     dynamics = None if series is None else series_choice(series)
     history = history_of(deaths, exposure, exclude)
-    forecast = forecast_history(history, horizon, MODELS(model), start, clip, SEXES(sex), dynamics)
+    forecast = ForecastOptions(MODELS(model), start, clip, history.sex(sex), dynamics).forecast(history, horizon)
     _refuse_explosion(forecast)
     return replace(forecast, notes=(*forecast.notes, *_rising_notes(forecast)))
 
@@ -104,11 +149,15 @@ def lee_carter(
     method: str | None = None,
     *,
     jump_off: str | None = None,
-    sex: str = "total",
+    sex: str | None = None,
     exclude: Iterable[int] = (),
     series: str | Order | None = None,
 ) -> Forecast:
-    """Lee-Carter by one of `METHODS`: `poisson` by default, or `svd` if there are only rates."""
+    """Lee-Carter by one of `METHODS`: `poisson` by default, or `svd` if there are only rates.
+
+    >>> lee_carter(us_rates("male"), None, 3, "lee_miller").years.tolist()
+    [2008, 2009, 2010]
+    """
     method = METHODS(method or ("svd" if exposure is None else "poisson"))
     if method == "poisson" and exposure is None:
         history_of(deaths).counts(method)
@@ -125,6 +174,11 @@ def fit_history(history: History, model: str, clip: int = 0, sex: str = "total",
             f"«{model}» no usa clip: se ajustan todas las cohortes.", f"“{model}” ignores clip: every cohort is fitted."
         )
         history = replace(history, notes=(*history.notes, note))
+    fit = _fit(history, model, int(clip), sex, near)
+    return replace(fit, context=history.context.then(f"model {fit.model}"))
+
+
+def _fit(history: History, model: str, clip: int, sex: str, near: Fit | None) -> Fit:
     if model == "auto":
         return fit_auto(history)
     if model in FUNCTIONAL:
@@ -132,36 +186,8 @@ def fit_history(history: History, model: str, clip: int = 0, sex: str = "total",
     if model == "plat":
         model = "plat_reduced" if history.ages.start[0] >= PLAT_OLD_FROM else "plat_full"
     if model in DECLARED:
-        return fit_declared(model, DECLARED[model], history, int(clip), near)
+        return fit_declared(model, DECLARED[model], history, clip, near)
     return fit_lee_carter(model, history, sex)
-
-
-def forecast_history(
-    history: History,
-    horizon: int,
-    model: str,
-    jump_off: str | None = None,
-    clip: int = 0,
-    sex: str = "total",
-    series: str | Order | None = None,
-) -> Forecast:
-    future = future_years(history.last_year, horizon)
-    fit = fit_history(history, model, clip, sex)
-    start = jump_off or ("observed" if model == "lee_miller" else "fitted")
-    if isinstance(fit, AutoFit):
-        if series:
-            raise refusal("forecast.auto_has_own_series")
-        forecast = project_auto(fit, future, start)
-    elif isinstance(fit, FunctionalFit):
-        forecast = project_functional(fit, future, start, series)
-    else:
-        assert isinstance(fit, IndexFit)
-        forecast = project(
-            fit, future, start, index_outlooks(fit.history.years, fit.kt, future, series or "random_walk")
-        )
-    return replace(
-        forecast, sex=sex, repeat=lambda other: forecast_history(other, horizon, model, jump_off, clip, sex, series)
-    )
 
 
 def _refuse_explosion(forecast: Forecast) -> None:

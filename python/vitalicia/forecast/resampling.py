@@ -19,7 +19,7 @@ from vitalicia.forecast.history import History, history_of
 from vitalicia.forecast.methods import MODELS, fit_history
 from vitalicia.forecast.result import Forecast, normal_quantile
 from vitalicia.forecast.simulation import check_count
-from vitalicia.messages import InputError, refusal
+from vitalicia.messages import InputError, Text, refusal
 from vitalicia.parallel import HERE, Workers
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
@@ -75,7 +75,11 @@ def bootstrap(
     workers: Workers = HERE,
     progress: Progress = None,
 ) -> list[Forecast]:
-    """The same forecast from each of the replicates `first`, `first + 1`, …, for `simulate`."""
+    """The same forecast from each of the replicates `first`, `first + 1`, …, for `simulate`.
+
+    >>> deaths = us_rates("male").to_frame().loc[60:100] * 1e5  # among 100,000 people of each age
+    >>> replicates = bootstrap(lee_carter(deaths, deaths * 0 + 1e5, 20), 5, seed=1)
+    """
     if forecast.repeat is None:
         raise InputError(f"«{forecast.model}» no admite bootstrap.", f"“{forecast.model}” cannot be bootstrapped.")
     check_count("replicates", replicates, 1, MOST_REPLICATES)
@@ -103,6 +107,7 @@ class ParameterBootstrap(Framed):
 
     fit: Fit
     values: Floats
+    notes: tuple[Text, ...] = ()
 
     def columns(self, level: float = 0.95) -> dict[str, Any]:
         normal_quantile(level)
@@ -128,7 +133,11 @@ def bootstrap_parameters(
     workers: Workers = HERE,
     progress: Progress = None,
 ) -> ParameterBootstrap:
-    """The sampling error of each of a model's parameters. `bms` keeps the period that it chose from the real deaths."""
+    """The sampling error of each of a model's parameters. `bms` keeps the period that it chose from the real deaths.
+
+    >>> deaths = us_rates("male").to_frame().loc[60:100] * 1e5  # among 100,000 people of each age
+    >>> errors = bootstrap_parameters(deaths, deaths * 0 + 1e5, "lc", 20).to_frame()
+    """
     check_count("replicates", replicates, 2, MOST_REPLICATES)
     fit = fit_history(history_of(deaths, exposure, exclude), MODELS(model), clip).require_convergence()
     model, wanted = "bms_full" if fit.model == "bms" else fit.model, fit.series()
@@ -138,4 +147,5 @@ def bootstrap_parameters(
         # A replicate lacks any cohort in which it drew no deaths.
         return np.concatenate([np.interp(index, *found[name]) for name, (index, _) in wanted.items()])
 
-    return ParameterBootstrap(fit, np.array(_replicated(fit.history, refit, replicates, seed, 0, workers, progress)))
+    values = np.array(_replicated(fit.history, refit, replicates, seed, 0, workers, progress))
+    return ParameterBootstrap(fit, values, fit.notes, context=fit.context.then("bootstrap"))

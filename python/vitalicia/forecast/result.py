@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, Literal
@@ -77,7 +77,8 @@ class StateError:
 class Forecast(Framed):
     """Future rates by age and year. `centre` is the median of ln m, or of logit q, whose q is then times `ratio`.
 
-    `indexes` holds each index's future mean and standard deviation. `repeat` makes the same forecast from other data.
+    `indexes` holds each index's future mean and standard deviation. `repeat` makes the same forecast from other data,
+    and `projector` carries its fit to other years.
     """
 
     model: str
@@ -93,10 +94,19 @@ class Forecast(Framed):
     notes: tuple[Text, ...] = ()
     sex: str = "total"
     repeat: Callable[[History], Forecast] | None = None
+    projector: Callable[[Any, Integers], Forecast] | None = None
 
     @property
     def ages(self) -> Ages:
         return self.history.all_ages
+
+    def extended(self, last_year: int) -> Forecast:
+        """The same forecast carried on to that year, or as near it as the longest horizon allows."""
+        horizon = min(last_year - self.history.last_year, LONGEST_HORIZON)
+        if horizon <= len(self.years) or self.projector is None:
+            return self
+        far = self.projector(self.fit, future_years(self.history.last_year, horizon))
+        return replace(self, years=far.years, centre=far.centre, sources=far.sources, indexes=far.indexes)
 
     def to_rates(self, predictor: Floats, rows: slice = slice(None)) -> Floats:
         """Turn `predictor[..., age, year]`, at those `rows` of the fitted ages, into mx in place."""
@@ -138,7 +148,7 @@ class Forecast(Framed):
         return {**self.fit.summary(), "model": self.model, **self.details}
 
     def _surface(self, values: Floats) -> Surface:
-        return Surface(self.ages, self.years, values)
+        return Surface(self.ages, self.years, values, self.notes, context=self.context)
 
     def columns(self, level: float = 0.95) -> dict[str, Any]:
         """One row for each year and age: mx, its limits, qx and ex."""

@@ -51,6 +51,10 @@ def simulate_chunks(
     `trend` draws the time series' innovations. `parameter` draws the error of their drift and, given `replicates`
     from `bootstrap`, takes each path from the next of them. `noise` adds the scatter of observed about true rates.
     `rows` picks some of the ages, which is quicker. So is `dtype` float32, which gives the same paths to six digits.
+
+    >>> forecast = lee_carter(us_rates("male"), None, 20)
+    >>> [len(paths) for paths in simulate_chunks(forecast, 250, chunk=100)]
+    [100, 100, 50]
     """
     check_count("paths", paths, 1, MOST_PATHS)
     check_count("seed", seed, 0, 2**63 - 1)
@@ -76,7 +80,12 @@ def simulate(
     replicates: Sequence[Forecast] = (),
     dtype: DTypeLike = float,
 ) -> Floats:
-    """All the paths of `simulate_chunks` as one array, mx[path, age, year]."""
+    """All the paths of `simulate_chunks` as one array, mx[path, age, year].
+
+    >>> forecast = lee_carter(us_rates("male"), None, 20)
+    >>> simulate(forecast, 100, seed=1).shape
+    (100, 101, 20)
+    """
     check_count("paths", paths, 1, MOST_VALUES // forecast.mx.values.size)
     return next(
         simulate_chunks(
@@ -180,7 +189,11 @@ def expectancy_interval(
     seed: int = 0,
     replicates: Sequence[Forecast] = (),
 ) -> Floats:
-    """Lower and upper limits by year for the period life expectancy at the age in `row`, from simulated paths."""
+    """Lower and upper limits by year for the period life expectancy at the age in `row`, from simulated paths.
+
+    >>> forecast = lee_carter(us_rates("male"), None, 20)
+    >>> lower, upper = expectancy_interval(forecast, 0.9, row=65)
+    """
     normal_quantile(level)
     chunks = simulate_chunks(forecast, paths, seed, replicates=replicates, rows=slice(row, None))
     ex = [expectancies(mx, forecast.ages[row:], forecast.ax[row:])[:, 0].copy() for mx in chunks]

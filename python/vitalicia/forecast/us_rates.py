@@ -16,10 +16,15 @@ from vitalicia.data.surface import Surface
 from vitalicia.forecast.life import separation
 from vitalicia.messages import refusal
 from vitalicia.messages.words import SEXES
+from vitalicia.results import Context
 
 
 def us_rates(sex: str) -> Surface:
-    """mx for men or women: m = q / (1 − (1 − a)q), with the standard life table's a."""
+    """mx for men or women: m = q / (1 − (1 − a)q), with the standard life table's a.
+
+    >>> us_rates("male").values.shape
+    (101, 58)
+    """
     sex = SEXES(sex)
     if sex == "total":
         raise refusal("forecast.us_rates_by_sex")
@@ -30,4 +35,5 @@ def us_rates(sex: str) -> Surface:
     # a0 depends on m0, which depends on a0; the map contracts fast.
     for _ in range(4):
         mx[:1] = qx[:1] / (1 - (1 - separation(mx[:1], ages[:1], sex)) * qx[:1])
-    return Surface(ages, np.array(header[2:], dtype=np.int64), mx)
+    years = tuple(map(int, header[2:]))
+    return Surface(ages, np.array(years, dtype=np.int64), mx, context=Context(("SSA 2011",), "USA", sex, years))

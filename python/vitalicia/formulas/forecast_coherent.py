@@ -107,5 +107,5 @@ def LI_LEE_FORECAST(
     found = li_lee(deaths, _paired(deaths, exposure) if exposure else None, horizon, jump_off=jump_off, exclude=exclude)
     if output != "ratios":
         return forecast_rows(found.forecasts[name], output, level)
-    announce(each + ": " + note for each, forecast in found.forecasts.items() for note in forecast.notes)
+    announce(found.notes)
     return table_rows(found.columns())

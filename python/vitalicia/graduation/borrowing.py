@@ -49,7 +49,7 @@ class Departures:
 
 
 @dataclass(frozen=True, eq=False)
-class _Counts:
+class _Likelihood:
     deaths: Floats
     expected: Floats
     design: Floats
@@ -81,7 +81,7 @@ class _Counts:
         cells = unit_deviance(self.deaths, np.where(seen, self.fitted(alpha), 1)) * seen
         return np.asarray(cells.sum(axis=1) / self.dispersion)
 
-    def overdispersed(self, alpha: Floats, covariance: Floats) -> _Counts:
+    def overdispersed(self, alpha: Floats, covariance: Floats) -> _Likelihood:
         """Where the curve misses by more than chance explains, the deaths count for that much less."""
         deviance, groups = self.deviance(alpha), (self.expected > 0).sum(axis=1)
         freedom = np.maximum(groups - np.einsum("aij,aji->a", covariance, self.slopes(alpha)[1]), 1)
@@ -98,7 +98,7 @@ def fit_departures(deaths: Floats, expected: Floats, design: Floats) -> Departur
 
     An area's size is its expected deaths. An atypical area has no say in Σ and γ, and is hardly shrunk.
     """
-    counts = _Counts(deaths, expected, design, np.ones(len(deaths)))
+    counts = _Likelihood(deaths, expected, design, np.ones(len(deaths)))
     size = np.log(np.maximum(expected.sum(axis=1) / _LEAST_SIZE, 1))
     alpha, typical = np.zeros((len(deaths), _SIZE)), np.ones(len(deaths), dtype=bool)
     # The first fit is loose, so that it tells which areas' counts are noisier than Poisson's.

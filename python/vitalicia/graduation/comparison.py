@@ -97,7 +97,12 @@ def compare_graduations(
     from_age: int | None = None,
     to_age: int | None = None,
 ) -> GraduationComparison:
-    """Fit each of `methods` (those of `graduate`, and laws) to the ages from `from_age` to `to_age`."""
+    """Fit each of `methods` (those of `graduate`, and laws) to the ages from `from_age` to `to_age`.
+
+    >>> from vitalicia.data.mexico_2010 import mexico_2010
+    >>> ages, deaths, people = mexico_2010("male")
+    >>> best = compare_graduations(deaths, people, ages, ["auto", "makeham"], from_age=40).ranking[0]
+    """
     observed = observe(deaths, exposure, ages).between(from_age, to_age)
     counts, seen = (observed.deaths, observed.exposure, observed.ages), observed.seen
     default = graduate(*counts)

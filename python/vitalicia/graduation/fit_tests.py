@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -63,9 +63,15 @@ class FitTests(Framed):
 
 
 def assess(graduation: Graduation, significance: float = SIGNIFICANCE) -> FitTests:
-    """Test one of our graduations against the data that it came from."""
+    """Test one of our graduations against the data that it came from.
+
+    >>> from vitalicia.data.mexico_2010 import mexico_2010
+    >>> ages, deaths, people = mexico_2010("male")
+    >>> verdict = assess(graduate(deaths, people, ages))["runs"].verdict
+    """
     rates = (graduation.mx, graduation.ages)
-    return _run(graduation.observed, graduation.expected, rates, graduation.edf, significance, ())
+    tests = _run(graduation.observed, graduation.expected, rates, graduation.edf, significance, graduation.notes)
+    return replace(tests, context=graduation.context)
 
 
 def assess_rates(
@@ -80,6 +86,9 @@ def assess_rates(
     """Test any central rates, fitted with that many `parameters` (or effective degrees of freedom).
 
     The rates are on the data's ages, or on the single ages `rate_ages`; then the ages that both cover are tested.
+
+    >>> assess_rates([12, 30], [1000, 1000], [0.01, 0.03], [60, 61])["chi_square"].passed
+    True
     """
     observed, rates = observe(deaths, exposure, ages), as_vector(mx, "rates")
     if rate_ages is None and len(rates) != len(observed.ages):

@@ -134,6 +134,9 @@ def municipal_tables(
     """A table for each municipality and sex, from counts read with `by="municipality"`; see `borrowing`.
 
     One bad municipality or state is listed in `failed` and does not stop the others.
+
+    >>> counts = vt.read("defunciones.csv", "censo.csv", by="municipality")  # doctest: +SKIP
+    >>> summary = municipal_tables(counts, 2020).to_frame()  # doctest: +SKIP
     """
     sources = [counts] if isinstance(counts, Counts) else list(counts)
     closure, level, states = MUNICIPAL_CLOSURES(closure), check_level(level), by_state(sources)

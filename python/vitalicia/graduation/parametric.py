@@ -17,6 +17,7 @@ from vitalicia.graduation.model import GROUPS_SPLIT
 from vitalicia.graduation.observed import Observed, observe
 from vitalicia.graduation.result import LEVEL, Graduation, check_level
 from vitalicia.messages import Text, listing, refusal, wording
+from vitalicia.results import Context
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.period import RADIX, LifeTable, life_table
 
@@ -39,6 +40,10 @@ def fit_law(
 
     `poisson` maximises the likelihood, `log_squares` minimises Σ log(fitted/crude)², and `king_hardy` matches sums
     over blocks of ages. `statistics` holds each parameter, and its standard error under `se_` and its name.
+
+    >>> from vitalicia.data.mexico_2010 import mexico_2010
+    >>> ages, deaths, people = mexico_2010("male")
+    >>> slope = fit_law(deaths, people, ages, "makeham", from_age=30).statistics["B"]
     """
     observed = observe(deaths, exposure, ages).between(from_age, to_age)
     return fit_formula(observed, LAWS[LAW_NAMES(law)], ESTIMATORS(estimator), level)
@@ -85,6 +90,7 @@ def fit_formula(observed: Observed, law: Law, estimator: str, level: float) -> G
         statistics=statistics,
         notes=tuple(notes),
         is_force=True,
+        context=Context().then(f"graduation {law.name}"),
     )
 
 
@@ -130,7 +136,10 @@ def law_table(
     to_age: int = 120,
     radix: float = RADIX,
 ) -> LifeTable:
-    """The life table of a law, from its parameters in order or by name. Nobody outlives `to_age`, or a q of 1."""
+    """The life table of a law, from its parameters in order or by name. Nobody outlives `to_age`, or a q of 1.
+
+    >>> table = law_table("makeham", {"A": 0.00005, "B": 0.0921034, "C": 0.0007}, from_age=13)
+    """
     declared = LAWS[LAW_NAMES(law)]
     if not 0 <= from_age < to_age <= OLDEST_AGE:
         raise refusal("graduation.law_ages", oldest_age=OLDEST_AGE)

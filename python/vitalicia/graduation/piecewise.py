@@ -37,6 +37,10 @@ def fit_piecewise(
     A new range starts at each of `breaks`. `degree` is one for all ranges or one for each; a range with too few
     ages for it gets the highest that they allow. The coefficient `b30_2` is that of (x − 30)². If `joined`, each
     range starts where the one before it ends, and only the first has a constant of its own.
+
+    >>> from vitalicia.data.mexico_2010 import mexico_2010
+    >>> ages, deaths, people = mexico_2010("male")
+    >>> rates = fit_piecewise(deaths, people, ages, breaks=[1, 10, 25, 60]).mx
     """
     observed, shape = observe(deaths, exposure, ages), SHAPES(shape)
     edges = _edges(observed, breaks)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.data.ages import Ages
+from vitalicia.data.blocks import inherited
 from vitalicia.data.checks import check_amounts
 from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.graduation.dispersion import fit_with_dispersion, residual_dispersion
@@ -19,6 +20,7 @@ from vitalicia.graduation.penalised import PenalisedFit, fit_penalised
 from vitalicia.graduation.result import LEVEL, GraduatedSurface, Graduation, check_level
 from vitalicia.graduation.settings import Order, PenaltySettings, Smoothing
 from vitalicia.messages import Text, refusal, wording
+from vitalicia.results import Context
 from vitalicia.results.arrays import Floats
 
 MOST_CELLS = 30_000
@@ -50,6 +52,10 @@ def graduate(
 
     Rates do not fall from the age `monotone_from`. `extend_down` and `extend_up` extrapolate that many ages; going
     up, an open group is left out.
+
+    >>> from vitalicia.data.mexico_2010 import mexico_2010
+    >>> ages, deaths, people = mexico_2010("male")
+    >>> rates = graduate(deaths, people, ages).to_frame()
     """
     settings = PenaltySettings.of(method, smoothing, order, 1)
     observed = _without_open_group(observe(deaths, exposure, ages, settings.is_adaptive), extend_up)
@@ -59,7 +65,8 @@ def graduate(
         fit, dispersion = fit_with_dispersion(model.counts, model.penalty())
     if fit is None or settings.criterion != "reml":
         fit = model.fit(dispersion, settings.smoothing, fit)
-    return Graduation(**_conclude(observed, model, fit, dispersion, level, (extend_down, extend_up, 0), monotone_from))
+    fields = _conclude(observed, model, fit, dispersion, level, (extend_down, extend_up, 0), monotone_from)
+    return Graduation(**fields, context=Context().then(f"graduation {settings.method}"))
 
 
 def graduate_surface(
@@ -77,6 +84,10 @@ def graduate_surface(
     """`graduate` in two dimensions, with a penalty along ages and another along years or durations.
 
     `smoothing` and `order` may be pairs: age, then year. Years that the blocks skip are filled in.
+
+    >>> from vitalicia.forecast import us_rates
+    >>> deaths = us_rates("male").to_frame().loc[60:89, 1998:] * 1e5
+    >>> qx = graduate_surface(deaths, deaths * 0 + 1e5).surface("qx")
     """
     deaths = Surface.of(deaths, "deaths")
     exposure = Surface.of(exposure, "exposure")
@@ -91,7 +102,8 @@ def graduate_surface(
         fit, dispersion = _surface_dispersion(observed, model)
     fit = model.fit(dispersion, settings.smoothing, fit)
     fields = _conclude(observed, model, fit, dispersion, level, (extend_down, extend_up, extend_years))
-    return GraduatedSurface(**fields, years=years)
+    context, fields["notes"] = inherited(deaths, exposure, fields["notes"])
+    return GraduatedSurface(**fields, years=years, context=context.then(f"graduation {settings.method}"))
 
 
 def _observe_surface(

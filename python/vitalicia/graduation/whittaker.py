@@ -57,6 +57,9 @@ def whittaker_henderson(
 
     Without `smoothing`, λ is chosen by REML, and values that are never negative are smoothed on the log scale.
     Rates that evidently start at birth then keep their first value, with a lighter penalty through childhood.
+
+    >>> whittaker_henderson([1, 2, None, 4, 5], smoothing=10).values.round(6).tolist()
+    [1.0, 2.0, 3.0, 4.0, 5.0]
     """
     given, order = as_vector(values, "values"), check_order(order)
     given, weight = _with_weights(given, weights, order)
