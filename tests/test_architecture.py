@@ -11,6 +11,7 @@ LAYERS = [
     {"data"},
     {"tables"},
     {"graduation", "forecast", "valuation"},
+    {"study"},
     {"workbooks", "reports"},
     {"actions", "formulas"},
     {"hosts", "cli", "__main__"},

@@ -5,8 +5,10 @@ from tests.support import inegi
 from tests.support.fake_host import FakeHost, beside
 from vitalicia import formulas
 from vitalicia.actions import press
-from vitalicia.actions.forecast import Settings, forecast_sheets
+from vitalicia.actions.forecast import forecast_sheets
 from vitalicia.data.prepare import PreparedSurfaces, prepare_surfaces
+from vitalicia.study.choices import Forecasting
+from vitalicia.study.outlook import Outlook
 from vitalicia.workbooks.sheet import Dialect
 
 
@@ -60,7 +62,7 @@ def test_the_button_follows_the_life_tables_sex_and_then_its_own_parameters():
 @pytest.mark.parametrize("years", [4, 12])
 def test_rates_alone_and_short_series(model, years):
     data = PreparedSurfaces(rates(*made_up(range(2000, 2000 + years), range(70, 80), seed=1)), None)
-    sheets = forecast_sheets(data, Settings(model, 3, series="random_walk" if model == "hu" else None))
+    sheets = forecast_sheets(Outlook(data, Forecasting(model, 3, series="random_walk" if model == "hu" else None)))
     expected = formulas.MORTALITY_FORECAST(data.deaths, None, 3, model, series=beside(sheets[0], "Time series"))
     assert sheets[1].formulas[1][0].values() == expected
     assert len(sheets[4].formulas) == (2 if years == 12 else 1)

@@ -9,7 +9,7 @@ from tests.support.inegi import SAN_LUIS, host_with
 from tests.support.studies import counts_csv, pdf_pages
 from vitalicia import use_language
 from vitalicia.actions import press
-from vitalicia.actions.forecast import Settings, forecast_sheets
+from vitalicia.actions.forecast import forecast_sheets
 from vitalicia.actions.host import Selection, publish
 from vitalicia.actions.life_table import life_table_sheets
 from vitalicia.actions.pricing_basis import default_table, tables_on
@@ -20,6 +20,10 @@ from vitalicia.actions.source import source_on
 from vitalicia.data import prepare, prepare_surfaces
 from vitalicia.data.reading import read
 from vitalicia.reports import compute, read_study
+from vitalicia.study.basis import basis_of
+from vitalicia.study.choices import Forecasting
+from vitalicia.study.outlook import Outlook
+from vitalicia.study.typed import choose
 
 
 @pytest.fixture
@@ -69,8 +73,8 @@ def test_every_choice_on_the_sheets_reaches_the_study(host, tmp_path, language):
     catalogue = source_on(host).catalogue
     counts = prepare(catalogue, [2017, 2018], "female")
     with use_language(language):
-        settings = Settings("lc", 60, (2010,), 0.8, "observed", series=(0, 1, 1), compared=())
-        publish(host, forecast_sheets(prepare_surfaces(catalogue, "female"), settings))
+        settings = Forecasting("lc", 60, exclude=(2010,), level=0.8, jump_off="observed", series="arima(0,1,1)")
+        publish(host, forecast_sheets(Outlook(prepare_surfaces(catalogue, "female"), settings), ()))
         publish(host, smooth_sheets(smooth_counts(counts, SmoothChoices("poisson", 3, 900.0, "kannisto", 88, 110))))
         terms = {"frequency": 12, "due": True, "growth": 0.02, "guarantee": 5, "spouse_share": 0.5, "spouse_age": 70}
         add_annuity(host, age=62, rate=0.05, income=5000, **terms)
@@ -87,11 +91,11 @@ def test_every_choice_on_the_sheets_reaches_the_study(host, tmp_path, language):
 
 def test_annuities_on_any_table_of_the_workbook_keep_their_price(host, tmp_path):
     catalogue = source_on(host).catalogue
-    publish(host, forecast_sheets(prepare_surfaces(catalogue, "male"), Settings("lc", 60, (), compared=())))
+    publish(host, forecast_sheets(Outlook(prepare_surfaces(catalogue, "male"), Forecasting("lc", 60)), ()))
     block = host.drawn[2].formulas[0][0]
     host.selected = Selection(block.sheet.name, block.row, block.column, block.height, block.width)
     add_annuity(host, year=2025)
-    publish(host, life_table_sheets(prepare(catalogue, 2019, "male"), "coale_demeny"))
+    publish(host, life_table_sheets(basis_of(prepare(catalogue, 2019, "male"), choose(method="coale_demeny"))))
     table, crude = (sheet.name for sheet in host.drawn[-2:])
     add_annuity(host)
     host.selected = Selection(crude)

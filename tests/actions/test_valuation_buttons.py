@@ -8,7 +8,7 @@ from tests.support.valuation import gompertz
 from vitalicia import formulas
 from vitalicia.actions import press
 from vitalicia.actions.host import Selection
-from vitalicia.actions.own_tables import OwnTable, defined_name
+from vitalicia.actions.own_tables import defined_name
 from vitalicia.workbooks.sheet import Call, evaluate
 
 
@@ -131,7 +131,7 @@ def test_users_files_become_tables(file, age, term, expected):
     ("family", "name"), [("2013 año", "T_2013_ANO_UNISEX"), ("R1C1", "T_R1C1_UNISEX"), ("=x()", "X_UNISEX")]
 )
 def test_defined_names_are_legal(family, name):
-    assert defined_name(OwnTable(family, "total", [], ()), []) == name
+    assert defined_name(family, "total", []) == name
 
 
 def test_policies_are_imported_valued_and_their_faults_shown(tmp_path):

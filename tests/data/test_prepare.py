@@ -4,8 +4,9 @@ import pytest
 from tests.support import inegi
 from tests.support.shared import shared
 from vitalicia import InputError
-from vitalicia.data.catalogue import Catalogue, combine
+from vitalicia.data.catalogue import Catalogue
 from vitalicia.data.counts import Counts
+from vitalicia.data.merging import combine
 from vitalicia.data.prepare import prepare, prepare_surfaces
 from vitalicia.data.reading import read
 from vitalicia.data.regions import NATION, STATES

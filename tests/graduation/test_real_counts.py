@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from tests.graduation.data import GROUPS, grouped
 from tests.support.shared import shared, shared_csv
-from vitalicia.data.catalogue import combine
+from vitalicia.data.merging import combine
 from vitalicia.data.prepare import prepare
 from vitalicia.data.reading import read
 from vitalicia.graduation import graduate

@@ -11,10 +11,15 @@ from tests.support.shared import shared
 from vitalicia.data.mexico_2010 import mexico_2010
 from vitalicia.data.reading import read
 from vitalicia.reports import export_table
-from vitalicia.reports.exchange import table_in
+from vitalicia.study.file_tables import file_tables, of_sex
 from vitalicia.tables import CohortTable, SurvivalTable, life_table_from_counts, standard_table, survival_table
 
 pytestmark = pytest.mark.parametrize("suffix", [".csv", ".xml"])
+
+
+def table_in(counts, sex):
+    table = of_sex({one.sex: one for one in file_tables(counts)}, sex)
+    return table.mortality, table.sex
 
 
 @settings(max_examples=12)

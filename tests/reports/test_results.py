@@ -12,9 +12,9 @@ from vitalicia.actions.report_study import write_example_study
 from vitalicia.forecast.methods import MODELS
 from vitalicia.reports import Study, compute
 from vitalicia.reports.blocks import Bullets, Equation, Paragraph, Prose
-from vitalicia.reports.schema import load
 from vitalicia.reports.sections import SECTIONS, NoteInputs
 from vitalicia.reports.sections.forecast import model_name
+from vitalicia.study.schema import load
 
 
 def words(results, section):

@@ -11,7 +11,7 @@ from tests.support.shared import ROOT
 from tests.support.studies import ANNUITY, MINIMAL, results_of, study_in
 from vitalicia import InputError
 from vitalicia.reports import Study, compute, read_study, verify_report
-from vitalicia.reports.schema import load, printable, to_toml
+from vitalicia.study.schema import load, printable, to_toml
 
 FROZEN = ROOT / "tests" / "reports" / "frozen" / "format-1"
 

@@ -5,7 +5,8 @@ from functools import cache
 from tests.support.fake_host import FakeHost
 from tests.support.shared import shared
 from vitalicia.actions import press
-from vitalicia.data.catalogue import Catalogue, combine
+from vitalicia.data.catalogue import Catalogue
+from vitalicia.data.merging import combine
 from vitalicia.data.reading import read
 
 SAN_LUIS = ("slp_defunciones_1990-2024.xlsx", "slp_censo2010.xlsx", "slp_censo2020.xlsx")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -14,14 +14,16 @@ from vitalicia.actions.declare import MORTALITY, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.source import YEAR, source_on
 from vitalicia.data.catalogue import Catalogue, Region
-from vitalicia.data.prepare import Prepared, prepare
+from vitalicia.data.prepare import Prepared
 from vitalicia.data.regions import NATION, STATES
-from vitalicia.graduation.table import graduated_life_table
 from vitalicia.messages import Ambiguity, InputError, Text, collect_notes
 from vitalicia.messages.words import SEX_NAMES
 from vitalicia.parallel import HERE, Workers
 from vitalicia.results import period
-from vitalicia.tables.period import METHODS, LifeTable, life_table_from_counts
+from vitalicia.study.basis import basis_of, counts_of
+from vitalicia.study.choices import Study
+from vitalicia.study.typed import choose
+from vitalicia.tables.period import METHODS, LifeTable
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import COLUMN_PIXELS, ROW_PIXELS, Builtin, Chart, Ref, Series, Sheet, call, look_up
@@ -52,7 +54,7 @@ class RegionTables:
 
     def listed_notes(self) -> list[Text]:
         """The notes that every table shares, once; then each table's own, under its caption."""
-        own = [(counts.caption, dict.fromkeys((*counts.notes, *table.notes))) for counts, table in self.made]
+        own = [(counts.caption, table.notes) for counts, table in self.made]
         shared = [note for note in own[0][1] if all(note in notes for _, notes in own)]
         return shared + [caption + ": " + note for caption, notes in own for note in notes if note not in shared]
 
@@ -74,26 +76,17 @@ def all_states(host: Host) -> None:
     # A yearly series may run on into projections, so its last year is no safe default.
     if YEAR not in source.choices and len(offered) > 1 and not first.is_census:
         years = [offered[host.choose(str(Text("¿De qué año?", "Which year?")), [str(year) for year in offered])]]
-    tables = region_tables(source.catalogue, years, progress=lambda done, what: host.progress(done / 2, what))
+    tables = region_tables(source.catalogue, choose(year=years), lambda done, what: host.progress(done / 2, what))
     publish(host, region_sheets(tables, lambda done, what: host.progress((1 + done) / 2, what)))
 
 
-def region_tables(
-    catalogue: Catalogue,
-    years: Sequence[int] | None,
-    progress: Progress,
-    sexes: Sequence[str] = tuple(_SEX_TITLES),
-    method: str = "standard",
-    graduated: bool = True,
-    workers: Workers = HERE,
-    **options: Any,
-) -> RegionTables:
-    """One bad region is reported and does not stop the others. `options` go to `prepare`."""
+def region_tables(catalogue: Catalogue, study: Study, progress: Progress, workers: Workers = HERE) -> RegionTables:
+    """One bad region is reported and does not stop the others."""
     regions = catalogue.regions()
     if set(STATES) <= set(regions) and NATION not in regions:
         regions = [NATION, *regions]
     regions += [name for name in catalogue.regions_of("deaths") if name and name not in regions]
-    work = partial(_one_region, years=years, sexes=sexes, method=method, graduated=graduated, options=options)
+    work = partial(_one_region, study=study)
     made, failed = [], []
     progress(0, regions[0])
     for done, (tables, reasons) in enumerate(workers.map(work, [catalogue.named(name) for name in regions]), 1):
@@ -102,23 +95,16 @@ def region_tables(
         progress(done / len(regions), "".join(regions[done : done + 1]))
     if not made:
         raise InputError(failed[0].es, failed[0].en)
-    return RegionTables(made, failed, method, graduated)
+    return RegionTables(made, failed, study.life_table.method, study.graduation.method != "none")
 
 
-def _one_region(
-    region: Region,
-    years: Sequence[int] | None,
-    sexes: Sequence[str],
-    method: str,
-    graduated: bool,
-    options: dict[str, Any],
-) -> tuple[list[tuple[Prepared, LifeTable]], list[Text]]:
-    build = graduated_life_table if graduated else life_table_from_counts
+def _one_region(region: Region, study: Study) -> tuple[list[tuple[Prepared, LifeTable]], list[Text]]:
+    sexes = study.data.sexes or tuple(_SEX_TITLES)
     made, sex = [], None
     try:
         for sex in [sex for sex in sexes if sex in region.sexes] or sexes:
-            counts = prepare(region, years, sex, **options)
-            made.append((counts, build(counts.deaths, counts.population, counts.ages, method, sex=sex)))
+            counts = counts_of(region, study, sex)
+            made.append((counts, basis_of(counts, study).table))
     except Ambiguity:
         raise
     except InputError as error:

@@ -33,8 +33,8 @@ class Demo:
 
 def run_demo(folder: Path) -> Demo:
     """Write the workbook, the study, its input and its report into `folder`, under names that are not yet taken."""
+    from vitalicia.files.folders import writing_folder
     from vitalicia.reports import write_report
-    from vitalicia.reports.folder import writing_folder
     from vitalicia.workbooks.template import template_path
     from vitalicia.workbooks.template.annuity import EXAMPLE_AGE, EXAMPLE_INCOME, EXAMPLE_RATE
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from typing import Any
 
 from vitalicia import formulas
@@ -12,19 +11,19 @@ from vitalicia.actions import forecast_details as parts
 from vitalicia.actions.declare import MORTALITY, button
 from vitalicia.actions.forecast_details import MODEL, RESIZES, YEAR, ForecastCells
 from vitalicia.actions.host import Host, publish
-from vitalicia.actions.source import REGION, SEX, surfaces_on
+from vitalicia.actions.source import REGION, SEX, subject_on
 from vitalicia.data.prepare import PreparedSurfaces
-from vitalicia.forecast.history import history_of
-from vitalicia.forecast.methods import JUMP_OFFS, MODELS, MOST_CLIPPED, forecast_mortality
-from vitalicia.forecast.result import LONGEST_HORIZON, Forecast
-from vitalicia.forecast.series import Order
-from vitalicia.forecast.shocks import shock_years
+from vitalicia.forecast.methods import JUMP_OFFS, MODELS, MOST_CLIPPED
+from vitalicia.forecast.result import LONGEST_HORIZON
 from vitalicia.formulas.cells import is_blank
-from vitalicia.messages import InputError, Text, collect_notes, listing, wording
+from vitalicia.messages import Text, collect_notes, wording
 from vitalicia.messages.words import SEXES
+from vitalicia.study.basis import sex_of
+from vitalicia.study.choices import Forecasting
+from vitalicia.study.outlook import Outlook, build_outlook
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import VALUE_COLUMN, Page
-from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call, evaluate
+from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call
 
 TITLE = Text("Proyección de la mortalidad", "Mortality forecast")
 LABELS = {
@@ -36,57 +35,8 @@ LABELS = {
     "clip": Text("Cohortes recortadas", "Cohorts clipped"),
     "series": Text("Serie de tiempo", "Time series"),
 }
+COMPARED = ("auto", "lc", "lee_miller", "apc")
 FEWEST_YEARS_TO_COMPARE, INNER_LEVEL = 9, 0.5
-
-
-@dataclass(frozen=True)
-class Settings:
-    """MORTALITY_FORECAST's options. With `exclude` None, recent years that look like a shock are left out."""
-
-    model: str = "auto"
-    horizon: int = 50
-    exclude: tuple[int, ...] | None = None
-    level: float = 0.95
-    jump_off: str | None = None
-    clip: int = 0
-    series: str | Order | None = None
-    compared: tuple[str, ...] = ("auto", "lc", "lee_miller", "apc")
-
-    def changed(self, **typed: Any) -> Settings:
-        """With the options that are not None, read as the worksheet function reads them."""
-        values = {}
-        for argument in formulas.FORMULAS["MORTALITY_FORECAST"].arguments:
-            if typed.get(argument.name) is not None:
-                try:
-                    values[argument.name] = argument.convert(typed[argument.name])
-                except InputError as error:
-                    raise error.within(argument.name) from None
-        return replace(self, **values)
-
-    def for_data(self, data: PreparedSurfaces) -> tuple[Settings, list[Text]]:
-        """With `exclude` settled, and a note if that left years out."""
-        if self.exclude is not None:
-            return self, []
-        history = history_of(data.deaths, data.exposure)
-        shocks = shock_years(history.years, history.mx, history.exposure)
-        note = wording("sheets.shock_left_out", shocks=listing(shocks))
-        return replace(self, exclude=tuple(shocks)), [note] if shocks else []
-
-    def forecast(self, data: PreparedSurfaces) -> Forecast:
-        """The forecast that the sheets show, with the notes on its data."""
-        settled, notes = self.for_data(data)
-        found = forecast_mortality(
-            data.deaths,
-            data.exposure,
-            self.horizon,
-            self.model,
-            jump_off=self.jump_off,
-            clip=self.clip,
-            sex=data.sex,
-            exclude=settled.exclude or (),
-            series=self.series,
-        )
-        return replace(found, notes=(*notes, *data.notes, *found.notes))
 
 
 @button(
@@ -100,27 +50,27 @@ class Settings:
     ),
 )
 def make_forecast(host: Host) -> None:
-    settings = _settings_on(host)
-    publish(host, forecast_sheets(surfaces_on(host), settings, host.progress))
+    region, study = subject_on(host, **_typed_on(host))
+    publish(host, forecast_sheets(build_outlook(region, study, sex_of(region, study)), progress=host.progress))
 
 
-def _settings_on(host: Host) -> Settings:
-    """The parameters of the active sheet, if it is a forecast."""
+def _typed_on(host: Host) -> dict[str, Any]:
+    """The parameters of the active sheet, if it is a forecast. There, no year left out means none."""
     selection = host.selection()
     rows = [row for row in (host.read(selection.sheet, 20) if selection else []) if len(row) > VALUE_COLUMN]
     typed = {
         name: row[VALUE_COLUMN] for row in rows for name, label in LABELS.items() if row[0] in (label.es, label.en)
     }
     if typed.keys() != LABELS.keys():
-        return Settings()
-    return Settings(exclude=()).changed(**{name: value for name, value in typed.items() if not is_blank(value)})
+        return {}
+    return {"exclude": ()} | {name: value for name, value in typed.items() if not is_blank(value)}
 
 
 def forecast_sheets(
-    data: PreparedSurfaces, settings: Settings | None = None, progress: Callable[[float, str], None] = lambda *_: None
+    outlook: Outlook, compared: tuple[str, ...] = COMPARED, progress: Callable[[float, str], None] = lambda *_: None
 ) -> list[Sheet]:
     """The forecast with its parameters and charts; its rates; its tables; the model's parameters and fit; the data."""
-    settings, shock_notes = (settings or Settings()).for_data(data)
+    data, settings = outlook.data, outlook.chosen
     page, past = Page(Text("Proyección", "Forecast"), TITLE, data.caption), parts.past_sheet(data)
     cells, ages = _parameters(page, past, data, settings), data.deaths.ages
     age = int(min(max(parts.RETIREMENT_AGE, ages.start[0]), ages.start[-1]))
@@ -129,11 +79,10 @@ def forecast_sheets(
         rate_sheet, blocks = parts.rate_sheet(cells)
         table_sheet, cohort = parts.table_sheet(cells, blocks, age)
         progress(0.5, str(Text("Simulando la esperanza de vida", "Simulating life expectancy")))
-        evaluate(cells.forecast("ex"))  # for its notes, which stand above the table
     with collect_notes():
         page.heading(Text("Resultados", "Results"))
         results, charts = page.reserve(4), page.reserve()
-        page.notes([*shock_notes, *data.notes, *notes])
+        page.notes([*outlook.forecast.notes, *notes])
         page.heading(wording("sheets.two_intervals", first_age=ages.start[0]))
         formats = dict.fromkeys(("lower", "upper"), style.TWO_PLACES)
         outer = page.table(cells.forecast("expectancy"), formats)
@@ -142,13 +91,13 @@ def forecast_sheets(
             _headline(page, outer, int(ages.start[0]), blocks["qx"], age if cohort else None)
         progress(0.7, str(Text("Revisando el ajuste", "Checking the fit")))
         enough = past.observed.height - 1 - len(settings.exclude or ()) >= FEWEST_YEARS_TO_COMPARE
-        checks = parts.parameter_sheet(cells, settings.model), parts.fit_sheet(cells, settings.compared * enough)
+        checks = parts.parameter_sheet(cells, settings.model), parts.fit_sheet(cells, compared * enough)
     fans = _expectancy_fan(past, outer, inner, int(ages.start[0])), _rate_fan(past, blocks, ages.label(past.row))
     page.charts(*fans, row=charts)
     return [page.sheet, rate_sheet, table_sheet, *checks, past.sheet]
 
 
-def _parameters(page: Page, past: parts.PastCells, data: PreparedSurfaces, settings: Settings) -> ForecastCells:
+def _parameters(page: Page, past: parts.PastCells, data: PreparedSurfaces, settings: Forecasting) -> ForecastCells:
     page.heading(Text("Parámetros", "Parameters"))
     if data.region:
         page.sheet.styles.append((page.result(REGION, data.region), style.Style(bold=True, color=style.NAVY)))
@@ -164,9 +113,8 @@ def _parameters(page: Page, past: parts.PastCells, data: PreparedSurfaces, setti
     jump_off = page.parameter(LABELS["jump_off"], start, own, choices=map(JUMP_OFFS.word, JUMP_OFFS.synonyms))
     usual = Text("3 es lo usual con efecto de cohorte.", "3 is usual with a cohort effect.")
     clip = page.parameter(LABELS["clip"], settings.clip, usual, style.YEAR, (0, MOST_CLIPPED))
-    chosen = "arima({},{},{})".format(*settings.series) if isinstance(settings.series, tuple) else settings.series
     kinds = Text(" O caminata_aleatoria, arima, arima(1,1,0).", " Or random_walk, arima, arima(1,1,0).")
-    series = page.parameter(LABELS["series"], chosen, own + kinds)
+    series = page.parameter(LABELS["series"], settings.series, own + kinds)
     return ForecastCells(past, horizon, model, level, jump_off, clip, sex, exclude, series)
 
 

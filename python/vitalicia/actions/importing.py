@@ -9,11 +9,13 @@ from pathlib import Path
 from vitalicia.actions.declare import DATA, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.source import asking
-from vitalicia.data.catalogue import ADDITIVE, combine
+from vitalicia.data.catalogue import ADDITIVE
 from vitalicia.data.counts import COLUMNS, Counts
 from vitalicia.data.extract import quantity_name
+from vitalicia.data.merging import combine
 from vitalicia.messages import Text, listing, wording
 from vitalicia.results import period
+from vitalicia.study.loading import read_file
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Sheet
@@ -35,14 +37,11 @@ COMFORTABLE_ROWS = 100_000
     ),
 )
 def import_data(host: Host) -> None:
-    from vitalicia.data.reading import read
-
     paths = host.pick_files(str(Text("Elija las defunciones y la población", "Pick the deaths and the population")))
     parts = []
     for done, path in enumerate(paths):
         host.progress(done / (len(paths) + 1), str(Text("Leyendo ", "Reading ") + path.name))
-        counts = asking(host, read, path=path)
-        parts.append(replace(counts, notes=tuple(path.name + ": " + note for note in counts.notes)))
+        parts.append(asking(host, read_file, path=path))
     counts = _manageable(host, combine(parts))
     host.progress(len(paths) / (len(paths) + 1), str(Text("Escribiendo la hoja", "Writing the sheet")))
     publish(host, [imported_sheet(counts, paths)])

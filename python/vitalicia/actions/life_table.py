@@ -12,14 +12,14 @@ from vitalicia.actions.host import Host, publish
 from vitalicia.actions.source import LAST_YEAR, REGION, SEX, YEAR, Source, source_on
 from vitalicia.data.catalogue import Region
 from vitalicia.data.counts import Counts
-from vitalicia.data.prepare import Prepared, prepare
-from vitalicia.data.quality import pandemic_notes
-from vitalicia.messages import Text, collect_notes, listing, refusal
+from vitalicia.data.prepare import Prepared
+from vitalicia.messages import Text, collect_notes
 from vitalicia.messages.words import SEXES
-from vitalicia.tables.period import KINDS, METHODS, RADIX, LifeTable, life_table
+from vitalicia.study.basis import Basis, build_basis
+from vitalicia.tables.period import METHODS, RADIX
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call, evaluate, look_up
+from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call, look_up
 
 # The formula that prepares the counts reads all of its range at each change of a parameter.
 MOST_LIVE_ROWS = 30_000
@@ -50,14 +50,9 @@ def make_life_table(host: Host) -> None:
     source = source_on(host)
     region = source.region(host)
     host.progress(0.3, str(Text("Calculando la tabla", "Working out the table")))
-    if given := given_column(region):
-        series = region.series[given]
-        year = series.years[-1] if series.years else None
-        publish(host, [given_table_sheet(region, year, source.sex(series.sexes))])
-        return
-    counts = prepare(source.catalogue, source.years(region), source.sex(region.sexes), region.name)
-    live = _live_counts(source, region)
-    publish(host, life_table_sheets(counts, live=live) + ([live.copy] if live and live.copy else []))
+    basis = build_basis(region, source.study(region))
+    live = _live_counts(source, region) if basis.counts else None
+    publish(host, life_table_sheets(basis, live) + ([live.copy] if live and live.copy else []))
 
 
 def _live_counts(source: Source, region: Region) -> LiveCounts | None:
@@ -84,10 +79,11 @@ def _live_counts(source: Source, region: Region) -> LiveCounts | None:
     return LiveCounts(copied, region, page.sheet)
 
 
-def life_table_sheets(
-    counts: Prepared, method: str = "standard", graduated: bool = True, live: LiveCounts | None = None
-) -> list[Sheet]:
+def life_table_sheets(basis: Basis, live: LiveCounts | None = None) -> list[Sheet]:
     """The table with its parameters, results and charts; then the counts with their crude table."""
+    counts, method, graduated = basis.counts, basis.study.life_table.method, basis.graduation is not None
+    if counts is None:
+        return [_given_table_sheet(basis)]
     about = Text("Graduada, por edad simple", "Graduated, by single age") if graduated else Text("Bruta", "Crude")
     page = Page(TABLE_NAME, TABLE_NAME + (f": {counts.region}" if counts.region else ""), about)
     behind = Page(
@@ -95,7 +91,7 @@ def life_table_sheets(
         known.CRUDE_TITLE,
         Text("Sin graduar, en los grupos de edad de los datos.", "Not graduated, in the data's own age groups."),
     )
-    with collect_notes() as notes:
+    with collect_notes():
         page.heading(Text("Parámetros", "Parameters"))
         content, sex = _choice_of_counts(page, counts, live)
         options = (
@@ -116,10 +112,9 @@ def life_table_sheets(
         interval = behind.table(limits, dict.fromkeys(("se", "lower", "upper"), style.TWO_PLACES), beside=crude)
         function = formulas.GRADUATED_TABLE if graduated else formulas.QX_TABLE
         table_call = call(function, *columns, *options)
-        evaluate(table_call)  # for its notes, which stand above it
         page.heading(Text("Resultados", "Results"))
         results, charts = page.reserve(5), page.reserve()
-        page.notes([*pandemic_notes(counts), *counts.notes, *notes])
+        page.notes(basis.table.notes)
         page.heading(TABLE_NAME)
         table = page.table(table_call)
     with page.at(results - 1):
@@ -193,38 +188,23 @@ def _charts(table: Ref, crude: Ref | None) -> tuple[Chart, ...]:
     )
 
 
-def given_column(region: Region) -> str | None:
-    """The column to build from, where the source is a table already and has no counts."""
-    counted = "deaths" in region.series and {"population", "exposure"} & set(region.series)
-    return None if counted else next((kind for kind in ("mx", "qx", "lx") if kind in region.series), None)
-
-
-def given_table(region: Region, year: int | None, sex: str, method: str = "standard") -> LifeTable:
-    kind = KINDS(given_column(region))
-    series = region.series[kind]
-    if series.years and year not in series.years:
-        raise refusal("sheets.choose_year", year=listing(series.years[::-1]))
-    surface = series.surface([year or 0], sex)
-    table = life_table(surface.values[:, 0], kind, surface.ages, method, sex=sex)
-    return replace(table, notes=(*region.notes, *table.notes))
-
-
-def given_table_sheet(region: Region, year: int | None, sex: str, method: str = "standard") -> Sheet:
-    kind, built = KINDS(given_column(region)), given_table(region, year, sex, method)
+def _given_table_sheet(basis: Basis) -> Sheet:
+    assert basis.given is not None
+    kind, built, surface, region = basis.given.kind, basis.table, basis.given.self_contained, basis.table.context.region
+    method, sex = basis.study.life_table.method, basis.sex
     page = Page(
         TABLE_NAME,
-        TABLE_NAME + (f": {region.name}" if region.name else ""),
+        TABLE_NAME + (f": {region}" if region else ""),
         Text(f"A partir de {kind}", f"From {kind}"),
     )
     page.heading(Text("Parámetros", "Parameters"))
-    if year:
+    for year in basis.years:
         page.result(YEAR, year, style.YEAR)
     options = page.option(known.METHOD, METHODS, method), None, page.result(SEX, SEXES.word(sex))
     page.heading(Text("Resultados", "Results"))
     results, charts = page.reserve(2), page.reserve()
     page.notes(built.notes)
     page.heading(TABLE_NAME)
-    surface = region.series[kind].surface([year or 0], sex)
     given = [
         [Text("Edad", "Age"), Text("Dato", "Given")],
         *zip(surface.ages.cells(), surface.values[:, 0], strict=True),

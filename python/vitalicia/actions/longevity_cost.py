@@ -8,14 +8,15 @@ from vitalicia import formulas
 from vitalicia.actions import known_labels as known
 from vitalicia.actions import pricing_basis as basis
 from vitalicia.actions.declare import VALUATION, button
-from vitalicia.actions.forecast import LABELS, Settings
+from vitalicia.actions.forecast import LABELS
 from vitalicia.actions.host import Host, Selection, publish
 from vitalicia.actions.pricing_basis import TableChoice
-from vitalicia.actions.source import NOTHING_TO_WORK_ON, SEX, source_on, surfaces_on
-from vitalicia.data.prepare import PreparedSurfaces
+from vitalicia.actions.source import NOTHING_TO_WORK_ON, SEX, source_on, subject_on
 from vitalicia.formulas.results import block_rows
 from vitalicia.messages import InputError, Text, announce, collect_notes, refusal, wording
 from vitalicia.messages.words import SEXES
+from vitalicia.study.basis import sex_of
+from vitalicia.study.outlook import Outlook, build_outlook
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
@@ -63,7 +64,7 @@ def make_longevity_cost(host: Host) -> None:
     publish(host, [cost_sheet(own, Pricing(), notes), *added])
 
 
-def imported_history(host: Host) -> PreparedSurfaces | None:
+def imported_history(host: Host) -> Outlook | None:
     """The imported years, whatever is selected; None if nothing has been imported."""
     try:
         source_on(basis.looking_at(host, None))
@@ -72,22 +73,17 @@ def imported_history(host: Host) -> PreparedSurfaces | None:
             return None
         raise
     selection = host.selection()
-    return surfaces_on(basis.looking_at(host, selection and Selection(selection.sheet)))
+    region, study = subject_on(basis.looking_at(host, selection and Selection(selection.sheet)))
+    return build_outlook(region, study, sex_of(region, study))
 
 
-def shocks_of(history: PreparedSurfaces) -> tuple[int, ...]:
-    """The years that the Forecast button would leave out; it is announced if there are any."""
-    settings, notes = Settings().for_data(history)
-    announce(notes)
-    return settings.exclude or ()
-
-
-def history_page(history: PreparedSurfaces) -> tuple[Page, Ref, Ref | None, Ref]:
+def history_page(outlook: Outlook) -> tuple[Page, Ref, Ref | None, Ref]:
     """A page with the blocks of deaths and exposure (or of rates), and the cell of the years left out."""
-    title = Text("Serie histórica", "Past mortality")
+    title, history = Text("Serie histórica", "Past mortality"), outlook.data
+    announce(outlook.doubts)
     page = Page(title, title, history.caption)
     page.result(SEX, SEXES.word(history.sex))
-    exclude = page.parameter(LABELS["exclude"], "; ".join(map(str, shocks_of(history))) or None)
+    exclude = page.parameter(LABELS["exclude"], "; ".join(map(str, outlook.excluded)) or None)
     page.notes(history.notes)
     if history.exposure is None:
         page.heading(Text("Tasas centrales", "Central rates"))
@@ -98,9 +94,10 @@ def history_page(history: PreparedSurfaces) -> tuple[Page, Ref, Ref | None, Ref]
     return page, deaths, page.table(block_rows(history.exposure, "exposure"), style.WHOLE), exclude
 
 
-def forecast_table(history: PreparedSurfaces, model: str = "auto") -> TableChoice:
+def forecast_table(outlook: Outlook) -> TableChoice:
     """A live block of forecast qx, under its history on a new sheet."""
-    page, deaths, exposure, exclude = history_page(history)
+    page, deaths, exposure, exclude = history_page(outlook)
+    history, model = outlook.data, outlook.chosen.model
     page.heading(Text("qx proyectadas", "Forecast qx"))
     announce(history.notes)
     options = (FORECAST_YEARS, model, "qx", None, None, None, history.sex, exclude)

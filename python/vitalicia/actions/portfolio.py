@@ -14,12 +14,11 @@ from vitalicia.actions.longevity_cost import history_page, imported_history
 from vitalicia.actions.portfolio_risk import VALUE_LABELS, PortfolioChoices, risk_sheet, summary_table
 from vitalicia.actions.pricing_basis import TableChoice
 from vitalicia.actions.source import asking
-from vitalicia.data.prepare import PreparedSurfaces
 from vitalicia.data.records.cells import day_number
 from vitalicia.data.records.form import HEADER_ROWS
-from vitalicia.forecast import forecast_mortality
 from vitalicia.formulas.cells import is_blank
 from vitalicia.messages import InputError, Text, announce, collect_notes, refusal, wording
+from vitalicia.study.outlook import Outlook
 from vitalicia.valuation.policies import FORM
 from vitalicia.valuation.policy_file import read_policy_file
 from vitalicia.workbooks import style
@@ -121,12 +120,12 @@ def _policies_on(host: Host) -> Ref | None:
     return Sheet.existing(name, [row[headed[0] : headed[-1] + 1] for row in rows[top:]], top, headed[0])
 
 
-def _usable_history(host: Host) -> PreparedSurfaces | None:
+def _usable_history(host: Host) -> Outlook | None:
     """The imported years, if they can be forecast; otherwise the reason is announced."""
     try:
         history = imported_history(host)
         if history:
-            forecast_mortality(history.deaths, history.exposure, 1)
+            _ = history.forecast
     except InputError as error:
         announce([error.within(wording("sheets.no_history")).text])
         return None
@@ -150,7 +149,7 @@ def portfolio_sheets(
     men: TableChoice,
     women: TableChoice,
     given: PortfolioChoices,
-    history: PreparedSurfaces | None = None,
+    history: Outlook | None = None,
     remarks: Sequence[Text] = (),
 ) -> list[Sheet]:
     """Results and cash flows; the risk; each policy's reserve or fault; and the history, if there is one."""
@@ -204,7 +203,7 @@ def portfolio_sheets(
         return [page.sheet, listed.sheet]
     with collect_notes() as left_out:
         past, *cells = history_page(history) if history else (None, None, None, None)
-    risk = risk_sheet(output, given, history, cells, notes, left_out)
+    risk = risk_sheet(output, given, history.data if history else None, cells, notes, left_out)
     return [page.sheet, risk, listed.sheet, *([past.sheet] if past else [])]
 
 

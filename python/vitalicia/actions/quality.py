@@ -8,11 +8,13 @@ from dataclasses import replace
 from vitalicia.actions.declare import DATA, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.profile import profile_sheet
-from vitalicia.actions.source import source_on
+from vitalicia.actions.source import subject_on
 from vitalicia.data.catalogue import Region
-from vitalicia.data.prepare import Prepared, prepare
-from vitalicia.data.quality import VERDICTS, quality_checks
+from vitalicia.data.prepare import Prepared
+from vitalicia.data.quality import VERDICTS
 from vitalicia.messages import Text
+from vitalicia.study.basis import counts_of, data_checks
+from vitalicia.study.choices import Study
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Sheet
@@ -32,21 +34,16 @@ _MEANING_WIDTH = 80
     ),
 )
 def check_quality(host: Host) -> None:
-    source = source_on(host)
-    region = source.region(host)
+    region, study = subject_on(host)
     host.progress(0.3, str(Text("Revisando los datos", "Checking the data")))
-    publish(host, quality_sheets(region, prepare(region, source.years(region), source.sex(region.sexes))))
+    publish(host, quality_sheets(region, study, counts_of(region, study)))
 
 
-def quality_sheets(region: Region, counts: Prepared) -> list[Sheet]:
+def quality_sheets(region: Region, study: Study, counts: Prepared) -> list[Sheet]:
     """The quality of `counts`, and the profile of their region."""
-    by_sex = {sex: prepare(region, counts.years or None, sex) for sex in region.sexes if sex != "total"}
-    year = counts.years[-1] if counts.years else None
-    # Heaping shows only in single ages, which the common groups may have lost.
-    finest = region.deaths_in(year, counts.sex), region.population_in(year, counts.sex)
     page = Page(Text("Calidad", "Quality"), Text("Calidad de los datos", "Data quality"), counts.caption)
     page.row += 1
-    checks = quality_checks(counts, by_sex.get("male"), by_sex.get("female"), finest)
+    checks = data_checks(region, study, counts)
     header = [
         Text("Prueba", "Check"),
         Text("Valor", "Value"),
@@ -69,4 +66,4 @@ def quality_sheets(region: Region, counts: Prepared) -> list[Sheet]:
         verdict = replace(style.BODY, bold=True, align="center", color=_COLORS[check.verdict])
         sheet.styles += [(table[row, 1], style.BODY.showing(places)), (table[row, 2], verdict)]
         sheet.heights[table.row + row] = 15 * math.ceil(len(str(check.meaning)) / _MEANING_WIDTH) + 6
-    return [sheet, profile_sheet(region, year)]
+    return [sheet, profile_sheet(region, counts.years[-1] if counts.years else None)]

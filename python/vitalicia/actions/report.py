@@ -28,8 +28,8 @@ _MOST_LINES = 10
     ),
 )
 def make_report(host: Host) -> None:
+    from vitalicia.files.folders import writing_folder
     from vitalicia.reports import write_report
-    from vitalicia.reports.folder import writing_folder
 
     study = study_on(host)
     folder = _new_folder(host)

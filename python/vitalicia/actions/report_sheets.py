@@ -18,6 +18,8 @@ from vitalicia.formulas.cells import is_blank
 from vitalicia.formulas.table_argument import mortality
 from vitalicia.messages import InputError, Text, refusal
 from vitalicia.messages.words import SEXES
+from vitalicia.study.choices import Forecasting
+from vitalicia.study.typed import fill
 from vitalicia.tables.closure import CLOSURES
 from vitalicia.tables.survival import Mortality
 from vitalicia.workbooks.page import VALUE_COLUMN
@@ -122,13 +124,10 @@ def table_sections(life_table: Found | None, smooth: Found | None) -> Iterator[t
 
 def forecast_section(sheet: Found) -> dict[str, Any]:
     try:
-        settings = forecast.Settings(exclude=()).changed(**sheet.choices(forecast.LABELS))
+        chosen = fill(Forecasting, **{"exclude": (), **sheet.choices(forecast.LABELS)})
     except InputError as error:
         raise error.within(sheet.name) from None
-    chosen = {name: getattr(settings, name) for name in forecast.LABELS}
-    if isinstance(settings.series, tuple):
-        chosen["series"] = "arima({},{},{})".format(*settings.series)
-    return {name: value for name, value in chosen.items() if value is not None}
+    return {name: getattr(chosen, name) for name in forecast.LABELS if getattr(chosen, name) is not None}
 
 
 def product_section(sheet: Found) -> dict[str, Any]:

@@ -13,14 +13,13 @@ import numpy as np
 from vitalicia.actions import known_labels as known
 from vitalicia.actions import report_sheets as sheets
 from vitalicia.actions.host import Host, Selection
-from vitalicia.actions.life_table import given_column
 from vitalicia.actions.pricing_basis import DEFAULT_TABLES, OTHER_SEX, RATE, looking_at
 from vitalicia.actions.renta_vitalicia import BALANCE_NEEDED
 from vitalicia.actions.report_sheets import Found
 from vitalicia.actions.source import REGION, YEAR, Source, source_on
 from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import Counts
-from vitalicia.data.mexico_2010 import mexico_2010
+from vitalicia.data.mexico_2010 import example_counts
 from vitalicia.data.regions import NATION, STATES
 from vitalicia.messages import Text, current_language, listing, wording
 from vitalicia.messages.words import SEXES
@@ -42,8 +41,8 @@ _COMPARISON = {**DEFAULT_TABLES, "table": "CNSF 2000-I"}
 
 def save_study(path: Path, settings: dict[str, Any]) -> None:
     """Check the settings as a study file's are checked, and write them with every default spelt out."""
-    from vitalicia.reports.schema import load, to_toml
-    from vitalicia.reports.study import FORMAT, Study
+    from vitalicia.study.choices import FORMAT, Study
+    from vitalicia.study.schema import load, to_toml
 
     study = load(Study, {"format": FORMAT, **settings})
     path.write_bytes((str(_INTRODUCTION).format(path.name) + to_toml(study)).encode())
@@ -57,16 +56,7 @@ def _save_counts(path: Path, counts: Counts) -> None:
 
 def write_example_study(study: Path, data: Path, age: int, rate: float, income: float) -> None:
     """Mexico in 2010, with a renta vitalicia for each sex."""
-    rows = []
-    for sex in ("male", "female"):
-        ages, *columns = mexico_2010(sex)
-        for quantity, column in zip(("deaths", "population"), columns, strict=True):
-            widths = [*ages.width[:-1], None]
-            rows += [
-                [NATION, 2010, sex, *cell[:2], quantity, cell[2]]
-                for cell in zip(ages.start, widths, column, strict=True)
-            ]
-    _save_counts(data, Counts.from_rows(rows))
+    _save_counts(data, example_counts())
     source = wording("sheets.example_source")
     remark = Text(
         "La fuente ya prorrateó las edades no especificadas.", "The source had already prorated unknown ages."
@@ -220,11 +210,9 @@ def _source(host: Host, lead: Found | None, with_counts: Found | None) -> Source
 
 def _data(source: Source, region: Region, shown: list[str | None]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
-    if given := given_column(region):
-        held, years = list(region.series[given].sexes), region.series[given].years[-1:]
+    held, years = region.sexes, source.years(region) or []
+    if not region.has_counts:
         settings["graduation"] = {"method": "none"}
-    else:
-        held, years = list(region.sexes), source.years(region) or []
     sexes = [sex for sex in ("male", "female", "total") if sex in held and (sex in OTHER_SEX or sex in shown)]
     data: dict[str, Any] = {"sexes": sexes or ["total"]}
     if len(source.catalogue.regions()) > 1:
@@ -235,7 +223,7 @@ def _data(source: Source, region: Region, shown: list[str | None]) -> dict[str, 
 
 def _input(host: Host, source: Source) -> dict[str, Any]:
     """The files that were imported, and what was repaired on reading them, as their sheets still tell."""
-    from vitalicia.reports.schema import printable
+    from vitalicia.study.schema import printable
 
     files, remarks = [], []
     for ref, _ in source.imported:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from vitalicia import formulas
 from vitalicia.actions import known_labels as known
 from vitalicia.actions.declare import MORTALITY, button
@@ -20,15 +18,13 @@ from vitalicia.actions.graduation_layout import (
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.source import counts_on
 from vitalicia.data.prepare import Prepared
-from vitalicia.graduation.comparison import METHODS_AND_LAWS, graduate_by
-from vitalicia.graduation.fit_tests import FitTests, assess
-from vitalicia.graduation.result import Graduation
+from vitalicia.graduation.comparison import METHODS_AND_LAWS
 from vitalicia.graduation.settings import HIGHEST_ORDER, METHODS
 from vitalicia.messages import Text, collect_notes, wording
-from vitalicia.tables.closure import CLOSURES, LAST_AGE, LAST_AGES, Closure, close_table
-from vitalicia.tables.closure_plateau import Plateau, find_plateau
-from vitalicia.tables.closure_rates import yearly_rates
-from vitalicia.tables.period import opening_notes
+from vitalicia.study.basis import Basis, basis_of
+from vitalicia.study.choices import Closing, Study
+from vitalicia.study.typed import choose
+from vitalicia.tables.closure import CLOSURES, LAST_AGE, LAST_AGES
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import ROW_PIXELS, Builtin, Chart, Ref, Series, Sheet, call, look_up
@@ -38,54 +34,23 @@ _RATE_ROWS, _RESIDUAL_ROWS, _CLOSED_AGES_SHOWN = 25, 13, 40
 _LISTED_METHODS = (*METHODS.synonyms, "heligman_pollard", "kostaki", "siler", "gompertz", "makeham", "perks")
 
 
-@dataclass(frozen=True)
-class SmoothChoices:
-    """`smoothing` is λ, or the criterion that chooses it. `close_from` omitted is the closure's own choice."""
-
-    method: str = "auto"
-    order: int = 2
-    smoothing: float | str = "reml"
-    closure: str = "open_group"
-    close_from: int | None = None
-    close_to: int = LAST_AGE
-
-
-@dataclass(frozen=True, eq=False)
-class SmoothResult:
-    """All that the Smooth button shows, without a sheet."""
-
-    counts: Prepared
-    choices: SmoothChoices
-    graduation: Graduation
-    tests: FitTests
-    closure: Closure
-    plateau: Plateau | None
-
-    @property
-    def notes(self) -> tuple[Text, ...]:
-        """Every repair and warning but the plateau's, which calls for a decision and so stands apart."""
-        found = (
-            *self.counts.notes,
-            *opening_notes(self.counts.ages),
-            *self.graduation.notes,
-            *self.tests.notes,
-            *self.closure.notes,
-        )
-        plateau = self.closure.plateau
-        return tuple(note for note in dict.fromkeys(found) if not (plateau and note == plateau.note))
-
-
-def smooth_counts(counts: Prepared, choices: SmoothChoices) -> SmoothResult:
-    """Graduate, test and close. As in a life table, the last age group is open."""
-    data = (counts.deaths, counts.population, counts.ages.opened())
-    graduation = graduate_by(*data, choices.method, choices.smoothing, choices.order)
-    rates = yearly_rates(graduation.qx, "qx", graduation.ages, open_rate=float(graduation.mx[-1]))
-    closure = close_table(rates, choices.closure, choices.close_from, choices.close_to, sex=counts.sex)
-    # Smoothing rounds a plateau off, so it is looked for in the crude rates first.
-    crude = yearly_rates(graduation.observed.crude, "mx", counts.ages.opened(), counts.population)
-    return SmoothResult(
-        counts, choices, graduation, assess(graduation), closure, find_plateau(crude) or closure.plateau
+def SmoothChoices(
+    method: str = "auto",
+    order: int = 2,
+    smoothing: float | str = "reml",
+    closure: str = "open_group",
+    close_from: int | None = None,
+    close_to: int | None = None,
+) -> Study:
+    """The sheet's choices in its order, for `smooth_counts`."""
+    return choose(
+        graduation=method, order=order, smoothing=smoothing, closure=closure, close_from=close_from, close_to=close_to
     )
+
+
+def smooth_counts(counts: Prepared, choices: Study) -> Basis:
+    """All that the Smooth button shows, without a sheet."""
+    return basis_of(counts, choices)
 
 
 @button(
@@ -101,16 +66,17 @@ def smooth_counts(counts: Prepared, choices: SmoothChoices) -> SmoothResult:
 def smooth(host: Host) -> None:
     counts = counts_on(host)
     host.progress(0.3, str(Text("Graduando las tasas", "Graduating the rates")))
-    publish(host, smooth_sheets(smooth_counts(counts, usual_choices(counts))))
+    publish(host, smooth_sheets(basis_of(counts, choose(closure="open_group", close_to=usual_last_age(counts)))))
 
 
-def usual_choices(counts: Prepared) -> SmoothChoices:
-    return SmoothChoices(close_to=max(LAST_AGE, min(int(counts.ages.start[-1]) + 10, LAST_AGES[1])))
+def usual_last_age(counts: Prepared) -> int:
+    return max(LAST_AGE, min(int(counts.ages.start[-1]) + 10, LAST_AGES[1]))
 
 
-def smooth_sheets(result: SmoothResult) -> list[Sheet]:
+def smooth_sheets(result: Basis) -> list[Sheet]:
     """The parameters, charts, tests and life table; then the rates, residuals and statistics behind them."""
-    counts = result.counts
+    counts, plateau = result.counts, result.plateau
+    assert counts and result.tests
     page = Page(Text("Suavizado", "Smoothing"), known.SMOOTH_TITLE, counts.caption)
     behind = Page(
         Text("Tasas graduadas", "Graduated rates"),
@@ -125,9 +91,9 @@ def smooth_sheets(result: SmoothResult) -> list[Sheet]:
     page.heading(Text("Pruebas de la graduación (al 5 %)", "Tests of the graduation (at 5 %)"))
     tests = page.reserve(len(result.tests.tests))
     scatter = page.reserve(_RESIDUAL_ROWS)
-    page.notes(result.notes)
+    page.notes([note for note in (*result.table.notes, *result.tests.notes) if not (plateau and note == plateau.note)])
     page.heading(Text("Tabla de vida y datos", "Life table and counts"))
-    data = count_columns(page, counts, column=len(result.closure.table.columns()) + 1)
+    data = count_columns(page, counts, column=len(result.table.columns()) + 1)
     behind.row += 1
     # The formulas repeat the notes that are on the sheet already.
     with collect_notes():
@@ -148,9 +114,9 @@ def smooth_sheets(result: SmoothResult) -> list[Sheet]:
     return [page.sheet, behind.sheet]
 
 
-def _parameters(page: Page, result: SmoothResult) -> tuple[tuple[Ref, ...], tuple[Ref, ...]]:
+def _parameters(page: Page, result: Basis) -> tuple[tuple[Ref, ...], tuple[Ref, ...]]:
     """The cells that `GRADUATE` takes after the ages, and those that `CLOSE_TABLE` takes after the table."""
-    choices, plateau = result.choices, result.plateau
+    choices, closing, plateau = result.study.graduation, result.study.closure or Closing(), result.plateau
     method = page.option(
         known.METHOD,
         METHODS_AND_LAWS,
@@ -172,19 +138,19 @@ def _parameters(page: Page, result: SmoothResult) -> tuple[tuple[Ref, ...], tupl
     closure = page.option(
         known.CLOSURE,
         CLOSURES,
-        result.closure.method,
+        closing.method,
         wording("sheets.closure_hint"),
         among=SHEET_CLOSURES,
     )
     close_from = page.parameter(
         known.CLOSE_FROM,
-        choices.close_from or (plateau.reliable_age if plateau and result.closure.method == "open_group" else None),
+        closing.from_age or (plateau.reliable_age if plateau and closing.method == "open_group" else None),
         wording("sheets.close_from_hint"),
         between=(50, 129),
     )
     close_to = page.parameter(
         known.LAST_AGE,
-        choices.close_to,
+        closing.last_age,
         wording("sheets.last_age_hint"),
         between=LAST_AGES,
     )
@@ -193,7 +159,7 @@ def _parameters(page: Page, result: SmoothResult) -> tuple[tuple[Ref, ...], tupl
         offer = Text(
             " Para hacerlo, elija kannisto en la celda Cierre.", " To do so, choose kannisto in the Closure cell."
         )
-        page.paragraph(plateau.note + (offer if result.closure.method == "open_group" else ""))
+        page.paragraph(plateau.note + (offer if closing.method == "open_group" else ""))
     return (method, smoothing, order), (closure, close_from, close_to)
 
 

@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, TypeVar
 
 from vitalicia.actions.host import Host
-from vitalicia.data.catalogue import Catalogue, Region, combine
+from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.checks import paired_counts
 from vitalicia.data.counts import COLUMNS, Counts
-from vitalicia.data.prepare import Prepared, PreparedSurfaces, prepare, prepare_surfaces
+from vitalicia.data.merging import combine
+from vitalicia.data.prepare import Prepared
 from vitalicia.data.regions import NATION
 from vitalicia.formulas.cells import is_blank, is_heading
 from vitalicia.formulas.convert import age_axis, vector
 from vitalicia.formulas.tidy import is_tidy_header, tidy_counts
 from vitalicia.messages import Ambiguity, InputError, Text, wording
 from vitalicia.messages.words import SEXES
+from vitalicia.results import Context
+from vitalicia.study.basis import counts_of
+from vitalicia.study.choices import Study
+from vitalicia.study.typed import choose
 from vitalicia.workbooks.page import VALUE_COLUMN
 from vitalicia.workbooks.sheet import Ref, Sheet
 
@@ -70,18 +75,20 @@ class Source:
             names = [str(choice) for choice in doubt.choices]
             return self.catalogue.region(names[host.choose(str(Text("¿De qué región?", "Which region?")), names)])
 
-    def sex(self, available: Sequence[str]) -> str:
-        chosen = SEXES.find(self.choices.get(SEX))
-        return chosen if chosen and chosen in available else next(iter(available), "total")
+    def study(self, region: Region, **choices: Any) -> Study:
+        """`choices`, with the active sheet's sex and years where the region has them."""
+        sex = SEXES.find(self.choices.get(SEX))
+        return choose(year=self.years(region), sex=sex if sex in region.sexes else None, **choices)
 
     def years(self, region: Region) -> list[int] | None:
         """The active sheet's years, else the latest past year with a population, counted or else estimated."""
+        held = (region.deaths if region.has_counts or not region.rates else region.rates).years
         first, last = self.choices.get(YEAR), self.choices.get(LAST_YEAR)
-        if first in region.deaths.years:
-            return list(range(int(first), int(last if last in region.deaths.years and last > first else first) + 1))
-        reached = [year for year in region.deaths.years if region.reaches(year)]
-        years = region.counted_years() or reached or region.deaths.years
-        return ([year for year in years if year < date.today().year] or years)[-1:] or None
+        if first in held:
+            return list(range(int(first), int(last if last in held and last > first else first) + 1))
+        if region.has_counts:
+            held = region.counted_years() or [year for year in held if region.reaches(year)] or held
+        return ([year for year in held if year < date.today().year] or held)[-1:] or None
 
 
 def source_on(host: Host) -> Source:
@@ -106,18 +113,14 @@ def source_on(host: Host) -> Source:
 
 def counts_on(host: Host) -> Prepared:
     """One year's deaths and population, with the region, year and sex of the active sheet where it has them."""
-    source = source_on(host)
-    region = source.region(host)
-    sex = source.sex(region.sexes)
-    return prepare(source.catalogue, source.years(region), sex, region.name)
+    return counts_of(*subject_on(host))
 
 
-def surfaces_on(host: Host) -> PreparedSurfaces:
-    """Deaths and exposure (or rates) over all years, with the region and sex of the active sheet where it has them."""
+def subject_on(host: Host, **choices: Any) -> tuple[Region, Study]:
+    """The region to work on, and the study of `choices` with the active sheet's sex and years."""
     source = source_on(host)
     region = source.region(host)
-    rates = region.series.get("mx") if "deaths" not in region.series else None
-    return prepare_surfaces(source.catalogue, source.sex(rates.sexes if rates else region.sexes), region.name)
+    return region, source.study(region, **choices)
 
 
 @dataclass(frozen=True)
@@ -186,7 +189,7 @@ def _imported_ranges(host: Host) -> Iterator[Ref]:
 
 def _named(ref: Ref) -> Counts:
     try:
-        return tidy_counts(ref.values())
+        return replace(tidy_counts(ref.values()), context=Context((ref.sheet.name,)))
     except InputError as error:
         raise error.within(f"{ref.sheet.name}!{ref.address()}") from None
 

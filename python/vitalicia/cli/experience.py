@@ -15,11 +15,10 @@ from vitalicia.cli.inputs import OutFile, Sex
 from vitalicia.cli.pricing_inputs import (
     CalendarYear,
     InterestRate,
-    TableFile,
+    TableFileFlags,
     TableName,
     carried,
     names_of,
-    of_sex,
     proportion,
     required_year,
     tables_named,
@@ -29,6 +28,7 @@ from vitalicia.files import refuse_existing
 from vitalicia.formulas.results import table_rows
 from vitalicia.messages import Text, announce
 from vitalicia.messages.words import SEXES
+from vitalicia.study.file_tables import of_sex
 from vitalicia.valuation.experience import actual_against_expected, experience_by_age, read_records
 from vitalicia.valuation.experience.records import FORM
 from vitalicia.valuation.policy_file import read_policy_file
@@ -58,7 +58,7 @@ def experience(
     overwrite: Overwrite = False,
     sheet: flags.SheetName = None,
     decimal: flags.DecimalMark = None,
-    file: TableFile,
+    file: TableFileFlags,
 ) -> None:
     as_csv, sex = is_csv(out), SEXES(sex or "total")
     refuse_existing(out, overwrite)
@@ -96,7 +96,7 @@ def compare_tables(
     sex: Sex = None,
     year: CalendarYear = None,
     overwrite: Overwrite = False,
-    file: TableFile,
+    file: TableFileFlags,
 ) -> None:
     as_csv, interest = is_csv(out), proportion(rate, "--rate")
     refuse_existing(out, overwrite)

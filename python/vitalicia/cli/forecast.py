@@ -2,34 +2,32 @@
 
 from __future__ import annotations
 
-import re
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated
 
-import numpy as np
-
-from vitalicia.actions.forecast import Settings, forecast_sheets
+from vitalicia.actions.forecast import COMPARED, forecast_sheets
 from vitalicia.actions.table_files import is_csv, write_rows
 from vitalicia.cli.app import Overwrite, argument, command, option, progress_bar
 from vitalicia.cli.inputs import OutFile, PopulationFiles, Reading, RegionName, Sex, read_inputs
 from vitalicia.cli.workers import Running
-from vitalicia.data.prepare import PreparedSurfaces, prepare_surfaces
-from vitalicia.data.surface import Surface
+from vitalicia.data.catalogue import Catalogue
 from vitalicia.files import refuse_existing
-from vitalicia.forecast.comparison import compare_forecasts, usual_models
+from vitalicia.forecast.comparison import usual_models
 from vitalicia.forecast.resampling import MOST_REPLICATES, bootstrap_parameters
 from vitalicia.forecast.result import Forecast
-from vitalicia.forecast.us_rates import us_rates
 from vitalicia.formulas.forecast_outputs import open_group_notes
 from vitalicia.formulas.results import table_rows
-from vitalicia.messages import InputError, Text, announce, refusal
-from vitalicia.messages.words import SEXES
+from vitalicia.messages import InputError, announce, refusal
+from vitalicia.study.basis import sex_of
+from vitalicia.study.front_door import example_rates
+from vitalicia.study.outlook import build_outlook
+from vitalicia.study.typed import choose
 from vitalicia.workbooks.xlsx import write_workbook
 
 
 @dataclass(frozen=True)
-class Options:
+class ForecastFlags:
     model: Annotated[
         str | None,
         option(
@@ -109,73 +107,42 @@ def forecast(
     ] = None,
     seed: Annotated[int, option("Semilla del bootstrap.", "Seed of the bootstrap.", min=0, max=2**31 - 1)] = 0,
     overwrite: Overwrite = False,
-    options: Options,
+    options: ForecastFlags,
     reading: Reading,
     running: Running,
 ) -> None:
-    as_csv, settings = is_csv(out), Settings().changed(**asdict(options))
-    year_span, age_span, sex = _span("--years", years), _span("--ages", ages), sex and SEXES(sex)
+    as_csv, study = (
+        is_csv(out),
+        choose(years=years, ages=ages, sex=sex or ("female" if example else None), **asdict(options)),
+    )
     refuse_existing(out, overwrite)
     if example == (deaths is not None):
         raise InputError("Indique un archivo o --example, solo uno.", "Give either a file or --example.")
     if bootstrap and (compare or not as_csv):
         raise refusal("cli.bootstrap_needs_csv")
     workers = running.checked()
-    if deaths is None:
-        sex = sex or "female"
-        data = PreparedSurfaces(us_rates(sex), None, str(Text("Estados Unidos (SSA)", "United States (SSA)")), sex)
-    else:
-        found = read_inputs(deaths, population, reading).region(region)
-        rates = found.series.get("mx") if "deaths" not in found.series else None
-        sex = sex or next(iter(rates.sexes if rates else found.sexes), "total")
-        data = prepare_surfaces(found, sex, found.name, *year_span)
-    exposure = data.exposure and _within(data.exposure, age_span, year_span)
-    data = replace(data, deaths=_within(data.deaths, age_span, year_span), exposure=exposure)
-    made = settings.forecast(data)
+    found = (read_inputs(deaths, population, reading) if deaths else Catalogue(example_rates())).region(region)
+    outlook = build_outlook(found, study, sex_of(found, study))
+    data, settings, made = outlook.data, outlook.chosen, outlook.forecast
     announce((*made.notes, *open_group_notes(made)))
     if not as_csv:
-        settings = replace(settings, compared=usual_models(exposure is not None)) if compare else settings
         with progress_bar() as progress:
-            write_workbook(out, forecast_sheets(data, settings, progress), overwrite)
+            compared = usual_models(data.exposure is not None) if compare else COMPARED
+            write_workbook(out, forecast_sheets(outlook, compared, progress), overwrite)
             progress(1, "")
     elif bootstrap:
         made.history.counts("bootstrap")
-        assert exposure is not None
+        assert data.exposure is not None
         with progress_bar() as progress:
             errors = bootstrap_parameters(
-                data.deaths, exposure, settings.model, bootstrap, seed, clip=settings.clip,
-                exclude=settings.for_data(data)[0].exclude or (), workers=workers,
-                progress=lambda done: progress(done, "Bootstrap"),
+                data.deaths, data.exposure, settings.model, bootstrap, seed, clip=settings.clip,
+                exclude=outlook.excluded, workers=workers, progress=lambda done: progress(done, "Bootstrap"),
             )  # fmt: skip
         write_rows(out, table_rows(errors.columns(settings.level)), overwrite)
-    elif compare:
-        exclude = settings.for_data(data)[0].exclude or ()
-        compared = compare_forecasts(data.deaths, exposure, level=settings.level, clip=settings.clip, exclude=exclude)
-        write_rows(out, table_rows(compared.columns()), overwrite)
     else:
-        write_rows(out, table_rows(made.columns(settings.level)), overwrite)
+        write_rows(out, table_rows(outlook.compare().columns() if compare else made.columns(settings.level)), overwrite)
     print(data.caption + f", {made.model}: " + _headline(made))
     print(out)
-
-
-def _span(flag: str, typed: str | None) -> tuple[int, int]:
-    match = re.fullmatch(r"\s*([0-9]{1,4})\s*[-–:]\s*([0-9]{1,4})\s*", "0-9999" if typed is None else typed)
-    if not match or int(match[1]) > int(match[2]):
-        raise refusal("cli.not_a_range", flag=flag, typed=typed)
-    return int(match[1]), int(match[2])
-
-
-def _within(surface: Surface, ages: tuple[int, int], years: tuple[int, int]) -> Surface:
-    rows = slice(
-        int(np.searchsorted(surface.ages.start, ages[0])), int(np.searchsorted(surface.ages.start, ages[1] + 1))
-    )
-    columns = (surface.years >= years[0]) & (surface.years <= years[1])
-    values = surface.values[rows, columns]
-    if not values.size:
-        raise InputError(
-            "--ages y --years no dejan ningún dato. Amplíelos.", "--ages and --years leave no data. Widen them."
-        )
-    return Surface(surface.ages[rows], surface.years[columns], values)
 
 
 def _headline(made: Forecast) -> str:

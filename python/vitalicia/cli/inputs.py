@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import re
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated
 
 from vitalicia.cli import read as flags
 from vitalicia.cli.app import argument, option
-from vitalicia.data.catalogue import Catalogue, combine
-from vitalicia.data.counts import Counts
-from vitalicia.data.reading.request import ReadOptions, Request
-from vitalicia.messages import Ambiguity, Text, announce, refusal
+from vitalicia.data.catalogue import Catalogue
+from vitalicia.study.loading import read
 
 DeathsFile = Annotated[
     Path,
@@ -53,55 +50,4 @@ class Reading:
 
 
 def read_inputs(deaths: Path, population: list[Path] | None, reading: Reading) -> Catalogue:
-    """The files as one."""
-    return Catalogue(combine(read_each(deaths, population, reading)))
-
-
-def read_each(deaths: Path, population: list[Path] | None, reading: Reading, by: str | None = None) -> list[Counts]:
-    """Each file's counts. A population file prevails over any population that the deaths file holds."""
-    given = {name: value for name, value in asdict(reading).items() if value is not None}
-    if not population:
-        return [_read(deaths, {**given, "expected": "deaths", "by": by}, {}, set())]
-    Request.of(cast(ReadOptions, given))
-    used, every = {"year_of", "region_of", "encoding"}, {"by": by, "encoding": given.get("encoding")}
-    first = _read(deaths, {"expected": "deaths", **every} | {name: given.get(name) for name in used}, given, used)
-    others = [_read(path, {"expected": "population", **every}, given, used) for path in population]
-    for name in sorted(given.keys() - used):
-        announce(
-            [Text(f"--{name} no se usó: ningún archivo lo necesitó.", f"--{name} was not used: no file needed it.")]
-        )
-    peopled = ("population", "exposure")
-    if first.frame["quantity"].eq("deaths").any() and any(one.frame["quantity"].isin(peopled).any() for one in others):
-        first = replace(first, frame=first.frame[~first.frame["quantity"].isin(peopled)])
-        others = [_without_deaths(one) if one.frame["quantity"].isin(peopled).any() else one for one in others]
-    return [first, *others]
-
-
-def _without_deaths(counts: Counts) -> Counts:
-    return replace(counts, frame=counts.frame[counts.frame["quantity"] != "deaths"])
-
-
-def _read(path: Path, options: dict[str, Any], answers: dict[str, Any], used: set[str]) -> Counts:
-    from vitalicia.data.reading import read
-
-    try:
-        counts = read(path, **options)
-    except Ambiguity as doubt:
-        if doubt.option not in answers or doubt.option in options:
-            raise
-        used.add(doubt.option)
-        return _read(path, options | {doubt.option: answers[doubt.option]}, answers, used)
-    if noted := (answers.keys() - options) & counts.assumed:
-        used |= noted
-        return _read(path, options | {name: answers[name] for name in noted}, answers, used)
-    return replace(counts, notes=tuple(path.name + ": " + note for note in counts.notes))
-
-
-def parse_years(text: str | None) -> list[int] | None:
-    if text is None:
-        return None
-    match = re.fullmatch(r"\s*(\d{4})(?:\s*[-–:]\s*(\d{4}))?\s*", text)
-    years = list(range(int(match[1]), int(match[2] or match[1]) + 1)) if match else []
-    if not years:
-        raise refusal("cli.not_a_year", text=text)
-    return years
+    return Catalogue(read(deaths, *(population or ()), **asdict(reading)))

@@ -9,18 +9,17 @@ from vitalicia.cli.app import Overwrite, command, option
 from vitalicia.cli.pricing_inputs import (
     Frequency,
     InterestRate,
-    TableFile,
+    TableFileFlags,
     Workbook,
     carried,
     check_workbook,
-    of_sex,
     proportion,
     show_results,
     tables_named,
 )
-from vitalicia.cli.value import Past
-from vitalicia.forecast.methods import MODELS
+from vitalicia.cli.value import HistoryFlags
 from vitalicia.messages import collect_notes, refusal
+from vitalicia.study.file_tables import of_sex
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.workbooks.xlsx import write_workbook
 
@@ -45,18 +44,14 @@ def longevity(
     frequency: Frequency = 1,
     out: Workbook = None,
     overwrite: Overwrite = False,
-    file: TableFile,
-    past: Past,
+    file: TableFileFlags,
+    past: HistoryFlags,
 ) -> None:
     check_workbook(out, overwrite)
     given = Pricing(proportion(rate, "--rate"), year, retirement_age, frequency)
     history = None if table else past.read()
     with collect_notes() as notes:
-        own = (
-            of_sex(tables_named(table, file), past.sex)
-            if table
-            else history and forecast_table(history, MODELS(past.model))
-        )
+        own = of_sex(tables_named(table, file), past.sex) if table else history and forecast_table(history)
     if not own or (table and past.deaths) or not isinstance(own.table, CohortTable | GenerationalTable):
         raise refusal("cli.history_or_table")
     sheet = cost_sheet(own, given, notes)

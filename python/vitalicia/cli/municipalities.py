@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 from vitalicia.actions.municipal_summary import borrowing_note, summary_sheets
 from vitalicia.actions.table_files import csv_file, is_csv, write_rows
 from vitalicia.cli.app import Overwrite, command, option, progress_bar
-from vitalicia.cli.inputs import DeathsFile, PopulationFiles, Reading, Years, parse_years, read_each
+from vitalicia.cli.inputs import DeathsFile, PopulationFiles, Reading, Years
 from vitalicia.cli.table import Interpolation, MidYear
 from vitalicia.cli.workers import Running
 from vitalicia.data.intercensal import INTERPOLATIONS
@@ -17,6 +18,8 @@ from vitalicia.graduation.municipal import MUNICIPAL_CLOSURES, municipal_tables
 from vitalicia.graduation.result import LEVEL, check_level
 from vitalicia.messages import Text, announce, refusal
 from vitalicia.messages.words import SEX_NAMES, SEXES
+from vitalicia.study.loading import read_each
+from vitalicia.study.typed import choose
 from vitalicia.workbooks.xlsx import write_workbook
 
 MOST_PRINTED_FAULTS = 50
@@ -63,7 +66,7 @@ def municipalities(
     reading: Reading,
     running: Running,
 ) -> None:
-    years, sex = parse_years(year), sex and SEXES(sex)
+    years, sex = choose(year=year).data.years, sex and SEXES(sex)
     closure, level, interpolation = MUNICIPAL_CLOSURES(closure), check_level(level), INTERPOLATIONS(interpolation)
     summary = _summary_file(out, summary, overwrite)
     workers = running.checked()
@@ -71,10 +74,17 @@ def municipalities(
         progress(0, deaths.name)
         doing = str(Text("Graduando", "Graduating"))
         tables = municipal_tables(
-            read_each(deaths, population, reading, "municipality"), years, sex, closure=closure, from_age=from_age,
-            level=level, mid_year=mid_year, interpolation=interpolation, workers=workers,
+            read_each(deaths, population or (), by="municipality", **asdict(reading)),
+            years,
+            sex,
+            closure=closure,
+            from_age=from_age,
+            level=level,
+            mid_year=mid_year,
+            interpolation=interpolation,
+            workers=workers,
             progress=lambda done: progress(0.15 + 0.55 * done, doing),
-        )  # fmt: skip
+        )
         # The summary says which tables are missing and which are borrowed, so the tables never stand without it.
         if is_csv(summary):
             write_rows(summary, tables.summary_rows(), overwrite)

@@ -8,14 +8,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from vitalicia.actions.own_tables import OwnTable, own_table_sheet, own_tables
+from vitalicia.actions.own_tables import own_table_sheet
 from vitalicia.actions.pricing_basis import TableChoice
 from vitalicia.actions.table_files import is_csv
 from vitalicia.cli.app import option
 from vitalicia.files import refuse_existing
-from vitalicia.messages import InputError, Text, announce, listing, refusal
-from vitalicia.messages.words import SEXES
-from vitalicia.tables.standard import standard_table, standard_tables
+from vitalicia.messages import InputError, Text, announce, refusal
+from vitalicia.study.file_tables import FileTable, file_tables
+from vitalicia.study.loading import read_file, standard_entry
+from vitalicia.study.schema import as_number
 from vitalicia.workbooks.page import VALUE_COLUMN
 from vitalicia.workbooks.sheet import Ref, Sheet
 
@@ -33,7 +34,7 @@ Workbook = Annotated[Path | None, option("Guardar también un libro .xlsx.", "Al
 
 
 @dataclass(frozen=True)
-class TableFile:
+class TableFileFlags:
     """What a table's file may leave open."""
 
     name: Annotated[str | None, option("Cuál de las tablas del archivo.", "Which of the file's tables.", "--name")] = (
@@ -46,19 +47,15 @@ class TableFile:
         str | None, option("De la mejora: geométrica o exponencial.", "Of the improvement: geometric or exponential.")
     ] = None
 
-    def read(self, path: Path, **answers: str | int | None) -> list[OwnTable]:
-        from vitalicia.data.reading import read
-
-        counts = read(path, **{"expected": "qx", **answers})  # type: ignore[arg-type]
-        return own_tables(counts, path, self.name, self.base_year, self.convention)
+    def read(self, path: Path, **answers: str | int | None) -> list[FileTable]:
+        return file_tables(read_file(path, expected="qx", **answers), self.name, self.base_year, self.convention)
 
 
 def proportion(text: str, flag: str) -> float:
     """`3.5%`, `3,5 %` or `0.035`."""
-    match = re.fullmatch(r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+))\s*(%?)\s*", text)
-    if not match:
+    if isinstance(number := as_number(text), str):
         raise refusal("cli.not_a_proportion", flag=flag, text=text[:30])
-    return float(match[1].replace(",", ".")) / (100 if match[2] else 1)
+    return number
 
 
 def is_file_name(text: str) -> bool:
@@ -72,23 +69,15 @@ def required_year(year: int | None, *choices: TableChoice) -> int | None:
     return year
 
 
-def tables_named(text: str, file: TableFile, taken: Iterable[str] = ()) -> dict[str, TableChoice]:
+def tables_named(text: str, file: TableFileFlags, taken: Iterable[str] = ()) -> dict[str, TableChoice]:
     """By sex, the standard table of that name or the tables of that file, each on a sheet of its own."""
     path = Path(text)
     if not is_file_name(text):
-        found = next(one for one in standard_tables() if one.table is standard_table(text))
+        found = standard_entry(text)
         return {found.sex: TableChoice(found.name, found.sex)}
     tables = file.read(path)
-    announce(path.name + ": " + note for table in tables for note in table.notes)
+    announce(note for table in tables for note in table.mortality.notes)
     return {table.sex: TableChoice(own_table_sheet(table, path, taken), table.sex) for table in tables}
-
-
-def of_sex(tables: dict[str, TableChoice], sex: str | None, flag: str = "--sex") -> TableChoice:
-    wanted = sex and SEXES(sex)
-    if wanted in tables or (len(tables) == 1 and (wanted is None or "total" in tables)):
-        return tables.get(wanted or "") or next(iter(tables.values()))
-    have = listing(map(SEXES.word, tables))
-    raise refusal("cli.table_of_other_sex", flag=flag, have=have)
 
 
 def carried(*choices: TableChoice) -> list[Sheet]:

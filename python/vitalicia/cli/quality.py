@@ -15,12 +15,12 @@ from vitalicia.cli.inputs import (
     RegionName,
     Sex,
     Years,
-    parse_years,
     read_inputs,
 )
 from vitalicia.cli.pricing_inputs import check_workbook
-from vitalicia.data.prepare import prepare
 from vitalicia.messages import announce
+from vitalicia.study.basis import counts_of
+from vitalicia.study.typed import choose
 from vitalicia.workbooks.xlsx import write_workbook
 
 WorkbookFile = Annotated[Path, option("Archivo de salida: .xlsx.", "Output file: .xlsx.", "--out")]
@@ -40,9 +40,10 @@ def quality(
 ) -> None:
     check_workbook(out, overwrite)
     data = read_inputs(deaths, population, reading).region(region)
-    counts = prepare(data, parse_years(year), sex or next(iter(data.sexes), "total"))
+    study = choose(year=year, sex=sex)
+    counts = counts_of(data, study)
     announce(counts.notes)
-    write_workbook(out, quality_sheets(data, counts), overwrite)
+    write_workbook(out, quality_sheets(data, study, counts), overwrite)
     print(out)
 
 

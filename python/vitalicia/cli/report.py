@@ -67,7 +67,7 @@ def layouts(
     out: Annotated[Path, option("La carpeta del estudio.", "The study's folder.", "--out", metavar="DIR")],
     overwrite: Overwrite = False,
 ) -> None:
-    from vitalicia.reports.folder import writing_folder
+    from vitalicia.files.folders import writing_folder
 
     shipped = sorted((bundled("templates") / "report").iterdir())
     with writing_folder(out, overwrite) as scratch:
@@ -99,17 +99,16 @@ def export(
     overwrite: Overwrite = False,
     reading: Reading,
 ) -> None:
-    from vitalicia.data.reading import read
     from vitalicia.reports import export_table
-    from vitalicia.reports.exchange import standard_entry, table_in
+    from vitalicia.study.file_tables import file_tables, of_sex
+    from vitalicia.study.loading import read_file, standard_entry
 
     refuse_existing(out, overwrite)
     sex = sex and SEXES(sex)
     if os.path.exists(source) or Path(source).suffix[1:].isalpha():
-        try:
-            rates, whose = table_in(read(source, year=year, **asdict(reading)), sex, base_year, convention)
-        except InputError as error:
-            raise (error if str(error).startswith(Path(source).name) else error.within(Path(source).name)) from None
+        found = file_tables(read_file(source, year=year, **asdict(reading)), None, base_year, convention, name)
+        table = of_sex({one.sex: one for one in found}, sex)
+        rates, whose = table.mortality, table.sex
         name = name or Path(source).stem
     else:
         standard = standard_entry(source)

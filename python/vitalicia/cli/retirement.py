@@ -25,14 +25,13 @@ from vitalicia.cli.pricing_inputs import (
     CalendarYear,
     Frequency,
     InterestRate,
-    TableFile,
+    TableFileFlags,
     TableName,
     Workbook,
     carried,
     check_workbook,
     is_file_name,
     names_of,
-    of_sex,
     proportion,
     required_year,
     show_results,
@@ -40,6 +39,7 @@ from vitalicia.cli.pricing_inputs import (
 )
 from vitalicia.files import write_csv
 from vitalicia.messages import InputError, announce, refusal
+from vitalicia.study.file_tables import of_sex
 from vitalicia.workbooks.xlsx import write_workbook
 
 Savings = Annotated[float, option("Saldo ya ahorrado.", "Balance already saved.")]
@@ -71,7 +71,7 @@ def annuity(
     year: CalendarYear = None,
     out: Workbook = None,
     overwrite: Overwrite = False,
-    file: TableFile,
+    file: TableFileFlags,
 ) -> None:
     check_workbook(out, overwrite)
     if income is None and balance is None:
@@ -134,7 +134,7 @@ def pension(
     year: CalendarYear = None,
     out: Workbook = None,
     overwrite: Overwrite = False,
-    file: TableFile,
+    file: TableFileFlags,
 ) -> None:
     check_workbook(out, overwrite)
     own = of_sex(tables_named(table, file), sex)
@@ -171,7 +171,7 @@ def tables(
     column: flags.ColumnName = None,
     decimal: flags.DecimalMark = None,
     per: flags.Per = None,
-    file: TableFile,
+    file: TableFileFlags,
 ) -> None:
     check_workbook(out, overwrite)
     if (out is not None) != (table is not None and is_file_name(table)):
@@ -180,7 +180,7 @@ def tables(
         write_csv(sys.stdout, formulas.STANDARD_TABLE(table) if table else formulas.STANDARD_TABLES())
         return
     found = file.read(Path(table), sheet=sheet, quantity=quantity, column=column, decimal=decimal, per=per)
-    announce(note for one in found for note in one.notes)
+    announce(note for one in found for note in (*one.mortality.notes, *one.mortality.end_notes))
     sheets = [own_table_sheet(one, Path(table)).sheet for one in found]
     write_workbook(out, sheets, overwrite)
     print(*(name for one in sheets for name, _ in one.names), sep="\n")

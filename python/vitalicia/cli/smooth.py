@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated
 
 from vitalicia.actions.compare import comparison_sheets
-from vitalicia.actions.smooth import SHEET_CLOSURES, SmoothChoices, smooth_counts, smooth_sheets, usual_choices
+from vitalicia.actions.smooth import SHEET_CLOSURES, smooth_sheets, usual_last_age
 from vitalicia.actions.table_files import is_csv, write_rows
 from vitalicia.cli.app import Overwrite, command, option
 from vitalicia.cli.inputs import (
@@ -18,15 +18,17 @@ from vitalicia.cli.inputs import (
     RegionName,
     Sex,
     Years,
-    parse_years,
     read_inputs,
 )
-from vitalicia.data.prepare import Prepared, prepare
+from vitalicia.data.prepare import Prepared
 from vitalicia.files import refuse_existing
 from vitalicia.formulas.results import table_rows
-from vitalicia.graduation.comparison import compare_graduations
+from vitalicia.graduation.comparison import METHODS_AND_LAWS, compare_graduations
 from vitalicia.messages import Text, announce
 from vitalicia.messages.words import Options
+from vitalicia.study.basis import basis_of, counts_of
+from vitalicia.study.choices import Study
+from vitalicia.study.typed import choose
 from vitalicia.tables.closure import CLOSURES
 from vitalicia.workbooks.xlsx import write_workbook
 
@@ -40,8 +42,8 @@ class Counting:
     region: RegionName = None
 
     def counts(self, deaths: Path, population: list[Path] | None, reading: Reading) -> Prepared:
-        years, data = parse_years(self.year), read_inputs(deaths, population, reading).region(self.region)
-        return prepare(data, years, self.sex or next(iter(data.sexes), "total"))
+        study = choose(year=self.year, sex=self.sex)
+        return counts_of(read_inputs(deaths, population, reading).region(self.region), study)
 
 
 @dataclass(frozen=True)
@@ -77,14 +79,17 @@ class Smoothing:
         int | None, option("Última edad de la tabla; 120 por omisión.", "The table's last age; 120 by default.")
     ] = None
 
-    def choices(self, counts: Prepared) -> SmoothChoices:
-        try:
-            smoothing: float | str = float(self.smoothing)
-        except ValueError:
-            smoothing = self.smoothing
+    def choices(self, counts: Prepared) -> Study:
         closure = _CLOSURES(self.closure or ("kannisto" if self.close_from else "open_group"))
-        last_age = usual_choices(counts).close_to if self.close_to is None else self.close_to
-        return SmoothChoices(self.method, self.order, smoothing, closure, self.close_from, last_age)
+        last_age = usual_last_age(counts) if self.close_to is None else self.close_to
+        return choose(
+            graduation=METHODS_AND_LAWS(self.method),
+            order=self.order,
+            smoothing=self.smoothing,
+            closure=closure,
+            close_from=self.close_from,
+            close_to=last_age,
+        )
 
 
 @command(
@@ -105,9 +110,10 @@ def smooth(
     as_csv = is_csv(out)
     refuse_existing(out, overwrite)
     counts = counting.counts(deaths, population, reading)
-    result = smooth_counts(counts, fitting.choices(counts))
-    announce((*result.notes, *([result.plateau.note] if result.plateau else [])))
-    table = result.closure.table
+    result = basis_of(counts, fitting.choices(counts))
+    assert result.graduation and result.tests
+    table = result.table
+    announce((*table.notes, *result.tests.notes))
     if as_csv:
         write_rows(out, table_rows(table.columns()), overwrite)
     else:

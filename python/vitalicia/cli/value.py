@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
 
-from vitalicia.actions.longevity_cost import shocks_of
 from vitalicia.actions.portfolio import (
     check_sheet_size,
     policies_sheet,
@@ -22,26 +21,28 @@ from vitalicia.cli.inputs import Reading, RegionName, Sex, read_inputs
 from vitalicia.cli.pricing_inputs import (
     CalendarYear,
     InterestRate,
-    TableFile,
+    TableFileFlags,
     TableName,
     carried,
     names_of,
-    of_sex,
     proportion,
     show,
     tables_named,
 )
 from vitalicia.cli.workers import Running
-from vitalicia.data.prepare import PreparedSurfaces, prepare_surfaces
 from vitalicia.data.records.cells import day_number
 from vitalicia.files import refuse_existing
-from vitalicia.forecast import bootstrap, forecast_mortality
+from vitalicia.forecast import bootstrap
 from vitalicia.forecast.methods import MODELS
 from vitalicia.forecast.resampling import MOST_REPLICATES
 from vitalicia.formulas.results import table_rows
 from vitalicia.messages import Text, announce, collect_notes, refusal
-from vitalicia.messages.words import SEXES, Options
+from vitalicia.messages.words import Options
 from vitalicia.parallel import Workers
+from vitalicia.study.basis import sex_of
+from vitalicia.study.file_tables import of_sex
+from vitalicia.study.outlook import Outlook, build_outlook
+from vitalicia.study.typed import choose
 from vitalicia.valuation.policy_file import read_policy_file
 from vitalicia.valuation.portfolio import PortfolioValue, value_portfolio
 from vitalicia.valuation.risk import HEDGES, SCENARIOS, checked_level, horizon_of, simulate_portfolio
@@ -54,7 +55,7 @@ CSV_OUTPUTS = Options(
 
 
 @dataclass(frozen=True)
-class Past:
+class HistoryFlags:
     """The files from which mortality is forecast."""
 
     deaths: Annotated[
@@ -70,13 +71,13 @@ class Past:
         "auto"
     )
 
-    def read(self) -> PreparedSurfaces | None:
+    def read(self) -> Outlook | None:
         if self.deaths is None:
             return None
         region = read_inputs(self.deaths, self.population, Reading()).region(self.region)
-        sexes = region.sexes if "deaths" in region.series else next(iter(region.series.values())).sexes
-        history = prepare_surfaces(region, SEXES(self.sex) if self.sex else next(iter(sexes), "total"))
-        announce(history.notes)
+        study = choose(sex=self.sex, model=self.model)
+        history = build_outlook(region, study, sex_of(region, study))
+        announce((*history.doubts, *history.data.notes))
         return history
 
 
@@ -137,8 +138,8 @@ def value(
     overwrite: Overwrite = False,
     sheet: flags.SheetName = None,
     decimal: flags.DecimalMark = None,
-    file: TableFile,
-    past: Past,
+    file: TableFileFlags,
+    past: HistoryFlags,
     simulation: Simulation,
     running: Running,
 ) -> None:
@@ -170,7 +171,7 @@ def value(
     _print(valued, summary, risk, given.hedge != "none")
 
 
-def _tables(table: str, female_table: str | None, file: TableFile) -> tuple[TableChoice, TableChoice]:
+def _tables(table: str, female_table: str | None, file: TableFileFlags) -> tuple[TableChoice, TableChoice]:
     tables = tables_named(table, file)
     if female_table is None and len(tables) == 1:
         return of_sex(tables, None), of_sex(tables, None)
@@ -178,7 +179,9 @@ def _tables(table: str, female_table: str | None, file: TableFile) -> tuple[Tabl
     return of_sex(tables, "male", "--table"), of_sex(hers, "female", "--female-table")
 
 
-def _settings(asked: Simulation, past: Past, rate: float, year: int | None, date: str | None) -> PortfolioChoices:
+def _settings(
+    asked: Simulation, past: HistoryFlags, rate: float, year: int | None, date: str | None
+) -> PortfolioChoices:
     hedge = HEDGES(asked.hedge)
     scenarios = asked.scenarios or (SCENARIOS if past.deaths or hedge != "none" else 0)
     level = proportion(asked.level, "--level")
@@ -197,14 +200,10 @@ def _settings(asked: Simulation, past: Past, rate: float, year: int | None, date
 
 
 def _risk(
-    valued: PortfolioValue, history: PreparedSurfaces | None, given: PortfolioChoices, replicates: int, workers: Workers
+    valued: PortfolioValue, history: Outlook | None, given: PortfolioChoices, replicates: int, workers: Workers
 ) -> dict[str, Any]:
     forecast = (
-        forecast_mortality(
-            history.deaths, history.exposure, horizon_of(valued), given.model, exclude=shocks_of(history)
-        )
-        if history
-        else None
+        replace(history, chosen=replace(history.chosen, horizon=horizon_of(valued))).forecast if history else None
     )
     with progress_bar() as progress:
         doing = str(Text("Simulando", "Simulating"))

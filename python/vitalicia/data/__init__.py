@@ -4,8 +4,8 @@ Files are read by `vitalicia.data.reading.read`, which a cell's first call need 
 """
 
 from vitalicia.data.ages import Ages
-from vitalicia.data.catalogue import combine
 from vitalicia.data.counts import Counts
+from vitalicia.data.merging import combine
 from vitalicia.data.prepare import Prepared, PreparedSurfaces, prepare, prepare_surfaces
 from vitalicia.data.quality import quality_checks
 from vitalicia.data.split import split_groups

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from vitalicia.data.counts import KEYS, Counts
+from vitalicia.data.counts import Counts
 from vitalicia.data.extract import ByAge, QuantitySeries, quantity_name
 from vitalicia.data.intercensal import (
     INEGI_CENSUS_DATES,
@@ -21,29 +21,11 @@ from vitalicia.data.regions import NATION, STATES, canonical_region
 from vitalicia.data.repairs import common_ages, regroup
 from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal, wording
 from vitalicia.messages.words import fold
+from vitalicia.results import Context
 
 ADDITIVE = ("deaths", "population", "exposure", "births")
 # A lone census may stand for a year this far from its own.
 _NEAR_ENOUGH = 1
-
-
-def combine(sources: Iterable[Counts]) -> Counts:
-    """Several files as one. A figure given twice counts once; given differently, it is refused."""
-    import pandas as pd
-
-    parts = list(sources)
-    frame = pd.concat([part.frame for part in parts], ignore_index=True)
-    if len(parts) > 1:
-        frame = frame.drop_duplicates()
-        clashing = frame[frame.duplicated(KEYS)]
-        if len(clashing):
-            row = clashing.iloc[0]
-            where, name = f"{row.region} {row.year:.0f}".replace("nan", "").strip(), quantity_name(row.quantity)
-            raise InputError(
-                f"Dos fuentes dan cifras distintas de {name.es.lower()} ({where}). Deje solo una.",
-                f"Two sources give different figures for {name.en.lower()} ({where}). Keep only one.",
-            )
-    return Counts(frame, tuple(dict.fromkeys(note for part in parts for note in part.notes)))
 
 
 def find_region(wanted: str | None, regions: Sequence[str]) -> str:
@@ -110,7 +92,7 @@ class Catalogue:
                 continue
             series[quantity] = QuantitySeries(quantity, self.counts.frame.iloc[rows])
         elsewhere = [region for quantity in ("population", "exposure") for region in self._rows.get(quantity, {})]
-        return Region(name, series, (*self.counts.notes, *notes), elsewhere)
+        return Region(name, series, (*self.counts.notes, *notes), elsewhere, replace(self.counts.context, region=name))
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +103,20 @@ class Region:
     series: dict[str, QuantitySeries]
     notes: tuple[Text, ...]
     peopled: list[str]
+    context: Context
+    shocks: dict[tuple[int, ...], tuple[int, ...]] = field(
+        default_factory=dict
+    )  # as the study has found them, by years
+
+    @property
+    def rates(self) -> QuantitySeries | None:
+        """The column that a table is built from: qx as it was published, else mx, else lx."""
+        return next((self.series[kind] for kind in ("qx", "mx", "lx") if kind in self.series), None)
+
+    @property
+    def has_counts(self) -> bool:
+        """If not, the data are a table already."""
+        return not self.rates or ("deaths" in self.series and bool({"population", "exposure"} & set(self.series)))
 
     @property
     def deaths(self) -> QuantitySeries:
@@ -146,6 +142,8 @@ class Region:
 
     @property
     def sexes(self) -> list[str]:
+        if self.rates and not self.has_counts:
+            return self.rates.listed_sexes
         return [sex for sex in self.deaths.sexes if sex in self.population.sexes]
 
     @property

@@ -55,6 +55,11 @@ class QuantitySeries:
         self.years: list[int] = np.unique(self._year[~np.isnan(self._year)]).astype(int).tolist()
         self.sexes = ("total", "male", "female") if {"male", "female"} <= set(self._sex) else self._only_sexes()
 
+    @property
+    def listed_sexes(self) -> list[str]:
+        """Those that have rows, both together first: rates cannot be added up to a total."""
+        return [sex for sex in ("total", "male", "female") if sex in self._sex]
+
     def _only_sexes(self) -> tuple[str, ...]:
         return tuple(sex for sex in SEX_NAMES if sex in self._sex) or ("total",)
 

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vitalicia.data.ages import Ages
-from vitalicia.data.catalogue import Catalogue, Region, combine
+from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import KEYS, Counts
 from vitalicia.data.intercensal import population_at
+from vitalicia.data.merging import combine
 from vitalicia.data.municipality import NOT_STATED, MunicipalCounts, Municipality, identify
 from vitalicia.data.prepare import prepare
 from vitalicia.data.regions import STATES

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,17 +15,22 @@ from vitalicia.data.extract import ByAge
 from vitalicia.data.repairs import common_ages, regroup
 from vitalicia.data.surface import Surface
 from vitalicia.messages import Ambiguity, Text, listing, refusal, wording
-from vitalicia.messages.words import SEX_NAMES, SEXES
-from vitalicia.results import Framed, period
+from vitalicia.messages.words import SEXES
+from vitalicia.results import Context, Framed
 from vitalicia.results.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
 
+PANDEMIC_YEARS = frozenset({2020, 2021})
+
 
 @dataclass(frozen=True, eq=False)
 class Prepared(Framed):
-    """Deaths and person-years on common ages, summed over `years`. `notes` lists each repair and its amount."""
+    """Deaths and person-years on common ages, summed over `years`.
+
+    `notes` lists each repair and its amount, after the `doubts`: matters of judgement, such as a pandemic year.
+    """
 
     ages: Ages
     deaths: Floats
@@ -36,10 +41,11 @@ class Prepared(Framed):
     notes: tuple[Text, ...] = ()
     unknown_deaths: float = 0.0
     unknown_population: float = 0.0
+    doubts: tuple[Text, ...] = ()
 
     @property
     def caption(self) -> Text:
-        return caption(self.region, self.years, self.sex)
+        return Context((), self.region, self.sex, self.years).caption
 
     def rows(self) -> list[list[Any]]:
         """A header and the counts by age, as cell values."""
@@ -65,12 +71,12 @@ class PreparedSurfaces:
 
     @property
     def caption(self) -> Text:
-        return caption(self.region, self.deaths.years.tolist(), self.sex)
+        return Context((), self.region, self.sex, tuple(self.deaths.years.tolist())).caption
 
 
-def caption(region: str, years: Sequence[int], sex: str) -> Text:
-    """`San Luis Potosí, 2020, men`."""
-    return "".join(part + ", " for part in (region, period(years)) if part) + SEX_NAMES[sex]
+def pandemic_doubts(years: Iterable[int]) -> tuple[Text, ...]:
+    """Mexico's last census was taken in a year whose mortality no annuity should be priced on."""
+    return (wording("data.pandemic"),) if PANDEMIC_YEARS & set(years) else ()
 
 
 def prepare(
@@ -84,6 +90,9 @@ def prepare(
     """One table's counts. Several years are pooled: their deaths are summed, and so are their populations.
 
     A census of the year itself is used as counted, unless `mid_year`; any other year is interpolated to 1 July.
+
+    >>> prepare(vt.example_counts(), 2010, "male").caption.en
+    'Nacional, 2010, men'
     """
     data, sex = _region(counts, region), SEXES(sex)
     years = _chosen_years(data, year)
@@ -93,7 +102,8 @@ def prepare(
     ages, notes = _shared_ages(deaths, population)
     if len(years) > 1:
         notes.append(wording("data.years_pooled", years_count=len(years), years=listing(years)))
-    found = (*data.notes, *(note for part in (*deaths, *population) for note in part.notes), *notes)
+    doubts = pandemic_doubts(years)
+    found = (*doubts, *data.notes, *(note for part in (*deaths, *population) for note in part.notes), *notes)
     return Prepared(
         ages,
         _stacked(deaths, ages).sum(axis=1),
@@ -104,6 +114,8 @@ def prepare(
         tuple(dict.fromkeys(found)),
         sum(part.unknown_age for part in deaths),
         sum(part.unknown_age for part in population),
+        doubts,
+        context=replace(data.context, sex=sex, years=years),
     )
 
 
@@ -115,7 +127,11 @@ def prepare_surfaces(
     last_year: int | None = None,
     interpolation: str = "geometric",
 ) -> PreparedSurfaces:
-    """Every year that has deaths and a population, counted or estimated at mid-year; or every year of rates."""
+    """Every year that has deaths and a population, counted or estimated at mid-year; or every year of rates.
+
+    >>> prepare_surfaces(vt.example_rates(), "female", first_year=1980).deaths.values.shape
+    (101, 28)
+    """
     data, sex = _region(counts, region), SEXES(sex)
     rates = data.series.get("mx") if "deaths" not in data.series else None
     listed = rates.years if rates else data.deaths.years
@@ -123,14 +139,19 @@ def prepare_surfaces(
     years = listed if rates else [year for year in listed if data.reaches(year)]
     if len(years) < 2:
         raise refusal("data.several_years_needed")
+    context = replace(data.context, sex=sex, years=tuple(years))
     if rates:
-        return PreparedSurfaces(rates.surface(years, sex), None, data.name, sex, data.notes)
+        mx = replace(rates.surface(years, sex), notes=data.notes, context=context)
+        return PreparedSurfaces(mx, None, data.name, sex, data.notes)
     deaths = [data.deaths_in(year, sex) for year in years]
     population = [data.population_in(year, sex, True, interpolation) for year in years]
     ages, notes = _shared_ages(deaths, population)
     notes += _surface_notes(data, deaths, population, years, sorted(set(listed) - set(years)))
-    died, exposed = (Surface(ages, np.array(years), _stacked(parts, ages)) for parts in (deaths, population))
-    return PreparedSurfaces(died, exposed, data.name, sex, (*data.notes, *notes))
+    found = (*data.notes, *notes)
+    died, exposed = (
+        Surface(ages, np.array(years), _stacked(parts, ages), found, context=context) for parts in (deaths, population)
+    )
+    return PreparedSurfaces(died, exposed, data.name, sex, found)
 
 
 def _region(counts: Counts | Catalogue | Region, wanted: str | None) -> Region:

@@ -53,13 +53,6 @@ def quality_checks(
     return [*checks, _excess_deaths(counts), _old_ages(counts), _sample_size(counts)]
 
 
-def pandemic_notes(counts: Prepared) -> list[Text]:
-    """The last census was taken in a year whose mortality no annuity should be priced on."""
-    if not {2020, 2021} & set(counts.years):
-        return []
-    return [wording("data.pandemic")]
-
-
 def _graded(value: float, caution: float, poor: float) -> Verdict:
     return "good" if value < caution else "caution" if value < poor else "poor"
 

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 import numpy as np
 
 from vitalicia.data.ages import Ages
+from vitalicia.data.catalogue import Catalogue
 from vitalicia.data.checks import check_amounts
 from vitalicia.data.counts import Counts
 from vitalicia.data.intercensal import INTERPOLATIONS, decimal_year, population_at
-from vitalicia.data.prepare import prepare
 from vitalicia.data.repairs import common_ages, prorate, prorate_sex, regroup
 from vitalicia.data.split import SPLIT_METHODS, split_groups
 from vitalicia.data.surface import Surface
@@ -22,6 +22,8 @@ from vitalicia.formulas.tidy import tidy_counts
 from vitalicia.messages import InputError, announce, listing, refusal, wording
 from vitalicia.messages.words import SEXES
 from vitalicia.results.arrays import Floats
+from vitalicia.study.basis import counts_of
+from vitalicia.study.choices import Data, Repairs, Study
 
 Counted = Annotated[Floats, Arg(vector, "Defunciones o población por edad.", "Deaths or population by age.")]
 Interpolation = Annotated[
@@ -283,7 +285,7 @@ def PREPARE_COUNTS(
 ) -> Rows:
     if last_year and not 0 < year <= last_year < year + 200:
         raise refusal("formulas.last_year_order")
-    years = range(year, (last_year or year) + 1) if year else None
-    prepared = prepare(data, years, sex, region, mid_year, interpolation)
+    study = Study(data=Data(region, year or None, last_year or None), repairs=Repairs(mid_year, interpolation))
+    prepared = counts_of(Catalogue(data).region(region), study, sex)
     announce(prepared.notes)
     return prepared.rows()

@@ -1,4 +1,4 @@
-"""The graduated life table by single ages: where the main path from a download ends."""
+"""The life table of a graduation, by single ages."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ from vitalicia.data.ages import Ages
 from vitalicia.data.checks import paired_counts
 from vitalicia.data.split import split_groups
 from vitalicia.graduation.rates import graduate
-from vitalicia.tables.closure_plateau import find_plateau
-from vitalicia.tables.closure_rates import yearly_rates
+from vitalicia.graduation.result import Graduation
+from vitalicia.tables.closure_plateau import Plateau, find_plateau
+from vitalicia.tables.closure_rates import YearlyRates, yearly_rates
 from vitalicia.tables.period import RADIX, LifeTable, life_table, opening_notes
 
 
@@ -27,12 +28,33 @@ def graduated_life_table(
     """The table of the default graduation, with the last group open.
 
     Its `deaths` and `population` are the observed counts, split into single ages, so mx is not their ratio.
+
+    >>> ages, deaths, population = mexico_2010("female")
+    >>> round(graduated_life_table(deaths, population, ages, sex="female").expectancy(0))
+    78
     """
     died, people, axis = paired_counts(deaths, population, ages, "population")
-    opening, axis = opening_notes(axis), axis.opened()
-    graduation = graduate(died, people, axis)
-    table = life_table(graduation.mx, "mx", graduation.ages, method, radix, sex)
-    single_deaths, single_people = (split_groups(counts, axis).values for counts in (died, people))
-    plateau = find_plateau(yearly_rates(table.mx, "mx", table.ages, single_people))
-    notes = (*opening, *graduation.notes, *table.notes, *([plateau.note] if plateau else []))
-    return replace(table, deaths=single_deaths, population=single_people, notes=notes)
+    graduation = graduate(died, people, axis.opened())
+    table, plateau = table_of(graduation, axis, method, radix, sex), plateau_of(graduation)
+    return replace(table, notes=(*table.notes, *([plateau.note] if plateau else [])))
+
+
+def table_of(graduation: Graduation, given: Ages, method: str, radix: float, sex: str) -> LifeTable:
+    """`given` are the data's ages before their last group was opened. A law's rates are forces of mortality."""
+    conversion = "constant_force" if graduation.is_force and method == "standard" else method
+    table, seen = life_table(graduation.mx, "mx", graduation.ages, conversion, radix, sex), graduation.observed
+    deaths, people = (split_groups(counts, seen.ages).values for counts in (seen.deaths, seen.exposure))
+    notes = (*opening_notes(given), *graduation.notes, *table.notes)
+    return replace(table, deaths=deaths, population=people, notes=notes)
+
+
+def rates_of(graduation: Graduation, qx: ArrayLike | None = None) -> YearlyRates:
+    """The graduated rates as a closure reads them."""
+    qx = graduation.qx if qx is None else qx
+    return yearly_rates(qx, "qx", graduation.ages, open_rate=float(graduation.mx[-1]))
+
+
+def plateau_of(graduation: Graduation) -> Plateau | None:
+    """Smoothing rounds a plateau off, so it is looked for in the crude rates first."""
+    seen = graduation.observed
+    return find_plateau(yearly_rates(seen.crude, "mx", seen.ages, seen.exposure)) or find_plateau(rates_of(graduation))

@@ -87,6 +87,8 @@ class _Bilingual(Exception):
 class InputError(_Bilingual, ValueError):
     """Bad input. The message names the cell, row or age at fault, and the cure."""
 
+    step = ""  # the part of a study that it arose in, where that is known
+
     @classmethod
     def of(cls, text: Text, *details: Any) -> Self:
         return cls(text.es, text.en, *details)
@@ -115,6 +117,16 @@ class Ambiguity(InputError):
 
 class DataWarning(_Bilingual, UserWarning):
     """A repair or a doubt that the user should know of, though there is a result."""
+
+
+@contextmanager
+def step(name: str) -> Iterator[None]:
+    """Mark the errors of one step of a study, for a study file to name its section."""
+    try:
+        yield
+    except InputError as error:
+        error.step = name
+        raise
 
 
 @cache

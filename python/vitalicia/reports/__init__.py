@@ -3,8 +3,8 @@
 from vitalicia.reports.audit import Verification, verify_report
 from vitalicia.reports.exchange import export_table
 from vitalicia.reports.report import Report, write_report
-from vitalicia.reports.results import Results, compute
-from vitalicia.reports.study import Study, read_study
+from vitalicia.study.choices import Study, read_study
+from vitalicia.study.results import Results, compute
 
 __all__ = [
     "Report",

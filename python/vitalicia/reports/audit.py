@@ -19,12 +19,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from vitalicia import __version__
+from vitalicia.files.folders import inside, portable
 from vitalicia.messages import InputError, Text, current_language, listing, wording
 from vitalicia.reports.corrections import CORRECTIONS, Correction, since
 from vitalicia.reports.cross_check import contradicted
-from vitalicia.reports.folder import inside, portable
-from vitalicia.reports.results import Progress, Results, compute
-from vitalicia.reports.study import read_study
+from vitalicia.study.choices import read_study
+from vitalicia.study.results import Progress, Results, compute
 
 FORMAT = 1
 RECORD, STUDY_FOLDER = "audit.json", "study"

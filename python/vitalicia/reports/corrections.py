@@ -11,7 +11,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from vitalicia.messages import Text
-from vitalicia.reports.study import Study
+from vitalicia.study.choices import Study
 
 # The names of a step's values and tables in the audit record, with all that is computed from them.
 RISK = ("risk",)

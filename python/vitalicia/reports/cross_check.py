@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.reports.folder import inside
+from vitalicia.files.folders import inside
 from vitalicia.results.arrays import Floats
 
 # Values that repeat a cell of these columns.

@@ -1,4 +1,4 @@
-"""Tables of qx in files: CSV and XTbML out, and any file that the reader knows in."""
+"""Writing a table of qx as CSV or XTbML."""
 
 from __future__ import annotations
 
@@ -12,35 +12,31 @@ import numpy as np
 
 from vitalicia import __version__
 from vitalicia.data.age_labels import OLDEST_AGE
-from vitalicia.data.catalogue import Catalogue, Region
-from vitalicia.data.counts import Counts
-from vitalicia.data.extract import QuantitySeries
 from vitalicia.data.reading.request import LAST_YEAR
-from vitalicia.data.surface import Surface
 from vitalicia.files import write_csv, writing
-from vitalicia.messages import Ambiguity, InputError, listing, refusal
-from vitalicia.messages.words import SEX_NAMES, SEXES
-from vitalicia.reports.folder import refuse_open
-from vitalicia.reports.schema import printable
-from vitalicia.tables.generational import CohortTable, GenerationalTable, cohort_table, generational_table
-from vitalicia.tables.period import LifeTable
-from vitalicia.tables.single_ages import survival_table
-from vitalicia.tables.standard import StandardTable, standard_table, standard_tables
-from vitalicia.tables.survival import Mortality, SurvivalTable
+from vitalicia.files.folders import refuse_open
+from vitalicia.messages import refusal
+from vitalicia.messages.words import SEXES
+from vitalicia.study.schema import printable
+from vitalicia.tables.any_table import TableLike, as_table
+from vitalicia.tables.generational import CohortTable, GenerationalTable, cohort_table
+from vitalicia.tables.survival import SurvivalTable
 
 _XTBML_SEXES = {"male": "Males", "female": "Females", "total": "Both sexes"}
 
 
 def export_table(
-    table: LifeTable | Mortality, path: str | Path, name: str = "", sex: str = "total", overwrite: bool = False
+    table: TableLike, path: str | Path, name: str = "", sex: str = "total", overwrite: bool = False
 ) -> None:
     """Write q by single age (and year, for a cohort table) to a .csv or, as XTbML, to an .xml file, to the last bit.
 
     An open last group is written out to the end of life, since neither format can say how long its members live.
     The vanishingly few who would pass age 150, the oldest that can be read, die at that age.
+
+    >>> export_table("EMSSAH-97", "emssah.xml")
     """
-    path, sex = Path(path), SEXES(sex)
-    rates = survival_table(table) if isinstance(table, LifeTable) else table
+    path, rates = Path(path), as_table(table)
+    sex = rates.context.sex or "total" if SEXES(sex) == "total" else SEXES(sex)
     if path.suffix.lower() not in (".csv", ".xml"):
         raise refusal("reports.export_suffix", name=path.name)
     if isinstance(rates, GenerationalTable):
@@ -123,59 +119,3 @@ def _xtbml(table: SurvivalTable | CohortTable, name: str, sex: str) -> bytes:
         add_rates(add(values, "Axis"), table.first_age, table.qx)
     ElementTree.indent(root)
     return ElementTree.tostring(root, "utf-8", xml_declaration=True) + b"\n"
-
-
-def standard_entry(name: str) -> StandardTable:
-    table = standard_table(name)
-    return next(one for one in standard_tables() if one.table is table)
-
-
-def rate_series(region: Region, kinds: Sequence[str] = ("qx", "mx", "lx")) -> QuantitySeries:
-    found = next((region.series[kind] for kind in kinds if kind in region.series), None)
-    if found is None:
-        raise InputError(
-            "no trae una tabla: hace falta una columna qx, mx o lx.", "it holds no table: qx, mx or lx is needed."
-        )
-    return found
-
-
-def sex_among(series: QuantitySeries, wanted: str | None) -> str:
-    """The sex asked for; a table for both sexes serves either, and one sex's table never serves the other."""
-    if wanted is None and len(series.sexes) > 1:
-        raise Ambiguity(
-            f"trae varios sexos ({listing(map(SEXES.spanish, series.sexes))}). Elija uno con --sex.",
-            f"it holds several sexes ({listing(series.sexes)}). Choose one with --sex.",
-            "sex",
-            series.sexes,
-        )
-    if wanted is None or wanted in series.sexes or series.sexes == ("total",):
-        return wanted if wanted in series.sexes else series.sexes[0]
-    raise refusal("reports.no_table_of_sex", sex_names=SEX_NAMES[wanted])
-
-
-def table_in(
-    counts: Counts, sex: str | None, base_year: int | None = None, convention: str | None = None
-) -> tuple[Mortality, str]:
-    """The table that a file holds, and its sex: a period table, a cohort table, or one with improvement."""
-    region = Catalogue(counts).region(None)
-    series = rate_series(region)
-    sex = sex_among(series, sex)
-    surface = series.surface(series.years or [0], sex)
-    if len(series.years) > 1:
-        table = cohort_table(surface, series.quantity)
-        return replace(table, notes=(*counts.notes, *table.notes)), sex
-    ending = {f"last_{kind}": _open_value(region, kind, surface, sex) for kind in ("ex", "mx")}
-    period = survival_table(surface.values[:, 0], series.quantity, surface.ages, **ending)
-    period = replace(period, notes=(*counts.notes, *period.notes))
-    if "improvement" not in region.series:
-        return period, sex
-    if not (base_year and convention):
-        raise refusal("reports.improvement_unsettled")
-    factors = region.series["improvement"].surface(series.years or [0], sex)
-    return generational_table(period, factors.values[:, 0], base_year, convention, factors.ages), sex
-
-
-def _open_value(region: Region, kind: str, surface: Surface, sex: str) -> float | None:
-    if kind not in region.series or not surface.ages.is_open:
-        return None
-    return float(region.series[kind].surface(surface.years.tolist(), sex).values[-1, 0])

@@ -12,7 +12,7 @@ from typing import Any
 from vitalicia.messages import InputError, Text, refusal
 from vitalicia.reports.form_checks import damaged, losses, parts_of, refuse_active_content
 from vitalicia.reports.placeholders import PLACEHOLDER, Placeholders
-from vitalicia.reports.sources import under
+from vitalicia.study.loading import under
 from vitalicia.workbooks.sheet import MOST_COLUMNS, MOST_ROWS
 
 _MARGINS = [f"{pages}{edge}" for pages in ("odd", "even", "first") for edge in ("Header", "Footer")]

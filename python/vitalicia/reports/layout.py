@@ -22,9 +22,9 @@ from vitalicia.messages import InputError, Text, refusal
 from vitalicia.messages.words import Options
 from vitalicia.reports.blocks import Chapter, Note, Paragraph
 from vitalicia.reports.placeholders import Placeholders
-from vitalicia.reports.schema import REQUIRED, Check, flag, key, number, read_toml, section, sections, text, whole
 from vitalicia.reports.sections import SECTIONS, NoteInputs
-from vitalicia.reports.sources import under
+from vitalicia.study.loading import under
+from vitalicia.study.schema import REQUIRED, Check, flag, key, number, read_toml, section, sections, text, whole
 from vitalicia.workbooks import style
 
 FORMAT = 1

@@ -10,9 +10,9 @@ from typing import Any
 from vitalicia import __version__
 from vitalicia.messages import InputError, Text, listing, refusal
 from vitalicia.reports.blocks import shown
-from vitalicia.reports.results import Columns, Results
-from vitalicia.reports.schema import suggestion
 from vitalicia.results import period
+from vitalicia.study.results import Columns, Results
+from vitalicia.study.schema import suggestion
 
 PLACEHOLDER = re.compile(r"\{\{\s*([^{}]*?)\s*\}\}")
 _PLACES = re.compile(r"(.*?)\s*:\s*([0-9])(%?)")

@@ -5,24 +5,23 @@ from __future__ import annotations
 import datetime
 import shutil
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-from vitalicia.data.prepare import caption
 from vitalicia.files import bundled, refuse_existing
+from vitalicia.files.folders import inside, portable, refuse_open, writing_folder
 from vitalicia.messages import InputError, Language, Text, collect_notes, current_language, use_language
 from vitalicia.reports import audit
 from vitalicia.reports.exchange import export_table, save_rows
-from vitalicia.reports.folder import inside, portable, refuse_open, writing_folder
 from vitalicia.reports.forms import fill_form
 from vitalicia.reports.layout import Layout, compose, logo_png, read_layout
 from vitalicia.reports.pdf import write_pdf
 from vitalicia.reports.placeholders import Placeholders
-from vitalicia.reports.results import Progress, Results, compute
 from vitalicia.reports.sections import NoteInputs
-from vitalicia.reports.sources import under
-from vitalicia.reports.study import Study, read_study
 from vitalicia.reports.workbook import write_note_workbook
+from vitalicia.study.choices import Study, read_study
+from vitalicia.study.loading import under
+from vitalicia.study.results import Progress, Results, compute
 
 NOTE_NAME = Text("nota-tecnica", "technical-note")
 
@@ -48,6 +47,9 @@ def write_report(
     """Write the note, tables, filled forms, audit record and a copy of the study with its files: all, or none.
 
     The note is in `language`, else in the study's, else in the current one.
+
+    >>> write_report("estudio.toml", "informe", "es").pdf.name
+    'nota-tecnica.pdf'
     """
     study_path, out = Path(study_path), Path(out)
     study = read_study(study_path)
@@ -116,7 +118,7 @@ def _export_tables(results: Results, folder: Path) -> None:
         for kind in ("life_table", "commutation"):
             if table := results.tables.get(f"{kind}_{sex}"):
                 save_rows(folder / f"{kind}_{sex}.csv", [list(table), *zip(*table.values(), strict=True)])
-        name = str(caption(results.sources.region.name, basis.years, sex))
+        name = str(replace(basis.table.context, source=()).caption)
         for suffix in (".csv", ".xml"):
             export_table(basis.single, folder / f"qx_{sex}{suffix}", name, sex)
             if sex in results.outlooks:

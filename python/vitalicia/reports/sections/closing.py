@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from vitalicia.forecast.history import ENOUGH_YEARS
 from vitalicia.reports.audit import RECORD, STUDY_FOLDER, software
 from vitalicia.reports.blocks import Block, Bullets, Column, Paragraph, Signing, Table, say
-from vitalicia.reports.results import Results
-from vitalicia.reports.schema import settings_of, toml_value
 from vitalicia.reports.sections import common, forecast, valuation
 from vitalicia.reports.sections.common import NoteInputs, grouped
 from vitalicia.results import period
+from vitalicia.study.results import Results
+from vitalicia.study.schema import settings_of, toml_value
 
 _ADULT = 20
 
@@ -22,12 +22,11 @@ def limitations(context: NoteInputs) -> Iterator[Block]:
         sex: [
             *([common.tests_outcome(basis)] if basis.failed else []),
             *common.quality_outcome(basis),
-            *common.unclosed_plateau(basis),
             *(forecast.backtest_warning(results, sex) if results.outlooks else ()),
         ]
         for sex, basis in results.bases.items()
     }
-    yield Bullets([*common.shock_warning(results), *grouped(found), *_crossing(results), *_general(results)])
+    yield Bullets([*common.doubts(results), *grouped(found), *_crossing(results), *_general(results)])
 
 
 def _crossing(results: Results) -> Iterator[str]:

@@ -10,9 +10,9 @@ from vitalicia.data.quality import Check
 from vitalicia.graduation.verdicts import TEST_NAMES
 from vitalicia.messages import Text
 from vitalicia.messages.words import SEX_NAMES, capital
-from vitalicia.reports.basis import Basis
 from vitalicia.reports.blocks import Block, Bullets, Column, Heading, joined, say, shown
-from vitalicia.reports.results import Results
+from vitalicia.study.basis import Basis
+from vitalicia.study.results import Results
 from vitalicia.workbooks import style
 
 AGE, YEAR = Text("Edad", "Age"), Text("Año", "Year")
@@ -136,18 +136,11 @@ def check_name(check: Check) -> str:
     return name + (part and f" ({part})")
 
 
-def shock_warning(results: Results) -> Iterator[str]:
-    if years := sorted({year for basis in results.bases.values() for year in basis.shocks}):
-        yield say(
-            f"La mortalidad de {joined(years)} queda muy por encima de la tendencia anterior, como en una epidemia. Si "
-            "fue pasajera, esta tabla subestima la supervivencia y el costo de las rentas.",
-            f"Mortality in {joined(years)} stands far above the earlier trend, as in an epidemic. If that was "
-            "temporary, this table understates survival and the cost of annuities.",
-        )
-
-
-def unclosed_plateau(basis: Basis) -> Iterator[str]:
-    """The warning for rates that flatten at ages which the table keeps."""
-    closure, plateau = basis.closure, basis.plateau
-    if plateau and (not closure or closure.method == "open_group" or closure.from_age > plateau.reliable_age):
-        yield str(plateau.note) + say(" Este estudio no lo hace.", " This study does not.")
+def doubts(results: Results) -> list[str]:
+    """What the reader must know before using any figure of the note."""
+    return grouped(
+        {
+            sex: (*basis.doubts, *(results.outlooks[sex].doubts if results.outlooks else ()))
+            for sex, basis in results.bases.items()
+        }
+    )

@@ -54,7 +54,7 @@ def sources(context: NoteInputs) -> Iterator[Block]:
         caption = say("Datos con que se construye la tabla", "The counts behind the table")
         yield Table(caption + (results.subject and f": {results.subject}") + ".", by_sex("", counts, rows))
     yield Heading(say("Ajustes y supuestos sobre los datos", "Repairs to the data, and assumptions"))
-    repairs = grouped({sex: (one.counts or results.sources.region).notes for sex, one in results.bases.items()})
+    repairs = grouped({sex: one.repairs for sex, one in results.bases.items()})
     repairs += [f"{entry.file}: {remark}" for entry in entries for remark in entry.remarks or ()]
     yield Bullets(repairs) if repairs else Paragraph(say("No se hizo ningún ajuste.", "No repair was made."))
 

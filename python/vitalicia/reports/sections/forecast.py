@@ -26,8 +26,6 @@ from vitalicia.reports.blocks import (
     say,
     shown,
 )
-from vitalicia.reports.outlook import Outlook
-from vitalicia.reports.results import Results
 from vitalicia.reports.sections.common import (
     WARNINGS,
     YEAR,
@@ -41,8 +39,10 @@ from vitalicia.reports.sections.common import (
     remarks,
     sex_title,
 )
-from vitalicia.reports.study import Forecasting
 from vitalicia.results import period
+from vitalicia.study.choices import Forecasting
+from vitalicia.study.outlook import Outlook
+from vitalicia.study.results import Results
 from vitalicia.workbooks import style
 
 # An interval that holds this much less than it claims has failed its back-test.
@@ -142,7 +142,15 @@ def forecast(context: NoteInputs) -> Iterator[Block]:
     for age in first.expectancy:
         yield _expectancies(outlooks, age, chosen.level)
     yield from _backtest(results, chosen)
-    yield from remarks(WARNINGS, grouped({sex: outlook.notes for sex, outlook in outlooks.items()}))
+    yield from remarks(
+        WARNINGS,
+        grouped(
+            {
+                sex: [note for note in one.notes if note not in results.sources.region.notes]
+                for sex, one in outlooks.items()
+            }
+        ),
+    )
 
 
 def _model(outlook: Outlook, chosen: Forecasting) -> Iterator[Block]:

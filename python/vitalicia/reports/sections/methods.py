@@ -9,7 +9,6 @@ from typing import Any
 from vitalicia.graduation.laws import LAWS
 from vitalicia.messages import Text
 from vitalicia.reports.blocks import Block, Column, Equation, Heading, Paragraph, Prose, Table, say, shown
-from vitalicia.reports.results import Results
 from vitalicia.reports.sections.common import (
     WARNINGS,
     NoteInputs,
@@ -21,6 +20,7 @@ from vitalicia.reports.sections.common import (
     remarks,
     sex_title,
 )
+from vitalicia.study.results import Results
 from vitalicia.tables.closure_models import RATE_AT_110
 
 _SMOOTHERS = {

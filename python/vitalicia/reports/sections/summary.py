@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from vitalicia.messages.words import SEX_NAMES, capital
 from vitalicia.reports.blocks import Block, Bullets, Curve, Figure, Heading, Panel, Paragraph, Table, joined, say, shown
-from vitalicia.reports.results import Results, headline_ages
 from vitalicia.reports.sections import common, forecast, methods, valuation
 from vitalicia.reports.sections.common import AGE, SEX_COLORS, NoteInputs, Row, by_sex, grouped, percent, sex_title
+from vitalicia.study.results import Results, headline_ages
 
 _MOST_PRODUCTS, _LINE = 3, 110
 
@@ -116,10 +116,9 @@ def _findings(results: Results) -> Iterator[str]:
 def _cautions(results: Results) -> list[str]:
     tested = {sex: [common.tests_outcome(basis)] for sex, basis in results.bases.items() if basis.tests}
     return [
-        *common.shock_warning(results),
+        *common.doubts(results),
         *grouped(tested),
         *grouped({sex: common.quality_outcome(basis) for sex, basis in results.bases.items()}),
-        *grouped({sex: common.unclosed_plateau(basis) for sex, basis in results.bases.items()}),
         *grouped({sex: forecast.backtest_warning(results, sex) for sex in results.outlooks}),
         *valuation.static_warning(results),
     ]

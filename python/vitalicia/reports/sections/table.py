@@ -10,7 +10,6 @@ from vitalicia.graduation.fit_tests import FitTests
 from vitalicia.graduation.result import Graduation
 from vitalicia.graduation.verdicts import TEST_NAMES
 from vitalicia.messages.words import SEX_NAMES, capital
-from vitalicia.reports.basis import Basis
 from vitalicia.reports.blocks import (
     Block,
     Bullets,
@@ -27,8 +26,6 @@ from vitalicia.reports.blocks import (
     shown,
     symbol,
 )
-from vitalicia.reports.outlook import RETIREMENT_AGE
-from vitalicia.reports.results import Columns, Results
 from vitalicia.reports.sections.common import (
     AGE,
     WARNINGS,
@@ -39,6 +36,9 @@ from vitalicia.reports.sections.common import (
     sex_title,
     tests_outcome,
 )
+from vitalicia.study.basis import Basis
+from vitalicia.study.outlook import RETIREMENT_AGE
+from vitalicia.study.results import Columns, Results
 from vitalicia.workbooks import style
 
 _SMALLEST_P = 0.0001

@@ -23,10 +23,10 @@ from vitalicia.reports.blocks import (
     shown,
     symbol,
 )
-from vitalicia.reports.pricing import MORTALITY_STEP, RATE_STEP, Priced
-from vitalicia.reports.results import Results
 from vitalicia.reports.sections.common import AGE, WARNINGS, NoteInputs, percent, remarks
-from vitalicia.reports.study import Product, Risk
+from vitalicia.study.choices import Product, Risk
+from vitalicia.study.pricing import MORTALITY_STEP, RATE_STEP, Priced
+from vitalicia.study.results import Results
 from vitalicia.workbooks import style
 
 _KINDS = {
@@ -196,7 +196,8 @@ def _products(results: Results) -> Iterator[Block]:
             ),
         ],
     )
-    said = {note for basis in results.bases.values() for note in (*basis.notes, *basis.single.end_notes)}
+    said = {note for basis in results.bases.values() for note in (*basis.table.notes, *basis.single.end_notes)}
+    said |= {note for outlook in results.outlooks.values() for note in outlook.notes}
     notes = [
         f"{name}: {note}" for name, one in zip(names, products, strict=True) for note in one.notes if note not in said
     ]

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from vitalicia.messages import InputError, Text, collect_notes, listing, refusal
-from vitalicia.reports.basis import Basis
-from vitalicia.reports.outlook import Outlook
-from vitalicia.reports.sources import Sources, under
-from vitalicia.reports.study import OWN_TABLES, Product, Risk
+from vitalicia.study.basis import Basis
+from vitalicia.study.choices import OWN_TABLES, Product, Risk
+from vitalicia.study.loading import Sources, under
+from vitalicia.study.outlook import Outlook
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.tables.survival import Mortality
 from vitalicia.valuation import (

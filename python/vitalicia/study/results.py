@@ -13,12 +13,12 @@ import numpy as np
 
 from vitalicia.data.regions import NATION
 from vitalicia.messages import Text, collect_notes, listing, refusal
-from vitalicia.reports.basis import Basis, build_basis, sexes_of
-from vitalicia.reports.outlook import RETIREMENT_AGE, Outlook, build_outlooks
-from vitalicia.reports.pricing import RATE_STEP, Priced, Pricer
-from vitalicia.reports.sources import Sources, read_sources, under
-from vitalicia.reports.study import Study
 from vitalicia.results import period
+from vitalicia.study.basis import Basis, build_basis
+from vitalicia.study.choices import Study
+from vitalicia.study.loading import Sources, read_sources, under
+from vitalicia.study.outlook import RETIREMENT_AGE, Outlook, build_outlook
+from vitalicia.study.pricing import RATE_STEP, Priced, Pricer
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.tables.precision import expectancy_interval
 from vitalicia.valuation import annuity, commutation, insurance
@@ -185,15 +185,28 @@ def _annuities(basis: Basis, rate: float) -> dict[str, Any]:
 
 
 def compute(study: Study, folder: str | Path, progress: Progress = lambda *_: None) -> Results:
-    """Run a study whose files are in `folder`."""
+    """Run a study whose files are in `folder`.
+
+    >>> list(compute(read_study("estudio.toml"), ".").bases)
+    ['male', 'female']
+    """
     progress(0.05, str(Text("Leyendo los datos", "Reading the data")))
     sources = read_sources(study, Path(folder))
     progress(0.2, str(Text("Construyendo las tablas", "Building the tables")))
-    bases = {sex: build_basis(sources, sex) for sex in sexes_of(sources)}
+    region, closing = sources.region, study.closure
+    with under("[data]"):
+        sexes = study.data.sexes or [sex for sex in region.sexes if sex != "total"] or ["total"]
+    with under("[closure]"):
+        references = {sex: sources.table(closing.reference, sex)[0] for sex in sexes if closing and closing.reference}
+    with under("[data]"):
+        bases = {sex: build_basis(region, study, sex, references.get(sex)) for sex in sexes}
+        _ = [(basis.crude, basis.checks) for basis in bases.values()]
     comparisons, outlooks = _comparisons(sources, bases), {}
     if study.forecast:
         progress(0.35, str(Text("Proyectando", "Forecasting")))
-        outlooks = build_outlooks(sources, study.forecast, list(bases))
+        with under("[forecast]"):
+            outlooks = {sex: build_outlook(region, study, sex) for sex in sexes}
+            _ = [(outlook.backtest, outlook.expectancy) for outlook in outlooks.values()]
     progress(0.55, str(Text("Valuando los productos", "Valuing the products")))
     pricer = Pricer(sources, bases, outlooks)
     products = tuple(pricer.price(product, number) for number, product in enumerate(study.products, 1))

@@ -9,6 +9,7 @@ import re
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from difflib import get_close_matches
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,11 +19,14 @@ Check = Callable[[Any], Any]
 Loaded = TypeVar("Loaded")
 REQUIRED: Any = dataclasses.MISSING
 _MOST_BYTES = 1_000_000
+_NUMBER = re.compile(r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,2})?)\s*(%?)\s*")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ufffe\uffff]")
 
 
-def key(check: Check, default: Any = None) -> Any:
-    return dataclasses.field(default=default, metadata={"check": check})
+def key(check: Check, default: Any = None, word: str = "", typed: Check | None = None) -> Any:
+    """A choice. `word` is its name as a flag or keyword, if not the key's; `typed` reads it as people type it."""
+    typed = typed or getattr(check, "typed", lambda value: value)
+    return dataclasses.field(default=default, metadata={"check": check, "word": word, "typed": typed})
 
 
 def section(kind: type, optional: bool = False) -> Any:
@@ -59,7 +63,15 @@ def number(least: float, most: float, whole: bool = False) -> Check:
             raise refusal("study.not_a_number", value=str(value)[:40], what=Text(es, en), least=least, most=most)
         return int(value) if value == int(value) else float(value)
 
+    check.typed = as_number  # type: ignore[attr-defined]
     return check
+
+
+def as_number(value: Any) -> Any:
+    """`3.5%`, `3,5 %` or `0.035` as a number; anything else as it is, for its check to judge."""
+    if isinstance(value, str) and (match := _NUMBER.fullmatch(value)):
+        return float(match[1].replace(",", ".")) / (100 if match[2] else 1)
+    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else value
 
 
 def whole(least: int, most: int) -> Check:

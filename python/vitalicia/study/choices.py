@@ -1,4 +1,4 @@
-"""The study file: the inputs and every choice behind a report.
+"""Every choice behind a table, a forecast and a price, declared once: the keys of a study file.
 
 This is a stored format. A key's name, meaning and default never change within a format, and every release reads
 every earlier format.
@@ -9,6 +9,8 @@ every earlier format.
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -23,7 +25,19 @@ from vitalicia.graduation.selection import CRITERIA
 from vitalicia.graduation.settings import HIGHEST_ORDER
 from vitalicia.messages import InputError, Language, refusal
 from vitalicia.messages.words import SEXES, Options
-from vitalicia.reports.schema import REQUIRED, flag, key, number, read_toml, section, sections, several, text, whole
+from vitalicia.study.schema import (
+    REQUIRED,
+    as_number,
+    flag,
+    key,
+    number,
+    read_toml,
+    section,
+    sections,
+    several,
+    text,
+    whole,
+)
 from vitalicia.tables.closure import CLOSURES, LAST_AGES
 from vitalicia.tables.generational import CONVENTIONS
 from vitalicia.tables.period import METHODS
@@ -51,8 +65,25 @@ def _smoothing(value: Any) -> float | str:
     return CRITERIA(value) if isinstance(value, str) else number(1e-12, 1e20)(value)
 
 
+def years_typed(value: Any) -> list[Any]:
+    """Years from numbers, or from text such as `2020-2021` or `1918; 2020`. A 0 stands for none."""
+    years: list[Any] = []
+    for cell in value if isinstance(value, Iterable) and not isinstance(value, str) else [value]:
+        if not isinstance(cell, str):
+            years.append(as_number(cell))
+            continue
+        for part in re.split(r"[\s,;]+", re.sub(r" ?[-–:] ?", "-", " ".join(cell.split()))):
+            span = re.fullmatch(r"([0-9]{4})(?:-([0-9]{4}|[0-9]{2}))?", part)
+            last = span and span[1][: 4 - len(span[2] or "")] + (span[2] or "")
+            if span and last and span[1] <= last:
+                years += range(int(span[1]), int(last) + 1)
+            elif part not in ("", "0"):
+                raise refusal("forecast.not_a_year", part=part[:40])
+    return [year for year in years if year != 0]
+
+
 def _series(value: Any) -> str:
-    chosen = series_choice(text()(value))
+    chosen = series_choice(value if isinstance(value, tuple) else text()(value))
     return chosen if isinstance(chosen, str) else "arima({},{},{})".format(*chosen)
 
 
@@ -98,8 +129,15 @@ class TableFile(DataFile):
 class Data:
     region: str | None = key(text())
     year: int | None = key(_YEAR)
-    last_year: int | None = key(_YEAR)
-    sexes: tuple[str, ...] | None = key(several(SEXES, 3))
+    last_year: int | None = key(_YEAR, word="pool_to")
+    sexes: tuple[str, ...] | None = key(several(SEXES, 3), word="sex")
+
+    @property
+    def years(self) -> list[int] | None:
+        """Those that are pooled into one table."""
+        if self.last_year and not (self.year and self.year <= self.last_year):
+            raise refusal("study.last_year_order")
+        return list(range(self.year, (self.last_year or self.year) + 1)) if self.year else None
 
 
 @dataclass(frozen=True)
@@ -110,9 +148,9 @@ class Repairs:
 
 @dataclass(frozen=True)
 class Graduating:
-    method: str = key(GRADUATIONS, "auto")
+    method: str = key(GRADUATIONS, "auto", "graduation")
     order: int = key(whole(1, HIGHEST_ORDER), 2)
-    smoothing: float | str = key(_smoothing, "reml")
+    smoothing: float | str = key(_smoothing, "reml", typed=as_number)
 
 
 @dataclass(frozen=True)
@@ -123,9 +161,9 @@ class Tabulating:
 
 @dataclass(frozen=True)
 class Closing:
-    method: str = key(CLOSURES, "kannisto")
-    from_age: int | None = key(whole(1, 129))
-    last_age: int = key(whole(*LAST_AGES), 120)
+    method: str = key(CLOSURES, "kannisto", "closure")
+    from_age: int | None = key(whole(1, 129), word="close_from")
+    last_age: int = key(whole(*LAST_AGES), 120, "close_to")
     fit_from: int | None = key(whole(1, 129))
     reference: str | None = key(text(80))
 
@@ -151,18 +189,20 @@ class Forecasting:
     horizon: int = key(whole(1, LONGEST_HORIZON), 50)
     first_year: int | None = key(_YEAR)
     last_year: int | None = key(_YEAR)
-    exclude: tuple[int, ...] | None = key(several(_YEAR, 400))
+    exclude: tuple[int, ...] | None = key(several(_YEAR, 400), typed=years_typed)
     level: float = key(number(0.01, 0.9999), 0.95)
     jump_off: str | None = key(JUMP_OFFS)
     clip: int = key(whole(0, MOST_CLIPPED), 0)
     series: str | None = key(_series)
     holdout: int | None = key(whole(1, 100))
     compare_with: tuple[str, ...] = key(several(MODELS, 8), ("lc",))
+    first_age: int | None = key(whole(0, 150))
+    last_age: int | None = key(whole(0, 150))
 
 
 @dataclass(frozen=True)
 class Interest:
-    rate: float = key(_rate, 0.035)
+    rate: float = key(_rate, 0.035, typed=as_number)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -176,12 +216,12 @@ class Product:
     amount: float = key(number(0.01, 1e15), 1)
     table: str = key(_table_name, "study")
     year: int | None = key(_YEAR)
-    rate: float | None = key(_rate)
+    rate: float | None = key(_rate, typed=as_number)
     frequency: int = key(whole(1, 365), 1)
     due: bool = key(flag, False)
     term: float | None = key(number(0.01, 150))
     deferral: float = key(_AGE, 0)
-    growth: float = key(_rate, 0)
+    growth: float = key(_rate, 0, typed=as_number)
     guarantee: float = key(_AGE, 0)
     spouse_share: float = key(number(0, 1), 0)
     spouse_age: float | None = key(_AGE)
@@ -222,9 +262,9 @@ class Output:
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """A study file's contents. Its paths are relative to its folder."""
+    """All the choices. Only a study file has `inputs`, whose paths are relative to its folder."""
 
-    format: int = key(whole(1, FORMAT), REQUIRED)
+    format: int = key(whole(1, FORMAT), FORMAT)
     title: str | None = key(text(160))
     language: Language | None = key(LANGUAGE_WORDS)
     seed: int = key(whole(0, 2**31 - 1), 0)
@@ -244,8 +284,6 @@ class Study:
     output: Output = section(Output)
 
     def __post_init__(self) -> None:
-        if not self.inputs:
-            raise refusal("study.no_inputs")
         names = [table.name for table in self.tables]
         if len(set(names)) < len(names) or any(map(OWN_TABLES.find, names)):
             raise refusal("study.table_names")
@@ -260,4 +298,12 @@ class Study:
 
 
 def read_study(path: str | Path) -> Study:
-    return read_toml(Path(path), Study, FORMAT)
+    """A study file, checked.
+
+    >>> read_study("estudio.toml").graduation.method
+    'auto'
+    """
+    study = read_toml(Path(path), Study, FORMAT)
+    if not study.inputs:
+        raise refusal("study.no_inputs").within(Path(path).name)
+    return study

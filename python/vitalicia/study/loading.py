@@ -1,0 +1,151 @@
+"""Reading a study's files: the one loader behind commands, buttons, study files and Python."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, cast
+
+from vitalicia.data.catalogue import Catalogue, Region
+from vitalicia.data.counts import Counts
+from vitalicia.data.merging import PEOPLE, combine, give_way, rows_of
+from vitalicia.data.reading.request import ReadOptions, Request
+from vitalicia.files.folders import inside
+from vitalicia.messages import Ambiguity, InputError, Text, wording
+from vitalicia.messages.words import SEX_NAMES
+from vitalicia.study.choices import DataFile, Study
+from vitalicia.study.file_tables import file_tables, of_sex
+from vitalicia.tables.standard import StandardTable, standard_table, standard_tables
+from vitalicia.tables.survival import Mortality
+
+FilePath = str | os.PathLike[str]
+_FLAG = re.compile(r"--([a-z][a-z-]*)")
+_FOR_EVERY_FILE, _FOR_THE_DEATHS = ("year", "by", "encoding"), ("year_of", "region_of")
+
+
+def read(deaths: FilePath, *population: FilePath, **options: Any) -> Counts:
+    """Files as they were downloaded, as one set of counts: the deaths (or rates), then any files of population.
+
+    The options are those of `vitalicia.data.reading.read`. With several files, one that settles a doubt goes to each
+    file that has that doubt.
+
+    >>> counts = vt.read("defunciones.xlsx", "censo2020.xlsx")
+    """
+    return combine(read_each(deaths, population, **options))
+
+
+def read_file(path: FilePath, **options: Any) -> Counts:
+    """One file, with its name before each of its notes."""
+    from vitalicia.data import reading
+
+    counts = reading.read(path, **options)
+    improvement = "exponential" if reading.CONTINUOUS_IMPROVEMENT in counts.notes else counts.context.improvement
+    notes = tuple(Path(path).name + ": " + note for note in counts.notes)
+    return replace(counts, notes=notes, context=replace(counts.context, improvement=improvement))
+
+
+def read_each(deaths: FilePath, population: Sequence[FilePath], **options: Any) -> list[Counts]:
+    """Each file's counts. A file given for its population does not bring other deaths for the same years."""
+    given = {name: value for name, value in options.items() if value is not None}
+    if not population:
+        return [read_file(deaths, **{"expected": "deaths", **given})]
+    Request.of(cast(ReadOptions, given))
+    every, first = (
+        {name: given.pop(name) for name in names if name in given} for names in (_FOR_EVERY_FILE, _FOR_THE_DEATHS)
+    )
+    used: set[str] = set()
+    misfits: dict[str, InputError] = {}
+    found = [_answering(deaths, {"expected": "deaths", **every, **first}, given, used, misfits)]
+    for path in population:
+        counts = _answering(path, {"expected": "population", **every}, given, used, misfits)
+        counts, notes = give_way(counts, found[0], "deaths") if len(rows_of(counts, *PEOPLE)) else (counts, [])
+        found.append(replace(counts, notes=(*counts.notes, *notes)))
+    for name in misfits.keys() - used:
+        raise misfits[name]
+    unused = [wording("study.option_unused", name=name.replace("_", "-")) for name in sorted(given.keys() - used)]
+    return [replace(found[0], notes=(*found[0].notes, *unused)), *found[1:]]
+
+
+def _answering(
+    path: FilePath, options: dict[str, Any], answers: dict[str, Any], used: set[str], misfits: dict[str, InputError]
+) -> Counts:
+    """The file, read again with each of `answers` that it asks for or would otherwise assume.
+
+    An answer that it did not ask for and cannot take may be meant for another file, so its error goes to `misfits`.
+    """
+    try:
+        counts = read_file(path, **options)
+    except Ambiguity as doubt:
+        if doubt.option not in answers.keys() - options:
+            raise
+        used.add(doubt.option)
+        return _answering(path, options | {doubt.option: answers[doubt.option]}, answers, used, misfits)
+    for name in sorted(counts.assumed & (answers.keys() - options)):
+        try:
+            counts = read_file(path, **options, **{name: answers[name]})
+        except InputError as error:
+            misfits[name] = error
+        else:
+            options = options | {name: answers[name]}
+            used.add(name)
+    return counts
+
+
+def standard_entry(name: str) -> StandardTable:
+    table = standard_table(name)
+    return next(one for one in standard_tables() if one.table is table)
+
+
+@contextmanager
+def under(place: Text | str) -> Iterator[None]:
+    """Lead errors with the part of a study file that they concern, and word a command's flags as its keys."""
+    try:
+        yield
+    except InputError as error:
+        es, en = (_FLAG.sub(_as_key, words) for words in (error.text.es, error.text.en))
+        raise InputError(es, en).within(f"[{error.step}]" if error.step else place) from None
+
+
+def _as_key(flag: re.Match[str]) -> str:
+    return "sexes" if flag[1] == "sex" else flag[1].replace("-", "_")
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """`inputs` and `tables` hold what was read from each of a study file's files, in its order."""
+
+    study: Study
+    inputs: tuple[Counts, ...]
+    tables: tuple[Counts, ...]
+    region: Region
+
+    def standard(self, name: str) -> StandardTable | None:
+        return None if name in (entry.name for entry in self.study.tables) else standard_entry(name)
+
+    def table(self, name: str, sex: str | None) -> tuple[Mortality, tuple[Text, ...]]:
+        """One of the study's [[tables]], else a standard one; and a warning if it is the other sex's."""
+        if standard := self.standard(name):
+            if {standard.sex, sex} != {"male", "female"}:
+                return standard.table, ()
+            own, used = SEX_NAMES[standard.sex], SEX_NAMES[str(sex)]
+            return standard.table, (wording("study.table_of_other_sex", name=standard.name, own=own, used=used),)
+        entry, counts = next(pair for pair in zip(self.study.tables, self.tables, strict=True) if pair[0].name == name)
+        with under(entry.file):
+            found = file_tables(counts, None, entry.base_year, entry.convention, suggested=name)
+            return of_sex({table.sex: table for table in found}, sex).mortality, ()
+
+
+def read_sources(study: Study, folder: Path) -> Sources:
+    inputs = tuple(_read(entry, folder, f"[[inputs]] {count}") for count, entry in enumerate(study.inputs, 1))
+    tables = tuple(_read(entry, folder, f"[[tables]] {count}") for count, entry in enumerate(study.tables, 1))
+    with under("[data]"):
+        return Sources(study, inputs, tables, Catalogue(combine(inputs)).region(study.data.region))
+
+
+def _read(entry: DataFile, folder: Path, place: str) -> Counts:
+    with under(place):
+        return read_file(inside(folder, entry.file), **entry.reading())
