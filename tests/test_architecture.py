@@ -14,7 +14,7 @@ LAYERS = [
     {"study"},
     {"workbooks", "reports"},
     {"actions", "formulas"},
-    {"hosts", "cli", "__main__"},
+    {"hosts", "cli", "__main__", "__init__"},
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 

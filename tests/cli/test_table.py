@@ -76,7 +76,7 @@ def test_data_that_do_not_fit_the_template_still_give_a_workbook(tmp_path):
     ("flags", "message"),
     [
         (["--year", "1980"], "no deaths for 1980"),
-        (["--year", "20x0"], "neither a year nor a period"),
+        (["--year", "20x0"], "--year: “20x0” is neither a number nor a range"),
         (["--sex", "m"], "not a valid option"),
         (["--region", "Sonora"], "no region"),
         (["--yaer", "2020"], "--year"),

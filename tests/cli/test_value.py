@@ -99,7 +99,7 @@ def test_a_workbook_in_and_out_with_risk(tmp_path):
         ("age,amount\n", (), "from 1 to"),
         ('sex,age,amount\nH,65,"1\n', (), "quotation"),
         ("sex,age,amount\nH,65,1\n", ("--rate", "3.5"), "rate: 3.5"),
-        ("sex,age,amount\nH,65,1\n", ("--table", "EMSSAM-97"), "the table is for female"),
+        ("sex,age,amount\nH,65,1\n", ("--table", "EMSSAM-97"), "the table is for women"),
     ],
 )
 def test_bad_input_exits_with_one_message(tmp_path, text, flags, message):

@@ -124,7 +124,7 @@ def test_a_source_with_no_region_or_year_is_used_and_that_is_said():
 def test_a_file_given_twice_counts_once_and_two_versions_are_refused():
     one, other = (Counts.from_rows(rows("deaths", 2020, values)) for values in ([1, 9], [2, 9]))
     assert combine([one, one]).frame["value"].sum() == 10
-    with pytest.raises(InputError, match=r"different figures for deaths \(Colima 2020\)"):
+    with pytest.raises(InputError, match=r"Deaths: two sources give different figures \(Colima 2020\)"):
         combine([one, other])
 
 

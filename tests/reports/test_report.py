@@ -75,7 +75,7 @@ def test_sections_follow_the_study_in_spanish_with_a_blank_signing_block(tmp_pat
 
 def test_the_formula_of_every_law_closure_and_model_can_be_set(tmp_path):
     blocks = [block for law in LAWS for block in methods._law(law)] + list(methods._CLOSURE_FORMULAS.values())
-    blocks += [methods.Formula("".join(term[0] for term in terms[1:]), "") for terms in forecast._PREDICTORS.values()]
+    blocks += [methods.Equation("".join(term[0] for term in terms[1:]), "") for terms in forecast._PREDICTORS.values()]
     write_pdf(tmp_path / "a.pdf", Note("", "t", "", "", "", [Chapter("", "1", "t", blocks, False)]), PageLook(), None)
     assert "Heligman-Pollard (3)" in " ".join(pdf_pages(tmp_path / "a.pdf"))
 

@@ -80,7 +80,13 @@ def _translated(function: Command) -> Command:
                 raise InputError(f"{flag}: {value} no es un número.", f"{flag}: {value} is not a number.")
         for name, group in groups.items():
             values[name] = group(**{field.name: values.pop(field.name) for field in dataclasses.fields(group)})
-        function(**values)
+        try:
+            function(**values)
+        except InputError as error:
+            lead = error.text.en.partition(": ")[0]
+            if lead in (parameter.name for parameter in parameters):
+                raise error.without(lead).within("--" + lead.replace("_", "-")) from None
+            raise
 
     translated.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     translated.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
