@@ -43,7 +43,7 @@ def test_the_example_needs_no_file_and_compares_models(tmp_path):
         (("--example", "--model", "best"), "model: "),
         (("--example", "--horizon", "0"), "horizon: "),
         (("--example", "--ages", "95-50"), "--ages"),
-        (("--example", "--years", "2050-2060"), "no age is left"),
+        (("--example", "--years", "2050-2060"), "Several years"),
         (("--example", "--series", "arima"), "time series of its own"),
     ],
 )
