@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from tests.outside.known import abridged_expectancy
 from tests.support import inegi
 from tests.support.fake_host import FakeHost, beside
 from tests.support.shared import shared
@@ -27,7 +28,9 @@ def test_from_the_download_to_a_live_table_with_no_question():
     table, crude = pressed("make_life_table", host)
     assert (host.questions, host.told) == ([], [])
     assert (beside(table, "Year"), beside(table, "Sex")) == (2020, "total")
-    assert 68.85 < beside(table, "Life expectancy at birth") < 75.97
+    counts = counts_on(host)
+    by_hand = abridged_expectancy(counts.deaths, counts.population, counts.ages.start)
+    assert beside(table, "Life expectancy at birth") == pytest.approx(by_hand, abs=0.05)
     formula = Dialect().formula(crude.formulas[0][1], crude)
     assert formula.startswith("=PREPARE_COUNTS('Data San Luis Potosí'!$A$5:$G$")
     for note in ("1,942 of unknown age", "pandemic years"):
@@ -66,7 +69,7 @@ def test_a_selected_range_is_enough(header):
     # Rounded ages bias the crude table by single ages, so five-year groups are the yardstick.
     groups = [0, 1, *range(5, 105, 5)]
     abridged = life_table_from_counts(np.add.reduceat(deaths, groups), np.add.reduceat(population, groups), groups)
-    assert beside(table, "Life expectancy at birth") == pytest.approx(abridged.ex[0], abs=0.15)
+    assert beside(table, "Life expectancy at birth") == pytest.approx(abridged.ex[0], abs=0.1)
     assert any("The rates flatten" in str(value) for value in table.cells.values())
 
 
@@ -127,7 +130,7 @@ def test_a_bad_region_is_reported_and_does_not_stop_the_others():
     host = inegi.host_with(*inegi.SAN_LUIS, "bc_defunciones_1990-2024.xlsx")
     comparison, *by_sex, _ = pressed("all_states", host)
     rows = comparison.extent().values()
-    assert next(row[4:6] for row in rows if row[0] == "San Luis Potosí") == pytest.approx([68.85, 75.97], abs=0.1)
+    assert next(row[4:6] for row in rows if row[0] == "San Luis Potosí") == pytest.approx([68.85, 75.97], abs=0.03)
     assert any("population of Baja California is missing" in str(row[0]) for row in rows)
     assert [sheet.name for sheet in by_sex] == ["Both sexes", "Men", "Women"]
     assert host.steps[-1][0] == 1

@@ -49,7 +49,7 @@ def test_smooth_works_on_the_download_and_hands_on_its_table():
     pressed("make_life_table", host)
     next(row for row in host.rows["Life table"] if row[0] == "Sex")[3] = "male"
     sheet, _ = pressed("smooth", host)
-    assert beside(sheet, E0) == pytest.approx(68.85, abs=0.1)
+    assert beside(sheet, E0) == pytest.approx(68.85, abs=0.03)
     assert len(sheet.charts) == 2
     found = table_on(host)
     assert (found.sex, found.ref.values()[-1][0]) == ("male", 120)

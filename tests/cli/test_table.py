@@ -35,7 +35,7 @@ def test_a_workbook_is_the_filled_template_led_by_the_result(san_luis, tmp_path)
     assert names[:5] == ["Resultado", "Tabla bruta", "Calidad", "Perfil", "Portada"]
     for name in ("Resultado", "Portada"):
         figures = [cell for row in sheet(out, name) if "nacer" in str(row).lower() for cell in row]
-        assert pytest.approx(75.97, abs=0.1) in figures
+        assert pytest.approx(75.97, abs=0.03) in figures
 
 
 def test_all_states_by_three_sexes_come_from_one_command(tmp_path):

@@ -51,14 +51,14 @@ def test_prorating_keeps_the_published_totals_and_lists_the_amounts():
 
 @pytest.mark.parametrize("files", PAIRS, ids=lambda files: files[0][:4])
 @pytest.mark.parametrize("sex", ["male", "female", "total"])
-def test_the_graduated_table_stays_within_four_tenths_of_the_abridged(files, sex):
+def test_the_graduated_table_stays_within_five_hundredths_of_the_abridged(files, sex):
     region = inegi.catalogue(*files).region(None)
     for year in region.counted_years() or region.deaths.years:
         counts = prepare(region, year, sex)
         arguments = (counts.deaths, counts.population, counts.ages)
         single = graduated_life_table(*arguments, sex=sex)
         assert single.ages.is_single
-        assert single.ex[0] == pytest.approx(life_table_from_counts(*arguments, sex=sex).ex[0], abs=0.4)
+        assert single.ex[0] == pytest.approx(life_table_from_counts(*arguments, sex=sex).ex[0], abs=0.05)
         assert (single.deaths.sum(), single.population.sum()) == pytest.approx(
             (counts.deaths.sum(), counts.population.sum())
         )

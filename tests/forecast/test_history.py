@@ -66,7 +66,8 @@ def test_empty_oldest_ages_continue_the_curve(model):
     fitted = len(forecast.history.ages)
     assert (len(forecast.ages), says(forecast, f"From age {fitted} ")) == (111, True)
     assert (np.diff(forecast.mx.values[fitted - 1 :], axis=0) >= 0).all()
-    assert 78 < forecast.ex.values[0, -1] < 86
+    without = forecast_mortality(*hmd_counts("PRT", "male", (0, 99), (1950, 2019)), 20, model)
+    assert forecast.ex.values[0, -1] == pytest.approx(without.ex.values[0, -1], abs=0.15)
 
 
 @pytest.mark.parametrize("model", ["lc", "svd", "apc"])

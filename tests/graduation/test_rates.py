@@ -150,8 +150,9 @@ def test_any_population_gives_a_valid_table_near_the_crude_expectancy(seed, powe
     ages = [*starts[:-1], "85+"]
     result = graduate(*counts, ages)
     assert ((result.lower > 0) & (result.lower < result.mx) & (result.mx < result.upper) & (result.qx <= 1)).all()
+    # The second term is about a fifth of the crude figure's standard error.
     assert life_table(result.mx, "mx", result.ages).ex[0] == pytest.approx(
-        life_table_from_counts(*counts, ages).ex[0], abs=0.4
+        life_table_from_counts(*counts, ages).ex[0], abs=0.03 + 30 / 10 ** (power / 2)
     )
 
 

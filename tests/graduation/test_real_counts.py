@@ -20,7 +20,7 @@ def check(deaths, people, ages, tolerance):
     assert result.expected[result.observed.seen].sum() == pytest.approx(np.sum(deaths), rel=0.01)
     table = life_table(result.mx, "mx", result.ages)
     assert table.ex[0] == pytest.approx(life_table_from_counts(deaths, people, ages).ex[0], abs=tolerance)
-    assert close_table(table).table.ex[0] == pytest.approx(table.ex[0], abs=1)
+    assert close_table(table).table.ex[0] == pytest.approx(table.ex[0], abs=0.5)
     return result
 
 

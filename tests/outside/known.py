@@ -49,3 +49,11 @@ def block(values, ages, years, corner="age"):
 
 def body(rows):
     return np.array([row[1:] for row in rows[1:]], dtype=float)
+
+
+def abridged_expectancy(deaths, people, starts):
+    """e0 by the textbook's abridged table: infants die at 0.1, the others mid-group, and the last group lives 1/m."""
+    mx, width = np.divide(deaths, people), np.diff(starts)
+    ax = np.append(0.1, width[1:] / 2)
+    lx = np.cumprod([1, *(1 - width * mx[:-1] / (1 + (width - ax) * mx[:-1]))])
+    return (-np.diff(lx, append=0) / mx).sum()

@@ -60,5 +60,6 @@ def test_age_groups_are_split_alike(quantity, part):
     counts = grouped(hmd_counts("PRT", "female", years=(2019, 2019))[part], starts).values[:, 0]
     for method in ("sprague", "beers"):
         assert_allclose(frame(SPLIT_AGES(counts, starts, method)).value[10:90], expected[f"{quantity}_{method}"], 1e-7)
+    # We hold each group to its total and ungroup does not, so ages with a handful of deaths differ more.
     gaps = frame(SPLIT_AGES(counts, starts, "pclm")).value[10:90] / expected[f"{quantity}_pclm"] - 1
     assert gaps.abs().median() < 0.01
