@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 
+import matplotlib
 import pytest
 
 from tests.support.cluster import local_cluster
@@ -40,9 +41,12 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if blocks(text, "python")])
-def test_python_examples_run(page):
+def test_python_examples_run(page, tmp_path):
     names = {}
+    matplotlib.use("agg")
     for block in blocks(PAGES[page], "python"):
+        for name in re.findall(r'"([\w.-]+\.xlsx)"', block):
+            provide(name, tmp_path)
         exec(compile(block, page, "exec"), names)
     assert set(names) > {"__builtins__"}
 

@@ -13,6 +13,7 @@ import numpy as np
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.messages import refusal
 from vitalicia.messages.words import Options
+from vitalicia.results import labelled_ages
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -49,7 +50,7 @@ def ages_of(ages: Any, **columns: Any) -> Any:
     if ages is not None or index is None:
         return ages
     if AGE_NAMES.find(index.name):
-        return index.tolist()
+        return labelled_ages(index.tolist(), next(filter(is_series, columns.values())))
     # Row numbers, of a whole frame or of a part of one too far down to be ages.
     is_numbered = index.name is None and index.dtype.kind == "i"
     if is_numbered and (index.tolist() == list(range(len(index))) or index.max() > OLDEST_AGE):

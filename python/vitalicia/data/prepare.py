@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -18,9 +18,6 @@ from vitalicia.messages import Ambiguity, Text, listing, refusal, wording
 from vitalicia.messages.words import SEXES
 from vitalicia.results import Context, Framed
 from vitalicia.results.arrays import Floats
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 PANDEMIC_YEARS = frozenset({2020, 2021})
 
@@ -47,16 +44,13 @@ class Prepared(Framed):
     def caption(self) -> Text:
         return Context((), self.region, self.sex, self.years).caption
 
+    def columns(self) -> dict[str, Any]:
+        return {"age": self.ages.cells(), "deaths": self.deaths, "population": self.population}
+
     def rows(self) -> list[list[Any]]:
         """A header and the counts by age, as cell values."""
         body = zip(self.ages.cells(), self.deaths.tolist(), self.population.tolist(), strict=True)
         return [["age", "deaths", "population"], *map(list, body)]
-
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        header, *body = self.rows()
-        return pd.DataFrame(body, columns=header)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +86,7 @@ def prepare(
     A census of the year itself is used as counted, unless `mid_year`; any other year is interpolated to 1 July.
 
     >>> prepare(vt.example_counts(), 2010, "male").caption.en
-    'Nacional, 2010, men'
+    'Estados Unidos Mexicanos, 2010, men'
     """
     data, sex = _region(counts, region), SEXES(sex)
     years = _chosen_years(data, year)

@@ -39,7 +39,11 @@ def quality_checks(
     female: Prepared | None = None,
     finest: tuple[ByAge, ByAge] | None = None,
 ) -> list[Check]:
-    """All checks. Sex ratios need each sex's counts; `finest` holds deaths and population before any regrouping."""
+    """All checks. Sex ratios need each sex's counts; `finest` holds deaths and population before any regrouping.
+
+    >>> quality_checks(prepare(vt.example_counts()))[0].key
+    'whipple_population'
+    """
     died, people = finest or (ByAge(counts.ages, counts.deaths), ByAge(counts.ages, counts.population))
     checks = []
     for key, name, fine, values, unknown in (

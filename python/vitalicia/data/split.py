@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,9 +19,6 @@ from vitalicia.messages.words import Options
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats, Integers
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 SPLIT_METHODS = Options({"pclm": [], "sprague": [], "beers": [], "profile": ["perfil"]})
 
 
@@ -33,10 +30,8 @@ class Split(Framed):
     values: Floats
     notes: tuple[Text, ...] = ()
 
-    def to_frame(self) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame({"age": self.ages.cells(), "value": self.values})
+    def columns(self) -> dict[str, Any]:
+        return {"age": self.ages.cells(), "value": self.values}
 
 
 def split_groups(
@@ -46,6 +41,9 @@ def split_groups(
 
     The shape is a penalised composite link fit (`pclm`), Sprague's or Beers's ordinary multipliers, or `profile`:
     counts by single age from the first age.
+
+    >>> round(float(split_groups([10, 20, 5], ["0-4", "5-9", "10+"]).values[5:10].sum()))
+    20
     """
     counts = as_vector(values, "values")
     groups = Ages.of(ages_of(ages, values=values), len(counts))

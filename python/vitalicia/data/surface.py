@@ -10,7 +10,7 @@ import numpy as np
 from vitalicia.data.ages import Ages
 from vitalicia.data.labelled import AGE_NAMES, ages_of, is_frame, is_series
 from vitalicia.messages import InputError, Text, refusal
-from vitalicia.results import Framed
+from vitalicia.results import Framed, frame_of
 from vitalicia.results.arrays import Floats, Integers
 
 if TYPE_CHECKING:
@@ -37,12 +37,8 @@ class Surface(Framed):
             raise error.within(name) from None
 
     def to_frame(self) -> pd.DataFrame:
-        """A wide or open last group keeps its label, such as `85+`."""
-        import pandas as pd
-
-        return pd.DataFrame(
-            self.values, index=pd.Index(self.ages.cells(), name="age"), columns=pd.Index(self.years, name="year")
-        )
+        frame = frame_of({"age": self.ages.cells(), **dict(zip(self.years.tolist(), self.values.T, strict=True))})
+        return frame.set_index("age").set_axis(self.years, axis=1).rename_axis(columns="year")
 
 
 SurfaceLike: TypeAlias = "Surface | pd.DataFrame | pd.Series[Any]"

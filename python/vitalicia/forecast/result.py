@@ -18,7 +18,7 @@ from vitalicia.forecast.gaps import to_all_ages
 from vitalicia.forecast.history import History
 from vitalicia.forecast.life import expectancies, probabilities, separation
 from vitalicia.messages import Text, refusal
-from vitalicia.results import Framed
+from vitalicia.results import Framed, frame_of
 from vitalicia.results.arrays import Floats, Integers
 
 if TYPE_CHECKING:
@@ -158,6 +158,4 @@ class Forecast(Framed):
         return labels | {name: surface.values.T.ravel() for name, surface in surfaces.items()}
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.columns(level))
+        return frame_of(self.columns(level))

@@ -45,7 +45,12 @@ def current_language() -> Language:
 
 @contextmanager
 def use_language(language: Language | None) -> Iterator[None]:
-    """Speak `language` inside the block; None follows the system."""
+    """Speak `language` inside the block; None follows the system.
+
+    >>> with use_language("es"):
+    ...     print(Text("edad", "age"))
+    edad
+    """
     token = _chosen.set(language)
     try:
         yield

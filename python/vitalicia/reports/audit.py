@@ -164,7 +164,11 @@ class _Moved(NamedTuple):
 
 
 def verify_report(folder: str | Path, progress: Progress = lambda *_: None) -> Verification:
-    """Check a report's files against their SHA-256, and compute its figures again from its own copy of the study."""
+    """Check a report's files against their SHA-256, and compute its figures again from its own copy of the study.
+
+    >>> verify_report(write_report("estudio.toml", "informe").folder).holds
+    True
+    """
     folder = Path(folder)
     record, count, moved, refused, later = read_record(folder), 0, [], [], []
     changes: list[Text] = []
@@ -183,7 +187,8 @@ def verify_report(folder: str | Path, progress: Progress = lambda *_: None) -> V
             if name not in record["inputs"]:
                 changes.append(Text(f"Insumo {name}: no está en el registro.", f"Input {name}: it is not on record."))
         later = [] if changes else since(record, study)
-        moved = list(_moved_figures(record, compute(study, path.parent, progress)))
+        results = compute(study, path.parent, progress)
+        moved, later = list(_moved_figures(record, results)), [one for one in later if one.shows(results)]
         count = len(record["values"]) + sum(len(cells) for one in record["tables"].values() for cells in one.values())
     except InputError as error:
         refused = [error.within(Text("No se pudo recalcular", "It could not be computed again")).text]

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from vitalicia.messages import Text
+from vitalicia.results.panels import Panel
 
 Tone = Literal["", "good", "caution", "poor", "unknown"]
 _SIGNS = {
@@ -133,28 +134,6 @@ class Table:
     caption: str
     columns: Sequence[Column]
     running: str = ""
-
-
-@dataclass(frozen=True)
-class Curve:
-    """A `band` lies between `y` and `upper`."""
-
-    name: str
-    x: Sequence[float]
-    y: Sequence[float]
-    mark: Literal["line", "dashed", "points", "band"]
-    color: str
-    upper: Sequence[float] = ()
-
-
-@dataclass(frozen=True)
-class Panel:
-    title: str
-    x_title: str
-    y_title: str
-    curves: Sequence[Curve]
-    log_y: bool = False
-    guides: Sequence[float] = ()
 
 
 @dataclass(frozen=True)

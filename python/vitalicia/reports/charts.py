@@ -6,7 +6,8 @@ import io
 import re
 from typing import Any
 
-from vitalicia.reports.blocks import Figure, Panel
+from vitalicia.reports.blocks import Figure
+from vitalicia.results.panels import draw_panel
 from vitalicia.workbooks import style
 
 WIDTH, _KEY_HEIGHT = 6.6, 0.18
@@ -44,7 +45,7 @@ def draw_svg(figure: Figure, font: str) -> bytes:
         row = canvas.subplots(1, len(figure.panels), sharey=True, squeeze=False)[0]
         marks: dict[str, Any] = {}
         for axes, panel in zip(row, figure.panels, strict=True):
-            marks |= _draw(axes, panel)
+            marks |= draw_panel(axes, panel)
         if key:
             # Under the panels, where it can hide no data.
             placing: dict[str, Any] = {"bbox_to_anchor": (0.55, 0), "borderpad": 0, "borderaxespad": 0.1}
@@ -56,29 +57,3 @@ def draw_svg(figure: Figure, font: str) -> bytes:
         canvas.savefig(stream, format="svg", metadata={"Date": None}, transparent=True)
     family = re.sub(r"[^\w \-]", "", font)
     return stream.getvalue().replace("'DejaVu Sans'", f"'{family}'").encode()
-
-
-def _draw(axes: Any, panel: Panel) -> dict[str, Any]:
-    """Returns the mark of each named curve."""
-    from matplotlib import ticker
-
-    named: dict[str, Any] = {}
-    for curve in panel.curves:
-        if curve.mark == "band":
-            drawn = axes.fill_between(curve.x, curve.y, curve.upper, color=curve.color, alpha=0.18, linewidth=0)
-        elif curve.mark == "points":
-            (drawn,) = axes.plot(curve.x, curve.y, "o", color=curve.color, markersize=2.2, markeredgewidth=0)
-        else:
-            (drawn,) = axes.plot(curve.x, curve.y, "--" if curve.mark == "dashed" else "-", color=curve.color, lw=1.1)
-        named |= {curve.name: drawn} if curve.name else {}
-    for level in panel.guides:
-        axes.axhline(level, color=style.GREY, linewidth=0.5, linestyle="--" if level else "-")
-    if panel.log_y:
-        axes.set_yscale("log", nonpositive="mask")
-        axes.yaxis.set_minor_locator(ticker.NullLocator())
-    axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10f}".rstrip("0").rstrip(".").replace("-", "−"))
-    axes.xaxis.set_major_locator(ticker.MaxNLocator(7, integer=True, steps=(1, 2, 5, 10)))
-    axes.grid(axis="y", color=style.RULE, linewidth=0.4)
-    axes.set_xlabel(panel.x_title, labelpad=2)
-    axes.set_title(panel.title, loc="left", fontsize=9, fontweight="bold", pad=5)
-    return named

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any
 
-from vitalicia.messages import Text
+from vitalicia.messages import Text, wording
 from vitalicia.study.choices import Study
+from vitalicia.study.results import Results
 
 # The names of a step's values and tables in the audit record, with all that is computed from them.
 RISK = ("risk",)
@@ -24,19 +25,61 @@ EVERYTHING = ("*",)
 
 @dataclass(frozen=True)
 class Correction:
-    """`what` is one sentence. It `moves` figures of the studies that it `applies` to, and may now refuse some."""
+    """`what` is one sentence. It `moves` figures of the studies that it `applies` to, and may now refuse some.
+
+    Where the choices alone do not tell, it is a cause only if it `shows` in what the study computes.
+    """
 
     id: str
     what: Text
     moves: tuple[str, ...]
     applies: Callable[[Study], object] = lambda study: True
     refuses: bool = False
+    shows: Callable[[Results], object] = lambda results: True
 
     def can_move(self, figure: str) -> bool:
         return any(fnmatchcase(figure, pattern) for pattern in self.moves)
 
 
-CORRECTIONS: list[Correction] = []
+def _has_two_rates(results: Results) -> bool:
+    read = (*results.sources.inputs, *results.sources.tables)
+    return any(len({"qx", "mx", "ex"} & set(counts.frame["quantity"])) > 1 for counts in read)
+
+
+def _has_two_populations(results: Results) -> bool:
+    held = [set(counts.frame["quantity"]) for counts in results.sources.inputs]
+    peopled = [one for one in held if one & {"population", "exposure"}]
+    return len(peopled) > 1 and any("deaths" in one for one in peopled)
+
+
+CORRECTIONS: list[Correction] = [
+    Correction(
+        "one-shock-rule",
+        wording("corrections.shocks"),
+        FORECAST,
+        lambda study: (
+            study.forecast
+            and study.forecast.exclude is None
+            and study.data.sexes
+            and set(study.data.sexes) != {"male", "female"}
+        ),
+    ),
+    Correction(
+        "qx-before-mx",
+        wording("corrections.qx_first"),
+        TABLE,
+        lambda study: study.graduation.method == "none" or study.tables,
+        shows=_has_two_rates,
+    ),
+    Correction(
+        "overlapping-files",
+        wording("corrections.overlap"),
+        EVERYTHING,
+        lambda study: len(study.inputs) > 1,
+        refuses=True,
+        shows=_has_two_populations,
+    ),
+]
 
 
 def since(record: Mapping[str, Any], study: Study) -> list[Correction]:

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from vitalicia.reports import blocks
-from vitalicia.reports.blocks import Block, Chapter, Column, Curve, Note, Panel, plain_math, say
+from vitalicia.reports.blocks import Block, Chapter, Column, Note, plain_math, say
 from vitalicia.reports.layout import PageLook
+from vitalicia.results.panels import Curve, Panel
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import TEXT_COLUMNS, Page
 from vitalicia.workbooks.sheet import COLUMN_PIXELS, COLUMN_WIDTH, Chart, Ref, Series

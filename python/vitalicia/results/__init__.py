@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -45,6 +46,23 @@ class Context:
         return Context(self.source, self.region, self.sex, self.years, (*self.method, step), self.improvement)
 
 
+def frame_of(columns: Mapping[str, Any]) -> pd.DataFrame:
+    """`age` holds numbers. The label of a wide or open last group, such as `85+`, is kept in `attrs["last_age"]`."""
+    import pandas as pd
+
+    frame = pd.DataFrame(columns)
+    if "age" in frame and len(frame) and isinstance(label := frame["age"].iloc[-1], str) and label[:1].isdigit():
+        frame["age"] = frame["age"].astype(str).str.extract(r"^(\d+)")[0].astype(int)
+        frame.attrs["last_age"] = label
+    return frame
+
+
+def labelled_ages(ages: list[Any], source: Any) -> list[Any]:
+    """Ages from a frame that `frame_of` made, or from its column, with the last group's label again."""
+    label = str(source.attrs.get("last_age", ""))
+    return [*ages[:-1], label] if ages and re.split(r"\D", label)[0] == str(ages[-1]) else ages
+
+
 @dataclass(frozen=True, eq=False)
 class Framed:
     """A result with `columns()`, or a `to_frame()` of its own. It is shown as that table, followed by its notes."""
@@ -52,9 +70,13 @@ class Framed:
     context: Context = field(default=Context(), kw_only=True, compare=False)
 
     def to_frame(self: Any) -> pd.DataFrame:
-        import pandas as pd
+        return frame_of(self.columns())
 
-        return pd.DataFrame(self.columns())
+    def plot(self, axes: Any = None) -> Any:
+        """Draw the result's usual chart on matplotlib `axes`, or on new ones, and return them."""
+        from vitalicia.results.plots import plot
+
+        return plot(self, axes)
 
     def _title(self) -> str:
         return f"{type(self).__name__}: {self.context.caption}".removesuffix(": ")

@@ -33,7 +33,8 @@ def read(deaths: FilePath, *population: FilePath, **options: Any) -> Counts:
     The options are those of `vitalicia.data.reading.read`. With several files, one that settles a doubt goes to each
     file that has that doubt.
 
-    >>> counts = vt.read("defunciones.xlsx", "censo2020.xlsx")
+    >>> vt.read("defunciones.csv", "censo.csv").context.source
+    ('defunciones.csv', 'censo.csv')
     """
     return combine(read_each(deaths, population, **options))
 

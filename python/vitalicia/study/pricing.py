@@ -86,7 +86,7 @@ class Pricer:
                     "mortality_down": terms.factor(0, -MORTALITY_STEP),
                     "mortality_up": terms.factor(0, MORTALITY_STEP),
                 }
-            improvement = self._improvement(product) if product.kind == "annuity" else None
+                improvement = self._improvement(product) if product.kind == "annuity" else None
         risk = None
         if study.risk and product.kind == "annuity":
             with under("[risk]"), collect_notes():
@@ -140,9 +140,7 @@ class Pricer:
         first, last = tables[0].first_year, tables[0].last_year
         dated = replace(product, year=min(max(product.year or first, first), last))
         held = [replace(table, qx=table.qx[:, [(dated.year or first) - first]]) for table in tables]
-        with collect_notes():
-            static = Terms(dated, tuple(held)).factor()
-        return product.amount * static, product.amount * Terms(dated, tuple(tables)).factor()
+        return product.amount * Terms(dated, tuple(held)).factor(), product.amount * Terms(dated, tuple(tables)).factor()
 
     def _risk(self, terms: Terms, chosen: Risk) -> PortfolioRisk:
         """A closed group of identical lives. The portfolio's "men" are the pensioners and its "women" the spouses."""

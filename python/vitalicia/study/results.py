@@ -13,7 +13,7 @@ import numpy as np
 
 from vitalicia.data.regions import NATION
 from vitalicia.messages import Text, collect_notes, listing, refusal
-from vitalicia.results import period
+from vitalicia.results import frame_of, period
 from vitalicia.study.basis import Basis, build_basis
 from vitalicia.study.choices import Study
 from vitalicia.study.loading import Sources, read_sources, under
@@ -89,15 +89,12 @@ class Results:
         }
 
     def to_frame(self, table: str) -> pd.DataFrame:
-        import pandas as pd
-
-        return pd.DataFrame(self.tables[table])
+        return frame_of(self.tables[table])
 
     def _tables_of(self, sex: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
         basis, study = self.bases[sex], self.study
         if basis.counts:
-            counts = basis.counts
-            yield "counts", {"age": counts.ages.cells(), "deaths": counts.deaths, "population": counts.population}
+            yield "counts", basis.counts.columns()
             yield "quality", _columns([{"check": c.key, "value": c.value, "verdict": c.verdict} for c in basis.checks])
         if basis.graduation and basis.tests:
             yield "parameters", _parameters(basis.graduation.summary())

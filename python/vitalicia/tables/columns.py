@@ -12,7 +12,7 @@ from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector
 from vitalicia.data.labelled import AGE_NAMES, ages_of, is_frame, is_series
 from vitalicia.messages import refusal
-from vitalicia.results import Framed
+from vitalicia.results import Framed, labelled_ages
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.period import KINDS
 
@@ -39,7 +39,7 @@ class Columns:
         if not set(keys) & set(KINDS.synonyms) or len(set(keys)) < len(keys):
             raise refusal("tables.not_a_table")
         age = next((key for key in keys if AGE_NAMES.find(key)), None)
-        labels = ages_of(None, table=frame.iloc[:, 0]) if age is None else frame[age].tolist()
+        labels = ages_of(None, table=frame.iloc[:, 0]) if age is None else labelled_ages(frame[age].tolist(), frame)
         # A result's frame may give an open group as a plain number.
         ages = getattr(getattr(table, "table", table), "ages", None) if isinstance(table, Framed) else None
         ages = ages if isinstance(ages, Ages) and len(ages) == len(frame) else axis_of(labels, len(frame))

@@ -14,11 +14,9 @@ from vitalicia.reports.blocks import (
     Block,
     Bullets,
     Column,
-    Curve,
     Equation,
     Figure,
     Heading,
-    Panel,
     Paragraph,
     Prose,
     Table,
@@ -40,6 +38,7 @@ from vitalicia.reports.sections.common import (
     sex_title,
 )
 from vitalicia.results import period
+from vitalicia.results.panels import Curve, Panel
 from vitalicia.study.choices import Forecasting
 from vitalicia.study.outlook import Outlook
 from vitalicia.study.results import Results

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from vitalicia.messages.words import SEX_NAMES, capital
-from vitalicia.reports.blocks import Block, Bullets, Curve, Figure, Heading, Panel, Paragraph, Table, joined, say, shown
+from vitalicia.reports.blocks import Block, Bullets, Figure, Heading, Paragraph, Table, joined, say, shown
 from vitalicia.reports.sections import common, forecast, methods, valuation
 from vitalicia.reports.sections.common import AGE, SEX_COLORS, NoteInputs, Row, by_sex, grouped, percent, sex_title
+from vitalicia.results.panels import Curve, Panel
 from vitalicia.study.results import Results, headline_ages
 
 _MOST_PRODUCTS, _LINE = 3, 110

@@ -14,10 +14,8 @@ from vitalicia.reports.blocks import (
     Block,
     Bullets,
     Column,
-    Curve,
     Equation,
     Figure,
-    Panel,
     Paragraph,
     Prose,
     Table,
@@ -36,6 +34,7 @@ from vitalicia.reports.sections.common import (
     sex_title,
     tests_outcome,
 )
+from vitalicia.results.panels import Curve, Panel
 from vitalicia.study.basis import Basis
 from vitalicia.study.outlook import RETIREMENT_AGE
 from vitalicia.study.results import Columns, Results

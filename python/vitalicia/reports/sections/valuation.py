@@ -11,11 +11,9 @@ from vitalicia.reports.blocks import (
     Block,
     Bullets,
     Column,
-    Curve,
     Equation,
     Figure,
     Heading,
-    Panel,
     Paragraph,
     Prose,
     Table,
@@ -24,6 +22,7 @@ from vitalicia.reports.blocks import (
     symbol,
 )
 from vitalicia.reports.sections.common import AGE, WARNINGS, NoteInputs, percent, remarks
+from vitalicia.results.panels import Curve, Panel
 from vitalicia.study.choices import Product, Risk
 from vitalicia.study.pricing import MORTALITY_STEP, RATE_STEP, Priced
 from vitalicia.study.results import Results

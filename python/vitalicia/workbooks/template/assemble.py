@@ -35,7 +35,11 @@ _HIDDEN = {
 
 
 def template_path(language: Language) -> Path:
-    """The shipped workbook, filled with Mexico's counts of 2010."""
+    """The shipped workbook, filled with Mexico's counts of 2010.
+
+    >>> template_path("es").name
+    'tabla_de_vida.xlsx'
+    """
     return bundled("templates") / FILE_NAME.say(language)
 
 
@@ -52,6 +56,8 @@ def write_template(
     """Write the workbook in the current language, with its selectors at `sex`, `region` and `method`.
 
     `region` is one of `data.states`, or None for the main area. The file opens on `extra_sheets`, if there are any.
+
+    >>> write_template(Path("tabla.xlsx"), example_data(), sex="female")
     """
     import xlsxwriter
 

@@ -65,6 +65,10 @@ class TemplateData:
 
 
 def example_data() -> TemplateData:
-    """Mexico in 2010, as in the shipped workbooks."""
+    """Mexico in 2010, as in the shipped workbooks.
+
+    >>> example_data().name
+    'Estados Unidos Mexicanos'
+    """
     source = Text("INEGI, defunciones registradas y censo de 2010", "INEGI, registered deaths and the census of 2010")
     return TemplateData(source, NATION, {sex: SexCounts(*mexico_2010(sex)[1:]) for sex in ("male", "female")})
