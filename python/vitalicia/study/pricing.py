@@ -140,7 +140,9 @@ class Pricer:
         first, last = tables[0].first_year, tables[0].last_year
         dated = replace(product, year=min(max(product.year or first, first), last))
         held = [replace(table, qx=table.qx[:, [(dated.year or first) - first]]) for table in tables]
-        return product.amount * Terms(dated, tuple(held)).factor(), product.amount * Terms(dated, tuple(tables)).factor()
+        return product.amount * Terms(dated, tuple(held)).factor(), product.amount * Terms(
+            dated, tuple(tables)
+        ).factor()
 
     def _risk(self, terms: Terms, chosen: Risk) -> PortfolioRisk:
         """A closed group of identical lives. The portfolio's "men" are the pensioners and its "women" the spouses."""
