@@ -39,12 +39,12 @@ def _life_table(table: Any) -> Chart:
     return AGE, RATE, [Curve("mx", ages, table.mx[:-1])], True
 
 
-def _by_year(surface: Any) -> Chart:
+def _by_year(surface: Any, quantity: str = "") -> Chart:
     """The first, middle and last year."""
     closed, count = slice(None, -1 if len(surface.ages) > 1 else None), len(surface.years)
     ages, shown = surface.ages.start[closed], sorted({0, count // 2, count - 1})
     curves = [Curve(str(surface.years[at]), ages, surface.values[closed, at], color=None) for at in shown]
-    return AGE, getattr(surface, "quantity", ""), curves, not (surface.values < 0).any()
+    return AGE, quantity or getattr(surface, "quantity", ""), curves, not (surface.values < 0).any()
 
 
 def _graduation(fit: Any) -> Chart:
@@ -98,14 +98,14 @@ _AMOUNT = Text("Importe esperado", "Expected amount")
 _CHARTS: dict[str, Callable[[Any], Chart]] = {
     "LifeTable": _life_table,
     "Closure": lambda closure: _life_table(closure.table),
-    "CohortTable": lambda table: _by_year(table.in_years(table.first_year, table.last_year)),
-    "GenerationalTable": lambda table: _by_year(table.in_years(table.base_year, table.base_year + 50)),
+    "CohortTable": lambda table: _by_year(table.in_years(table.first_year, table.last_year), "qx"),
+    "GenerationalTable": lambda table: _by_year(table.in_years(table.base_year, table.base_year + 50), "qx"),
     "Mortality": lambda table: (AGE, "qx", [Curve("qx", table.ages[:-1], table.qx[:-1])], True),
     "Surface": _by_year,
     "Prepared": lambda counts: _crude(counts, counts.population),
     "Experience": lambda counts: _crude(counts, counts.exposure),
     "Graduation": _graduation,
-    "GraduatedSurface": lambda fit: _by_year(fit.surface()),
+    "GraduatedSurface": lambda fit: _by_year(fit.surface(), "mx"),
     "Fit": _fit,
     "Forecast": _fan,
     "PensionPlan": lambda plan: _lines(

@@ -8,7 +8,7 @@ from typing import Any
 
 from vitalicia.data.quality import Check
 from vitalicia.graduation.verdicts import TEST_NAMES
-from vitalicia.messages import Text
+from vitalicia.messages import Text, wording
 from vitalicia.messages.words import SEX_NAMES, capital
 from vitalicia.reports.blocks import Block, Bullets, Column, Heading, joined, say, shown
 from vitalicia.study.basis import Basis
@@ -86,22 +86,13 @@ def tests_outcome(basis: Basis) -> str:
     if count == 1:
         name = TEST_NAMES[judged[0].name]
         outcome = say("falla", "fails") if failed else say("pasa", "passes")
-        return say(
-            f"Solo se pudo juzgar una prueba de ajuste ({name}), y la graduación la {outcome}.",
-            f"Only one test of fit could be judged ({name}), and the graduation {outcome} it.",
-        )
+        return str(wording("note.one_test", name=name, outcome=outcome))
     if not judged:
         return say("No se pudo juzgar ninguna prueba de ajuste.", "No test of fit could be judged.")
     if not failed:
-        return say(
-            f"La graduación pasa las {count} pruebas de ajuste que se pudieron juzgar.",
-            f"The graduation passes all {count} tests of fit that could be judged.",
-        )
+        return str(wording("note.tests_pass", count=count))
     names = joined(TEST_NAMES[name] for name in basis.failed)
-    return say(
-        f"La graduación falla {failed} de las {count} pruebas de ajuste que se pudieron juzgar: {names}.",
-        f"The graduation fails {failed} of the {count} tests of fit that could be judged: {names}.",
-    )
+    return str(wording("note.tests_fail", failed=failed, count=count, names=names))
 
 
 def quality_outcome(basis: Basis) -> Iterator[str]:

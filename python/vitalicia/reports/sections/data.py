@@ -8,6 +8,7 @@ from vitalicia.data.catalogue import ADDITIVE
 from vitalicia.data.counts import Counts
 from vitalicia.data.extract import quantity_name
 from vitalicia.data.quality import VERDICTS, Check
+from vitalicia.messages import wording
 from vitalicia.messages.words import capital
 from vitalicia.reports.blocks import Block, Bullets, Column, Heading, Paragraph, Table, Tone, joined, say, shown
 from vitalicia.reports.sections.common import NoteInputs, Row, by_sex, check_name, grouped, remedy, sex_title
@@ -22,10 +23,7 @@ def sources(context: NoteInputs) -> Iterator[Block]:
     entries = (*study.inputs, *study.tables)
     files = [entry.file for entry in entries]
     yield Table(
-        say(
-            "Archivos que lee el estudio, con todo lo que contienen.",
-            "The files that the study reads, with all they hold.",
-        ),
+        str(wording("note.files")),
         [
             Column(say("Archivo", "File"), files, wide=max(map(len, files)) > 34),
             Column(say("Contenido", "Contents"), list(map(_contents, read)), wide=True),

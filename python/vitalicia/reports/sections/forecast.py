@@ -9,7 +9,7 @@ import numpy as np
 
 from vitalicia.forecast.auto import AutoFit
 from vitalicia.forecast.structure import PASSING_KEPT
-from vitalicia.messages import Text, listing
+from vitalicia.messages import Text, listing, wording
 from vitalicia.reports.blocks import (
     Block,
     Bullets,
@@ -108,12 +108,7 @@ def backtest_warning(results: Results, sex: str) -> Iterator[str]:
     if not backtest or backtest.scores[0].failure:
         yield say("La proyección no tiene prueba retrospectiva.", "The forecast has no back-test.")
     elif (coverage := backtest.scores[0].overall["coverage"]) < level - _COVERAGE_SLACK:
-        yield say(
-            f"La proyección falla la prueba retrospectiva: su intervalo al {percent(level)} contuvo solo el "
-            f"{percent(coverage, 0)} de las tasas.",
-            f"The forecast fails its back-test: its {percent(level)} interval held only {percent(coverage, 0)} of the "
-            "rates.",
-        )
+        yield str(wording("note.backtest_fails", percent=percent(level), other_percent=percent(coverage, 0)))
 
 
 def forecast(context: NoteInputs) -> Iterator[Block]:
@@ -124,15 +119,7 @@ def forecast(context: NoteInputs) -> Iterator[Block]:
     first = next(iter(outlooks.values()))
     yield from _model(first, chosen)
     yield _parameters(outlooks)
-    yield Paragraph(
-        headline(results)
-        + say(
-            " Son esperanzas de periodo. Los intervalos salen de 1,000 trayectorias simuladas con la semilla "
-            f"{results.study.seed}.",
-            " These are period expectancies. The intervals come from 1,000 paths simulated with seed "
-            f"{results.study.seed}.",
-        )
-    )
+    yield Paragraph(headline(results) + str(wording("note.period_expectancies", seed=results.study.seed)))
     age = min(first.expectancy)
     yield Figure(
         expectancy_label(age) + say(", observada y proyectada.", ", observed and forecast."),
@@ -157,27 +144,12 @@ def _model(outlook: Outlook, chosen: Forecasting) -> Iterator[Block]:
     past, future = period(outlook.data.deaths.years.tolist()), period(made.years.tolist())
     lead = say(f"Con los datos de {past} se proyecta {future}. ", f"The data of {past} are projected over {future}. ")
     if isinstance(made.fit, AutoFit):
-        yield Paragraph(
-            lead
-            + say(
-                "El modelo es una serie de tiempo estructural sobre toda la curva de edades, estimada con el filtro de "
-                "Kalman. El ritmo actual de mejora se desvanece hacia el de largo plazo:",
-                "The model is a structural time series over the whole curve of ages, estimated by the Kalman filter. "
-                "Today's pace of improvement fades towards the long-run pace:",
-            )
-        )
+        yield Paragraph(lead + str(wording("note.structural_model")))
         yield Equation(
             "ln m_(x, T + h) = ln m_(x, T) - h r_x - (p_x - r_x) (1 - rho^h)/(1 - rho) + g_(x, h).",
             "ln m(x, T+h) = ln m(x, T) − h rx − (px − rx)(1 − ρ^h)/(1 − ρ) + g(x, h)",
         )
-        yield Prose(
-            say(
-                "Aquí $T$ es el último año, $p_x$ el ritmo actual, $r_x$ el de largo plazo, $g$ un efecto de cohorte "
-                f"que se extingue y $rho = {PASSING_KEPT}$.",
-                "Here $T$ is the last year, $p_x$ today's pace, $r_x$ the long-run pace, $g$ a cohort effect that dies "
-                f"away, and $rho = {PASSING_KEPT}$.",
-            )
-        )
+        yield Prose(str(wording("note.structural_symbols", passing_kept=PASSING_KEPT)))
         return
     how = _ESTIMATES.get(chosen.model, Text("máxima verosimilitud", "maximum likelihood"))
     name = model_name(chosen.model)
@@ -271,21 +243,8 @@ def _backtest(results: Results, chosen: Forecasting) -> Iterator[Block]:
     limit = percent(max(chosen.level - _COVERAGE_SLACK, 0))
     yield Heading(say("Prueba retrospectiva", "Back-test"))
     yield Paragraph(
-        say(
-            f"Cada modelo se ajustó sin los últimos años ({held}) y se comparó con lo que ocurrió en ellos, salvo los "
-            f"excluidos. La prueba falla si el intervalo al {percent(chosen.level)} contiene menos del {limit} de las "
-            "tasas.",
-            f"Each model was fitted without the last years ({held}) and compared with what happened in them, but for "
-            f"any left out. The test fails if the {percent(chosen.level)} interval holds under {limit} of the rates.",
-        )
-        + (
-            say(
-                " Cada modelo usa aquí sus propias tasas de partida y serie de tiempo.",
-                " Here each model uses its own starting rates and time series.",
-            )
-            if chosen.jump_off or chosen.series
-            else ""
-        )
+        str(wording("note.backtest", held=held, percent=percent(chosen.level), limit=limit))
+        + (str(wording("note.backtest_own_options")) if chosen.jump_off or chosen.series else "")
     )
     yield Bullets(grouped({sex: [*backtest_warning(results, sex)] or [_passed(results, sex)] for sex in tested}))
     scores = [(sex, score) for sex, found in tested.items() for score in found.scores]
@@ -311,10 +270,7 @@ def _passed(results: Results, sex: str) -> str:
     assert backtest
     own, *others = backtest.scores
     coverage = percent(own.overall["coverage"], 0)
-    words = say(
-        f"La prueba pasa: el intervalo contuvo el {coverage} de las tasas.",
-        f"The test passes: the interval held {coverage} of the rates.",
-    )
+    words = str(wording("note.backtest_passes", coverage=coverage))
     if better := [model_name(one.model) for one in others if one.overall.get("rmse", np.inf) < own.overall["rmse"]]:
         words += say(f" El error fue menor con {joined(better)}.", f" The error was smaller with {joined(better)}.")
     return words

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from vitalicia.graduation.laws import LAWS
-from vitalicia.messages import Text
+from vitalicia.messages import Text, wording
 from vitalicia.reports.blocks import Block, Column, Equation, Heading, Paragraph, Prose, Table, say, shown
 from vitalicia.reports.sections.common import (
     WARNINGS,
@@ -77,12 +77,7 @@ def methods(context: NoteInputs) -> Iterator[Block]:
     if first.counts:
         yield Heading(say("Tasas y graduación", "Rates and graduation"))
         yield Prose(
-            say(
-                "La tasa bruta de cada edad es $hat(m)_x = theta_x slash E_x$: las defunciones entre los años-persona, "
-                "tomados de la población o de la exposición.",
-                "The crude rate at each age is $hat(m)_x = theta_x slash E_x$: the deaths over the person-years, taken "
-                "from the population or the exposure.",
-            )
+            str(wording("note.crude_rate"))
             + ("" if first.graduation else say(" Las tasas no se graduaron.", " The rates were not graduated."))
         )
     if first.graduation:
@@ -98,12 +93,7 @@ def methods(context: NoteInputs) -> Iterator[Block]:
 def _smoother(results: Results) -> Iterator[Block]:
     chosen = results.study.graduation
     z, name = chosen.order, graduation_name(chosen.method)
-    yield Prose(
-        say(
-            f"Las tasas graduadas $m_x$ se obtienen con {name}: minimizan",
-            f"The graduated rates $m_x$ come from {name}: they minimise",
-        )
-    )
+    yield Prose(str(wording("note.graduation_minimises", name=name)))
     deviance = "[theta_x ln theta_x/(E_x m_x) - (theta_x - E_x m_x)]", "[θx ln(θx / (Ex mx)) − (θx − Ex mx)]"
     fit = {
         "poisson": (f"2 sum_x {deviance[0]}", f"2 Σ {deviance[1]}"),
@@ -114,33 +104,14 @@ def _smoother(results: Results) -> Iterator[Block]:
         "spline": (f"sum_j w_j (Delta^{z} beta_j)^2", f"Σ wj (Δ^{z} βj)²"),
     }.get(chosen.method, (f"sum_x (Delta^{z} ln m_x)^2", f"Σ (Δ^{z} ln mx)²"))
     yield Equation(f"{fit[0]} + lambda {penalty[0]}.", f"{fit[1]} + λ {penalty[1]}")
-    words = say(
-        f"El primer término mide el ajuste a los datos y el segundo, la aspereza, con diferencias de orden {z}. ",
-        f"The first term measures the fit to the data, and the second roughness, by differences of order {z}. ",
-    )
+    words = str(wording("note.two_terms", z=z))
     if chosen.method == "spline":
-        words += say(
-            "Los $beta_j$ son los coeficientes de $ln m_x$ en B-splines cúbicos con nudos cada tres años o menos. ",
-            "The $beta_j$ are the coefficients of $ln m_x$ on cubic B-splines with knots at most three years apart. ",
-        )
+        words += str(wording("note.spline_coefficients"))
     if chosen.method in ("auto", "spline"):
-        words += say(
-            "La dispersión $phi_x$, de 1 o más, se estima con los residuos de las edades vecinas y resta peso a las "
-            "que varían más que el azar. Los pesos $w$ aligeran la penalización antes de los 35 años, donde la curva "
-            "se dobla más. La edad 0 y el grupo abierto conservan su propia tasa cuando los datos la dan. ",
-            "The dispersion $phi_x$, of 1 or more, is estimated from the residuals of neighbouring ages, and takes "
-            "weight from those that scatter more than chance. The weights $w$ lighten the penalty below age 35, where "
-            "the curve really bends. Age 0 and the open group keep their own rates where the data give them. ",
-        )
+        words += str(wording("note.dispersion"))
     if isinstance(chosen.smoothing, str):
         criterion = _CRITERIA[chosen.smoothing]
-        yield Prose(
-            words
-            + say(
-                f"El parámetro $lambda$ se eligió por {criterion}.",
-                f"The parameter $lambda$ was chosen by {criterion}.",
-            )
-        )
+        yield Prose(words + str(wording("note.smoothing_chosen", criterion=criterion)))
     else:
         yield Prose(
             words + say("El parámetro $lambda$ se fijó en el estudio.", "The parameter $lambda$ is fixed in the study.")
@@ -149,12 +120,7 @@ def _smoother(results: Results) -> Iterator[Block]:
 
 def _law(method: str) -> Iterator[Block]:
     name, (formula, _, kostaki) = graduation_name(method), LAWS[method].formula.partition(", with ")
-    yield Paragraph(
-        say(
-            f"Se ajustó {name} por máxima verosimilitud de Poisson:",
-            f"The rates follow {name}, fitted by Poisson maximum likelihood:",
-        )
-    )
+    yield Paragraph(str(wording("note.law", name=name)))
     math = (
         re.sub(r"^(mu|m|q) =", r"\1_x =", formula)
         .replace(", r =", ", quad r =")
@@ -201,20 +167,10 @@ def _closure(results: Results) -> Iterator[Block]:
     method, last = results.study.closure.method, results.study.closure.last_age
     yield Heading(say("Cierre de la tabla", "Closing the table"))
     if method == "open_group":
-        yield Prose(
-            say(
-                "Se conservan todas las tasas. El grupo abierto se reparte en edades simples con una fuerza de "
-                f"mortalidad de Gompertz que mantiene su esperanza de vida, y $q_({last}) = 1$.",
-                "Every rate is kept. The open group is spread over single ages by a Gompertz force of mortality that "
-                f"keeps its life expectancy, and $q_({last}) = 1$.",
-            )
-        )
+        yield Prose(str(wording("note.open_group_spread", last=last)))
         return
     name = CLOSURE_NAMES[method]
-    lead = say(
-        f"Desde la edad de unión $x_0$ las tasas se sustituyen con {name}, y $q_({last}) = 1$.",
-        f"From the joining age $x_0$ the rates are replaced by {name}, and $q_({last}) = 1$.",
-    )
+    lead = str(wording("note.closure", name=name, last=last))
     if method in _CLOSURE_FORMULAS:
         yield Prose(
             lead + say(" La curva se ajusta a las edades anteriores:", " The curve is fitted to the ages before it:")
@@ -247,14 +203,7 @@ def _life_table(results: Results) -> Iterator[Block]:
     chosen, first = results.study.life_table, next(iter(results.bases.values()))
     yield Heading(say("Tabla de vida", "Life table"))
     radix = shown(chosen.radix)
-    yield Prose(
-        say(
-            f"La raíz es {radix}. Si quienes mueren en un intervalo de $n$ años viven en él $alpha_x$ años en "
-            "promedio,",
-            f"The radix is {radix}. If those who die in an interval of $n$ years live $alpha_x$ years of it on "
-            "average,",
-        )
-    )
+    yield Prose(str(wording("note.radix", radix=radix)))
     lived = ("L_x = n (l_x + l_(x + n))/2", "Lx = n (lx + l(x+n)) / 2")
     if chosen.method != "vba" or first.closure:
         lived = ("L_x = n l_(x + n) + alpha_x d_x", "Lx = n l(x+n) + αx dx")
@@ -286,22 +235,12 @@ def _life_table(results: Results) -> Iterator[Block]:
                 f"crude_e{age}_upper",
             ),
         ]
-        caption = say(
-            ". Los límites, por el método de Chiang, miden el azar y no los errores de registro.",
-            ". The limits, by Chiang's method, measure chance and not errors of registration.",
-        )
+        caption = str(wording("note.chiang_limits"))
         yield Table(expectancy_label(age) + caption, by_sex("", results.bases, rows))
         limits = {sex: [values[f"crude_e{age}_{end}_{sex}"] for end in ("lower", "upper")] for sex in results.bases}
         if any(not low <= values[f"e{age}_{sex}"] <= high for sex, (low, high) in limits.items()):
             gaps = {sex: shown(values[f"e{age}_{sex}"] - values[f"crude_e{age}_{sex}"], 2) for sex in limits}
-            yield Paragraph(
-                say(
-                    f"La tabla se aparta de la cifra bruta en {for_sexes(gaps)} años. Donde sale de los límites, la "
-                    "diferencia se debe a los métodos descritos arriba y no al azar.",
-                    f"The table departs from the crude figure by {for_sexes(gaps)} years. Where it falls outside the "
-                    "limits, the difference comes of the methods above and not of chance.",
-                )
-            )
+            yield Paragraph(str(wording("note.departs_from_crude", for_sexes=for_sexes(gaps))))
 
 
 _SEPARATIONS = {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from vitalicia.messages import wording
 from vitalicia.messages.words import SEX_NAMES, capital
 from vitalicia.reports.blocks import Block, Bullets, Figure, Heading, Paragraph, Table, joined, say, shown
 from vitalicia.reports.sections import common, forecast, methods, valuation
@@ -34,10 +35,7 @@ def summary(context: NoteInputs) -> Iterator[Block]:
         yield Heading(say("Antes de usar la tabla", "Before using the table"))
         yield Bullets(cautions)
     yield Paragraph(
-        say(
-            "Esta nota no implica registro, revisión ni aprobación de ninguna autoridad.",
-            "This note does not imply registration, review or approval by any authority.",
-        ),
+        str(wording("note.no_approval")),
         small=True,
     )
 
@@ -45,10 +43,7 @@ def summary(context: NoteInputs) -> Iterator[Block]:
 def _what_was_made(results: Results) -> str:
     first, sexes = next(iter(results.bases.values())), joined(SEX_NAMES[sex] for sex in results.bases)
     subject = results.subject and f" ({results.subject})"
-    words = say(
-        f"Esta nota documenta la tabla de mortalidad de periodo de {sexes}{subject}. ",
-        f"This note sets out the period life table for {sexes}{subject}. ",
-    )
+    words = str(wording("note.subject", sexes=sexes, subject=subject))
     if first.graduation:
         how = methods.graduation_name(results.study.graduation.method)
         words += say(f"Las tasas observadas se graduaron con {how}", f"The observed rates were graduated by {how}")
@@ -61,10 +56,7 @@ def _what_was_made(results: Results) -> str:
     last = first.table.ages.label(-1)
     if first.closure and first.closure.method != "open_group":
         how = str(methods.CLOSURE_NAMES[first.closure.method])
-        return words + say(
-            f", y la tabla se cerró con {how} hasta los {last} años.",
-            f", and the table was closed by {how} up to age {last}.",
-        )
+        return words + str(wording("note.closed_by", how=how, last=last))
     if first.table.ages.is_open:
         return words + say(
             f", y la tabla termina en el grupo abierto {last}.", f", and the table ends in the open group {last}."
@@ -107,11 +99,9 @@ def _findings(results: Results) -> Iterator[str]:
         number, risk = measured[0]
         share = percent(risk.summary(chosen.level)["runoff_var"] / (risk.value.reserve or 1), 1)
         name, level = valuation.product_name(results.products[number - 1].product, number), percent(chosen.level)
-        yield say(
-            f"{name}, para un grupo de {shown(chosen.lives)}: el VaR al {level} hasta la extinción es el {share} de la "
-            "reserva",
-            f"{name}, for a group of {shown(chosen.lives)}: the {level} run-off VaR is {share} of the reserve",
-        ) + ("." if risk.has_forecast else say(", sin contar el riesgo de tendencia.", ", without trend risk."))
+        yield str(wording("note.var_of_group", name=name, shown=shown(chosen.lives), level=level, share=share)) + (
+            "." if risk.has_forecast else say(", sin contar el riesgo de tendencia.", ", without trend risk.")
+        )
 
 
 def _cautions(results: Results) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 from vitalicia.graduation.fit_tests import FitTests
 from vitalicia.graduation.result import Graduation
 from vitalicia.graduation.verdicts import TEST_NAMES
+from vitalicia.messages import wording
 from vitalicia.messages.words import SEX_NAMES, capital
 from vitalicia.reports.blocks import (
     Block,
@@ -49,16 +50,7 @@ def tests(context: NoteInputs) -> Iterator[Block]:
     fitted = {sex: (basis.graduation, basis.tests) for sex, basis in bases.items() if basis.graduation and basis.tests}
     if not fitted:
         return
-    yield Prose(
-        say(
-            "Las pruebas comparan las defunciones observadas con las que esperan las tasas graduadas, antes del "
-            "cierre, mediante $z_x = (theta_x - E_x m_x) slash sqrt(E_x m_x)$. Una prueba falla si su valor $p$ es "
-            "menor que 0.05; la de suavidad, si alguna tercera diferencia desde los 30 años pasa del 1 % de la tasa.",
-            "The tests compare actual deaths with those that the graduated rates expect, before any closure, through "
-            "$z_x = (theta_x - E_x m_x) slash sqrt(E_x m_x)$. A test fails if its $p$-value is below 0.05; that of "
-            "smoothness, if any third difference from age 30 on exceeds 1 % of the rate.",
-        )
-    )
+    yield Prose(str(wording("note.tests")))
     yield Bullets(grouped({sex: [tests_outcome(bases[sex]), *found.notes] for sex, (_, found) in fitted.items()}))
     yield Figure(
         say("Tasas brutas y graduadas, en escala logarítmica.", "Crude and graduated rates, on a logarithmic scale."),
@@ -66,10 +58,7 @@ def tests(context: NoteInputs) -> Iterator[Block]:
         height=2.4,
     )
     yield Figure(
-        say(
-            "Desviaciones estandarizadas. Por puro azar, 19 de cada 20 quedarían entre −2 y 2.",
-            "Standardised deviations. By chance alone, 19 in 20 would lie between −2 and 2.",
-        ),
+        str(wording("note.deviations")),
         [_deviations(sex, graduation) for sex, (graduation, _) in fitted.items()],
         height=1.8,
     )
@@ -128,19 +117,9 @@ def life_tables(context: NoteInputs) -> Iterator[Block]:
     results = context.results
     rate, first = percent(results.study.rate), next(iter(results.bases.values()))
     if f"commutation_{first.sex}" in results.tables:
-        words = say(
-            f"Los valores conmutados usan la tasa $i$ de {rate}, con $v = 1 slash (1 + i)$:",
-            f"The commutation columns use a rate $i$ of {rate}, with $v = 1 slash (1 + i)$:",
-        )
+        words = str(wording("note.commutation_rate", rate=rate))
         if first.table.ages.is_open or not first.table.ages.is_single:
-            words = (
-                say(
-                    "Los conmutados se calculan por edad simple hasta el último sobreviviente, y cada grupo muestra "
-                    "los de su primera edad. ",
-                    "Commutation runs by single age to the last survivor, and each group shows that of its first age. ",
-                )
-                + words
-            )
+            words = str(wording("note.commutation_by_age")) + words
         yield Prose(words)
         yield Equation(
             "D_x = v^x l_x, quad N_x = sum_(y >= x) D_y, quad S_x = sum_(y >= x) N_y, quad C_x = v^(x + 1) d_x, quad "
@@ -190,10 +169,7 @@ def comparison(context: NoteInputs) -> Iterator[Block]:
     for sex, table in tables.items():
         words = f"{sex_title(sex)}. " + _compared(table, names[sex], percent(results.study.rate))
         if year := results.comparisons[sex].cohort_year:
-            words += say(
-                f" La referencia se lee por cohorte desde {year}, con sus mejoras futuras; esta tabla no las incluye.",
-                f" The reference is read by cohort from {year}, with its future improvement; this table has none.",
-            )
+            words += str(wording("note.reference_by_cohort", year=year))
         yield Paragraph(words)
     own = say("Esta tabla", "This table")
     panels = [
@@ -210,20 +186,14 @@ def comparison(context: NoteInputs) -> Iterator[Block]:
         for sex, table in tables.items()
     ]
     yield Figure(
-        say(
-            "Esta tabla y la de referencia, en sus edades comunes.",
-            "This table and the reference, over their common ages.",
-        ),
+        str(wording("note.common_ages")),
         panels,
     )
     for sex, table in tables.items():
         yield _comparison_table(sex, table, names[sex], percent(results.study.rate))
     for name in dict.fromkeys(names.values()):
         if standard := results.sources.standard(name):
-            credit = say(
-                f"{name}: tabla {standard.soa_id} de la colección de la Society of Actuaries (mort.soa.org), ",
-                f"{name}: table {standard.soa_id} of the Society of Actuaries' collection (mort.soa.org), ",
-            )
+            credit = str(wording("note.soa_credit", name=name, soa_id=standard.soa_id))
             yield Paragraph(credit + say(f"«{standard.title}».", f"“{standard.title}”."), small=True)
     yield from remarks(WARNINGS, grouped({sex: one.notes for sex, one in results.comparisons.items()}))
 
@@ -234,19 +204,15 @@ def _compared(table: Columns, name: str, rate: str) -> str:
     first, last, age = (shown(ages[at], 0) for at in (0, -1, row))
     least, most = percent(min(ratios), 0), percent(max(ratios), 0)
     own, other, ratio = shown(table["ex"][row], 2), shown(table["ex_reference"][row], 2), table["annuity_ratio"][row]
-    words = say(
-        f"Entre los {first} y los {last} años, la probabilidad de morir va del {least} al {most} de la de {name}. A "
-        f"los {age}, la esperanza de vida es de {own} años, contra {other}",
-        f"From age {first} to {last}, the probability of dying runs from {least} to {most} of that in {name}. At "
-        f"{age}, life expectancy is {own} years against {other}",
+    words = str(
+        wording(
+            "note.compared", first=first, last=last, least=least, most=most, name=name, age=age, own=own, other=other
+        )
     )
     if ratio is None:
         return words + "."
     gap, side = percent(abs(ratio - 1), 1), say("más", "more") if ratio > 1 else say("menos", "less")
-    return words + say(
-        f", y una renta vitalicia al {rate} cuesta {gap} {side} que con esa tabla.",
-        f", and a life annuity at {rate} costs {gap} {side} than on that table.",
-    )
+    return words + str(wording("note.compared_annuity", rate=rate, gap=gap, side=side))
 
 
 def _comparison_table(sex: str, table: Columns, name: str, rate: str) -> Table:
@@ -259,8 +225,5 @@ def _comparison_table(sex: str, table: Columns, name: str, rate: str) -> Table:
             symbol(f"{letter}_x", cells[f"{key}_reference"], places, "ref."),
         ]
         columns += [] if key == "ex" else [Column(ratio, cells[f"{key}_ratio"], 1, percent=True)]
-    caption = say(
-        f"{sex_title(sex)}: esta tabla y {name} (ref.). La anualidad es vencida, al {rate}.",
-        f"{sex_title(sex)}: this table and {name} (ref.). The annuity is in arrears, at {rate}.",
-    )
+    caption = str(wording("note.comparison_caption", sex_title=sex_title(sex), name=name, rate=rate))
     return Table(caption, columns)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator
 
-from vitalicia.messages import Text
+from vitalicia.messages import Text, wording
 from vitalicia.messages.words import SEX_NAMES
 from vitalicia.reports.blocks import (
     Block,
@@ -109,11 +109,7 @@ def _years(count: float) -> str:
 
 def static_warning(results: Results) -> Iterator[str]:
     if any(one.product.kind == "annuity" and one.product.table == "study" for one in results.products):
-        yield say(
-            "Las rentas valuadas con esta tabla no incluyen mejoras futuras de la mortalidad: si las hay, costarán "
-            "más.",
-            "Annuities valued on this table allow for no future fall in mortality: if it falls, they will cost more.",
-        )
+        yield str(wording("note.static_annuities"))
 
 
 def values(context: NoteInputs) -> Iterator[Block]:
@@ -122,40 +118,21 @@ def values(context: NoteInputs) -> Iterator[Block]:
     if not (results.study.interest or results.products):
         return
     rate = results.study.rate
-    yield Prose(
-        say(
-            f"La tasa técnica $i$ es de {percent(rate)} efectivo anual, y $v = 1 slash (1 + i)$. Los valores son "
-            "netos, sin gastos ni recargos. Cada pago se valúa por separado, con muertes uniformes dentro de cada año "
-            "de edad:",
-            f"The technical rate $i$ is {percent(rate)} a year effective, and $v = 1 slash (1 + i)$. Values are net, "
-            "with no expenses or loadings. Each payment is valued by itself, with deaths uniform within each year of "
-            "age:",
-        )
-    )
+    yield Prose(str(wording("note.technical_rate", percent=percent(rate))))
     yield Equation(
         "a_x = N_(x + 1)/D_x, quad dot.double(a)_x = 1 + a_x, quad dot.double(a)_x^((m)) = 1/m sum_(k >= 0) v^(k "
         "slash m) l_(x + k slash m)/l_x, quad A_x = M_x/D_x.",
         "ax = N(x+1) / Dx,   äx = 1 + ax,   äx(m) = (1/m) Σ v^(k/m) l(x + k/m) / lx,   Ax = Mx / Dx",
     )
     if any(one.product.spouse_share for one in results.products):
-        yield Prose(
-            say(
-                "Con una parte $s$ para el cónyuge, de edad $y$ y vida independiente, el valor es $a_x + s (a_y - "
-                "a_(x y))$.",
-                "With a share $s$ for a spouse aged $y$, whose life is independent, the value is $a_x + s (a_y - a_(x "
-                "y))$.",
-            )
-        )
+        yield Prose(str(wording("note.spouse_formula")))
     for sex, grid in grids.items():
         rates = [
             (name, f"{percent(rate + step)}")
             for name, step in (("rate_down", -RATE_STEP), ("annuity", 0), ("rate_up", RATE_STEP))
         ]
         yield Table(
-            say(
-                f"Valor presente de 1 con esta tabla, al {percent(rate)} salvo donde se indica: {SEX_NAMES[sex]}.",
-                f"Present values of 1 on this table, at {percent(rate)} unless stated: {SEX_NAMES[sex]}.",
-            ),
+            str(wording("note.present_values", percent=percent(rate), sex_names=SEX_NAMES[sex])),
             [
                 Column(str(AGE), grid["age"], 0),
                 *(symbol("a_x", grid[name], 4, say("al ", "at ") + label) for name, label in rates),
@@ -181,10 +158,7 @@ def _products(results: Results) -> Iterator[Block]:
         "mortality_up": say("Mortalidad\n+", "Mortality\n+") + step,
     }
     yield Table(
-        say(
-            "Valor presente (el saldo necesario o la prima única neta) y su cambio con otros supuestos.",
-            "The present value (the balance needed, or net single premium), and its change under other assumptions.",
-        ),
+        str(wording("note.sensitivities")),
         [
             Column(say("Producto", "Product"), names, wide=True),
             Column(say("Precio\nde 1", "Price\nof 1"), table["factor"], 6),
@@ -213,23 +187,11 @@ def risk(context: NoteInputs) -> Iterator[Block]:
     improved = [(name, one.improvement) for name, one in named if one.improvement]
     if improved:
         yield Heading(say("Costo de la mejora esperada", "The cost of expected improvement"))
-        yield Paragraph(
-            say(
-                "Cada renta se valúa dos veces con la proyección: con las tasas del año de valuación fijas, y con las "
-                "que su cohorte irá encontrando. La diferencia es lo que le falta a un precio estático.",
-                "Each annuity is valued twice on the forecast: with the rates of the year of valuation held fixed, and "
-                "with those that its cohort will meet. The difference is what a static price lacks.",
-            )
-        )
+        yield Paragraph(str(wording("note.valued_twice")))
         places = [_places(pair[0]) for _, pair in improved]
         year = next(iter(results.outlooks.values())).forecast.years[0]
         yield Table(
-            say(
-                f"Valor estático y por cohorte. El año de valuación es {year}, salvo que el producto indique otro de "
-                "la proyección.",
-                f"Static and cohort values. The year of valuation is {year}, unless the product names another of the "
-                "forecast's.",
-            ),
+            str(wording("note.static_and_cohort", year=year)),
             [
                 Column(say("Producto", "Product"), [name for name, _ in improved], wide=True),
                 Column(say("Estático", "Static"), [pair[0] for _, pair in improved], places),
@@ -250,38 +212,11 @@ def _simulation(results: Results, chosen: Risk, named: list[tuple[str, Priced]])
     )
     risks = [(name, one.risk) for name, one in named if one.risk]
     yield Heading(say("Simulación", "Simulation"))
-    yield Paragraph(
-        say(
-            f"Para cada renta se simula un grupo cerrado de vidas iguales ({lives}) en {scenarios} escenarios, con la "
-            f"semilla {seed}. La pérdida es el valor presente de los pagos menos la reserva. El VaR es su cuantil al "
-            f"{level} y el TVaR, la pérdida media más allá de él; a un año, la reserva se revisa con lo observado.",
-            f"For each annuity a closed group of identical lives ({lives}) is simulated in {scenarios} scenarios, with "
-            f"seed {seed}. The loss is the present value of the payments less the reserve. VaR is its {level} quantile "
-            "and TVaR the mean loss beyond that; over one year, the reserve is revised with what was seen.",
-        )
-    )
+    yield Paragraph(str(wording("note.simulation", lives=lives, scenarios=scenarios, seed=seed, level=level)))
     if any(found.has_forecast for _, found in risks):
-        yield Paragraph(
-            say(
-                "El riesgo de proceso es el azar de quién muere; el de tendencia, el de la mortalidad futura; el de "
-                "parámetros, el error al estimar su ritmo. Los escenarios se apartan de la tabla de cada producto como "
-                "las trayectorias de la proyección se apartan de su centro, así que el VaR de una tabla estática no "
-                "incluye el costo de la mejora esperada.",
-                "Process risk is the chance of who dies; trend risk, that of future mortality; parameter risk, the "
-                "error in estimating its pace. The scenarios depart from each product's table as the forecast's paths "
-                "depart from their centre, so the VaR on a static table does not include the cost of expected "
-                "improvement.",
-            )
-        )
+        yield Paragraph(str(wording("note.kinds_of_risk")))
     if not all(found.has_forecast for _, found in risks):
-        yield Paragraph(
-            say(
-                "Sin una proyección solo se mide el riesgo de proceso. El VaR no incluye el de tendencia ni el de "
-                "parámetros, que en una cartera grande son los mayores.",
-                "With no forecast only process risk is measured. The VaR includes neither trend nor parameter risk, "
-                "which are the largest in a large portfolio.",
-            )
-        )
+        yield Paragraph(str(wording("note.process_only")))
     for first in range(0, len(risks), 2):
         columns = [Column("", list(map(str, _RISK_ROWS.values())), wide=True)]
         for name, found in risks[first : first + 2]:
@@ -294,10 +229,7 @@ def _simulation(results: Results, chosen: Risk, named: list[tuple[str, Priced]])
                 Column("%", shares, 2, percent=True),
             ]
         yield Table(
-            say(
-                f"Riesgo al {level}, en importe y como parte de la reserva.",
-                f"Risk at {level}, as amounts and as shares of the reserve.",
-            ),
+            str(wording("note.risk_caption", level=level)),
             columns,
         )
     panels = []
