@@ -238,6 +238,25 @@ class Product:
             raise refusal("study.spouse_share")
 
 
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """A pension plan of defined contributions. `contribution` is the first year's."""
+
+    name: str | None = key(text(80))
+    sex: str | None = key(SEXES)
+    age: float = key(_AGE, REQUIRED)
+    retirement_age: float = key(_AGE, 65)
+    contribution: float = key(number(0, 1e15), REQUIRED)
+    table: str = key(_table_name, "study")
+    year: int | None = key(_YEAR)
+    rate: float | None = key(_rate, typed=as_number)
+    contribution_growth: float = key(_rate, 0, typed=as_number)
+    pension_growth: float = key(_rate, 0, typed=as_number)
+    frequency: int = key(whole(1, 365), 1)
+    savings: float = key(number(0, 1e15), 0)
+    inherited: bool = key(flag, False)
+
+
 @dataclass(frozen=True)
 class Risk:
     lives: int = key(whole(1, 10_000_000), 1000)
