@@ -5,13 +5,14 @@ from __future__ import annotations
 import copy
 import locale
 import os
+import re
 import sys
 import tomllib
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -19,6 +20,7 @@ from typing import Any, Literal, Self
 Language = Literal["es", "en"]
 LANGUAGES: tuple[Language, ...] = ("es", "en")
 
+_ADVICE = re.compile("<advice>(.*?)</advice>")
 _chosen: ContextVar[Language | None] = ContextVar("language", default=None)
 _collector: ContextVar[list[Text] | None] = ContextVar("notes", default=None)
 
@@ -60,10 +62,16 @@ def use_language(language: Language | None) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Text:
-    """One message in both languages. `str()` gives it in the current one."""
+    """One message in both languages. `str()` gives it in the current one. `facts` is the same less its advice."""
 
     es: str
     en: str
+    facts: Text | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def stated(self) -> Text:
+        """What it reports, without what it advises the user to do: all that belongs in a signed note."""
+        return self.facts or self
 
     def say(self, language: Language) -> str:
         return self.es if language == "es" else self.en
@@ -72,12 +80,12 @@ class Text:
         return self.say(current_language())
 
     def __add__(self, other: Text | str) -> Text:
-        if isinstance(other, str):
-            return Text(self.es + other, self.en + other)
-        return Text(self.es + other.es, self.en + other.en)
+        other = Text(other, other) if isinstance(other, str) else other
+        facts = self.stated + other.stated if self.facts or other.facts else None
+        return Text(self.es + other.es, self.en + other.en, facts)
 
     def __radd__(self, other: str) -> Text:
-        return Text(other + self.es, other + self.en)
+        return Text(other, other) + self
 
 
 class _Bilingual(Exception):
@@ -139,15 +147,25 @@ def _catalogue(topic: str) -> dict[str, Any]:
     return tomllib.loads((Path(__file__).with_name("catalogue") / f"{topic}.toml").read_text(encoding="utf-8"))
 
 
+def has_wording(key: str) -> bool:
+    topic, _, name = key.partition(".")
+    return name in _catalogue(topic)
+
+
 def wording(key: str, /, **values: object) -> Text:
-    """The message `topic.name` of `catalogue/`, filled in. A value that is a `Text` is said in each language."""
+    """The message `topic.name` of `catalogue/`, filled in. A value that is a `Text` is said in each language.
+
+    What a message advises the user to do stands between `<advice>` and `</advice>`.
+    """
     topic, name = key.split(".")
 
-    def filled(language: Language) -> str:
-        said = {field: value.say(language) if isinstance(value, Text) else value for field, value in values.items()}
-        return _catalogue(topic)[name][language].format(**said)
+    def filled(language: Language, advising: bool) -> str:
+        template = _ADVICE.sub(r"\1" if advising else "", _catalogue(topic)[name][language])
+        texts = {field: one if advising else one.stated for field, one in values.items() if isinstance(one, Text)}
+        return template.format(**values | {field: text.say(language) for field, text in texts.items()})
 
-    return Text(filled("es"), filled("en"))
+    whole, facts = (Text(filled("es", advising), filled("en", advising)) for advising in (True, False))
+    return whole if facts == whole else Text(whole.es, whole.en, facts)
 
 
 def refusal(key: str, /, **values: object) -> InputError:
