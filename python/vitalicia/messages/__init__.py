@@ -66,7 +66,7 @@ class Text:
 
     es: str
     en: str
-    facts: Text | None = field(default=None, compare=False, repr=False)
+    facts: Text | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     @property
     def stated(self) -> Text:
@@ -82,7 +82,7 @@ class Text:
     def __add__(self, other: Text | str) -> Text:
         other = Text(other, other) if isinstance(other, str) else other
         facts = self.stated + other.stated if self.facts or other.facts else None
-        return Text(self.es + other.es, self.en + other.en, facts)
+        return Text(self.es + other.es, self.en + other.en, facts=facts)
 
     def __radd__(self, other: str) -> Text:
         return Text(other, other) + self
@@ -165,7 +165,7 @@ def wording(key: str, /, **values: object) -> Text:
         return template.format(**values | {field: text.say(language) for field, text in texts.items()})
 
     whole, facts = (Text(filled("es", advising), filled("en", advising)) for advising in (True, False))
-    return whole if facts == whole else Text(whole.es, whole.en, facts)
+    return whole if facts == whole else Text(whole.es, whole.en, facts=facts)
 
 
 def refusal(key: str, /, **values: object) -> InputError:
