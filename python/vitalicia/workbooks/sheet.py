@@ -129,6 +129,7 @@ class Series:
     y: Ref
     mark: Literal["line", "dashed", "points"] = "line"
     color: str | None = None  # None takes the next of `style.SERIES_COLORS`
+    label: Ref | None = None  # a cell that holds the name, which the legend then follows
 
 
 @dataclass(frozen=True)
@@ -173,6 +174,7 @@ class Sheet:
     styles: list[tuple[Ref, Style]] = field(default_factory=list, repr=False)
     merged: list[Ref] = field(default_factory=list, repr=False)
     validations: list[tuple[Ref, Validation]] = field(default_factory=list, repr=False)
+    prompts: list[tuple[Ref, str]] = field(default_factory=list, repr=False)  # shown while the cell is selected
     heat_maps: list[Ref] = field(default_factory=list, repr=False)  # blue below zero, white at zero, red above
     charts: list[tuple[Ref, Chart]] = field(default_factory=list, repr=False)
     names: list[tuple[str, Ref]] = field(default_factory=list, repr=False)  # defined for the whole workbook
