@@ -32,7 +32,7 @@ def contradicted(folder: Path, record: Mapping[str, Any], moved: Iterable[tuple[
     for values, source in _REPEATED.items():
         cells = np.concatenate([[], *(columns[key] for key in matching(columns, source))])
         yield from (name for name in matching(record["values"], values) if _lacks(cells, record["values"][name]))
-    if not record["parameters"].get("output", {}).get("layout"):
+    if files and not record["parameters"].get("output", {}).get("layout"):
         patterns = _PRINTED + ("annuities_*",) * ("products" in tables)
         whole = (key for pattern in patterns for key in matching(columns, pattern))
         yield from (key for key in whole if any(cell and _lacks(printed, cell) for cell in columns[key]))
