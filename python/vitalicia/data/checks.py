@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.data.ages import Ages
+from vitalicia.data.human_mortality import check_counts
 from vitalicia.data.labelled import ages_of, is_series
 from vitalicia.messages import InputError, refusal
 from vitalicia.results.arrays import Floats
@@ -53,14 +54,17 @@ def paired_counts(
     ages: Ages | Iterable[object] | None,
     exposure_name: str = "exposure",
     missing_ok: bool = False,
+    whole_life: bool = False,
 ) -> tuple[Floats, Floats, Ages]:
-    """Deaths and exposure as checked vectors on one age axis."""
+    """Deaths and exposure as checked vectors on one age axis. `whole_life` is as in `check_counts`."""
     died, exposed = as_vector(deaths, "deaths"), as_vector(exposure, exposure_name)
     if len(died) != len(exposed):
         raise refusal(
             "data.lengths_differ", died_count=len(died), exposure_name=exposure_name, exposed_count=len(exposed)
         )
-    axis = Ages.of(ages_of(ages, deaths=deaths, **{exposure_name: exposure}), len(died))
+    labels = ages_of(ages, deaths=deaths, **{exposure_name: exposure})
+    axis = Ages.of(labels, len(died))
     check_amounts(died, axis, "deaths", missing_ok)
     check_amounts(exposed, axis, exposure_name, missing_ok)
+    check_counts(died, exposed, axis, labels is not None, exposure_name, whole_life)
     return died, exposed, axis

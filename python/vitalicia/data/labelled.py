@@ -87,9 +87,18 @@ def quantity_of(header: str) -> str:
     # The readers of files are slow to load, and most cells never need them.
     from vitalicia.data.reading.vocabulary import heading_of
 
-    meaning = heading_of(header)
+    meaning = heading_of(re.sub(r"^\s*10+(?=[qm])", "", header).replace("(%)", "").removesuffix("%"))
     if meaning.derived:
         return ""
     if meaning.symbol == "lx" and re.search(r"(?<![A-Za-z])n?L[ _(]*x", header):
         return "nLx"
     return meaning.symbol if meaning.symbol in ("qx", "mx") else meaning.quantity or meaning.symbol or ""
+
+
+def per_how_many(header: str) -> int:
+    """1000 for a header such as `1000 qx` or `qx (al millar)`; else 1."""
+    if len(header) < 4:
+        return 1
+    from vitalicia.data.reading.vocabulary import scale_of
+
+    return 1000 if re.match(r"\s*1[ ,.]?000(?!\d| 000)|.*‰", header) else max(scale_of(header) or 1, 1)

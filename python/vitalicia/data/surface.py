@@ -19,12 +19,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Surface(Framed):
-    """`values[age, year]`, NaN where missing. Years increase, not always evenly."""
+    """`values[age, year]`, NaN where missing. Years increase, not always evenly.
+
+    `quantity` is what the values are, as `quantity_of` names it, if that is known: a block's corner says so.
+    """
 
     ages: Ages
     years: Integers
     values: Floats
     notes: tuple[Text, ...] = ()
+    quantity: str = ""
 
     @staticmethod
     def of(block: Any, name: str) -> Surface:

@@ -6,12 +6,12 @@ from typing import Annotated, Any
 import numpy as np
 
 from vitalicia.formulas import examples
-from vitalicia.formulas.cells import cell_number, grid, is_range
+from vitalicia.formulas.cells import grid, is_range
 from vitalicia.formulas.convert import Option, number, vector, whole
 from vitalicia.formulas.declare import EXPERIENCE, Arg, formula
 from vitalicia.formulas.results import Rows, summary_rows, table_rows
 from vitalicia.formulas.survival import Year
-from vitalicia.formulas.table_argument import Table, mortality, table_ages, table_columns
+from vitalicia.formulas.table_argument import Table, mortality, range_columns
 from vitalicia.messages import InputError, announce
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.adjust import adjust_table, with_select_period
@@ -25,15 +25,14 @@ def _period(value: Any) -> SurvivalTable:
 
 
 def _as_given(value: Any) -> Mortality:
-    """A table that keeps its own last q, which a valuation takes as 1: an insurer's rates often stop at 60."""
+    """A table that keeps its own last q, which a valuation takes as 1."""
     table = mortality(value)
-    if not (isinstance(table, SurvivalTable) and is_range(value) and len(rows := grid(value)) > 1):
+    if not (isinstance(table, SurvivalTable) and is_range(value) and len(rows := grid(value)) > 1) or table.is_short:
         return table
-    found, skipped = table_columns(rows) if len(rows[0]) <= 2 or "qx" in rows[0] else ({}, 0)
-    if "qx" not in found or len(rows) - skipped != len(table.qx) or table_ages(rows).is_open:
+    given = range_columns(rows).stated()
+    if given.kind != "qx" or len(given.ages) != len(table.qx) or given.ages.is_open or given.values[-1] == 1:
         return table
-    qx = np.append(table.qx[:-1], [cell_number(rows[-1][found["qx"]]), 1])
-    return table if qx[-2] == 1 else replace(table, qx=qx, end_notes_age=table.last_age + 1)
+    return replace(table, qx=np.append(given.values, 1), end_notes_age=table.last_age + 1)
 
 
 Reference = Annotated[Mortality, Arg(mortality, "La tabla con la que se compara.", "The table to compare with.")]

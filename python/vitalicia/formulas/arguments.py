@@ -3,15 +3,19 @@
 from typing import Annotated
 
 from vitalicia.data.ages import Ages
-from vitalicia.formulas.convert import Option, age_axis, vector, whole
+from vitalicia.formulas.convert import Option, age_axis, deaths_vector, exposure_vector, whole
 from vitalicia.formulas.declare import Arg
 from vitalicia.messages.words import SEXES
 from vitalicia.results.arrays import Floats
 
-Deaths = Annotated[Floats, Arg(vector, "Defunciones por edad.", "Deaths by age.")]
+Deaths = Annotated[Floats, Arg(deaths_vector, "Defunciones por edad.", "Deaths by age.")]
 Exposure = Annotated[
     Floats,
-    Arg(vector, "Años-persona o población a mitad de año por edad.", "Person-years or mid-year population by age."),
+    Arg(
+        exposure_vector,
+        "Años-persona o población a mitad de año por edad.",
+        "Person-years or mid-year population by age.",
+    ),
 ]
 AgeAxis = Annotated[
     Ages | None,
@@ -37,7 +41,9 @@ Seed = Annotated[
         "Seed of the simulation: the same seed gives the same result.",
     ),
 ]
-Population = Annotated[Floats, Arg(vector, "Población a mitad de año por edad.", "Mid-year population by age.")]
+Population = Annotated[
+    Floats, Arg(exposure_vector, "Población a mitad de año por edad.", "Mid-year population by age.")
+]
 RequiredAges = Annotated[
     Ages, Arg(age_axis, "Edades o grupos, como 65, 1-4 u 85+.", "Ages or groups, such as 65, 1-4 or 85+.")
 ]

@@ -1,18 +1,39 @@
 """The worksheet function that closes a table."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
+import numpy as np
+
+from vitalicia.data.age_labels import OLDEST_AGE
+from vitalicia.data.labelled import is_series
+from vitalicia.data.surface import Surface
 from vitalicia.formulas import examples
-from vitalicia.formulas.convert import Option
+from vitalicia.formulas.cells import grid
+from vitalicia.formulas.convert import Option, block
 from vitalicia.formulas.declare import GRADUATION, Arg, formula
-from vitalicia.formulas.graduation_arguments import TableRates, optional_age, table_rates
-from vitalicia.formulas.results import Rows, summary_rows, table_rows
-from vitalicia.formulas.table_argument import mortality
+from vitalicia.formulas.graduation_arguments import optional_age
+from vitalicia.formulas.results import Rows, block_rows, summary_rows, table_rows
+from vitalicia.formulas.table_argument import holds_years, mortality, range_columns
 from vitalicia.messages import announce
 from vitalicia.messages.words import SEXES, Options
-from vitalicia.tables.closure import CLOSURES, LAST_AGE, close_table
-from vitalicia.tables.closure_rates import rates_of_columns
-from vitalicia.tables.survival import Mortality
+from vitalicia.results import Framed
+from vitalicia.tables.closure import CLOSURES, LAST_AGE, close_table, close_years, yearly_of_columns
+from vitalicia.tables.closure_rates import YearlyRates
+from vitalicia.tables.single_ages import period_table
+from vitalicia.tables.survival import Mortality, SurvivalTable
+
+
+def _unclosed(value: Any) -> YearlyRates | Surface | SurvivalTable:
+    """The rates as they stand. The usual `table` argument would extend them, and refuse their gaps."""
+    if isinstance(value, Surface):
+        return value
+    rows = [] if isinstance(value, Framed) or is_series(value) else grid(value)
+    if 1 < len(rows) <= OLDEST_AGE + 2:
+        if holds_years(rows) and len(rows[0]) > 2:
+            return block(rows)
+        if not ((columns := range_columns(rows)).selects or columns.improvements):
+            return yearly_of_columns(columns)
+    return period_table(mortality(value))
 
 
 @formula(
@@ -25,11 +46,13 @@ from vitalicia.tables.survival import Mortality
 )
 def CLOSE_TABLE(
     table: Annotated[
-        TableRates,
+        YearlyRates | Surface | SurvivalTable,
         Arg(
-            table_rates,
-            "Tabla con sus encabezados (como la de GRADUATE), dos columnas (edad, qx), qx desde 0, o un nombre.",
-            "A table with its header (such as GRADUATE's), two columns (age, qx), qx from age 0, or a name.",
+            _unclosed,
+            "Tabla con sus encabezados (como la de GRADUATE), dos columnas (edad, qx), qx desde 0, un nombre, o un "
+            "bloque, que se cierra año por año.",
+            "A table with its header (such as GRADUATE's), two columns (age, qx), qx from age 0, a name, or a block, "
+            "which is closed year by year.",
         ),
     ],
     method: Annotated[
@@ -58,8 +81,8 @@ def CLOSE_TABLE(
         str,
         Arg(
             Option(Options({"table": ["tabla"], "summary": ["resumen"]})),
-            "tabla (predeterminado) o resumen.",
-            "table (default) or summary.",
+            "tabla (predeterminado) o resumen; de un bloque, el de su primer año.",
+            "table (default) or summary; for a block, that of its first year.",
         ),
     ] = "table",
     sex: Annotated[
@@ -83,9 +106,15 @@ def CLOSE_TABLE(
         ),
     ] = None,
 ) -> Rows:
-    rates = rates_of_columns(table.columns, table.ages, table.exposure)
-    closure = close_table(rates, method, from_age, to_age or LAST_AGE, reference, fit_from, sex)
+    choices = method, from_age, to_age or LAST_AGE, reference, fit_from, sex
+    if isinstance(table, Surface):
+        years, (closure, *later) = close_years(table, *choices)
+    else:
+        closure = close_table(table, *choices)
     announce(closure.notes)
+    if isinstance(table, Surface) and output == "table":
+        qx = np.column_stack([one.table.qx for one in (closure, *later)])
+        return block_rows(Surface(closure.table.ages, years, qx), "qx")
     return (
         summary_rows(closure.summary(), closure.notes) if output == "summary" else table_rows(closure.table.columns())
     )

@@ -13,7 +13,7 @@ import numpy as np
 from vitalicia.data.age_labels import parse_age_label
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import LARGEST
-from vitalicia.data.labelled import quantity_of
+from vitalicia.data.labelled import is_series, quantity_of
 from vitalicia.data.surface import Surface
 from vitalicia.formulas.cells import (
     Grid,
@@ -142,10 +142,11 @@ def numbers(value: Any) -> float | Floats:
 
 @dataclass(frozen=True, eq=False)
 class Vector:
-    """A row or column of numbers that remembers how it lay."""
+    """A row or column of numbers that remembers how it lay, and its header."""
 
     values: Floats
     layout: Literal["flat", "row", "column"]
+    header: str = ""
 
     def shaped(self, values: Floats) -> Floats:
         """`values`, laid out as this vector came."""
@@ -177,14 +178,30 @@ def shaped_vector(value: Any) -> Vector:
     if len(cells) == skipped:
         raise refusal("formulas.only_text", first_cells=cells[0][:40])
     values = numeric_cells(cells[skipped:], skipped)
+    header = cells[0] if skipped else str(value.name or "") if is_series(value) else ""
     if is_range(value) and _is_flat(value):
-        return Vector(values, "flat")
-    return Vector(values, "row" if len(rows[0]) > 1 else "column")
+        return Vector(values, "flat", header)
+    return Vector(values, "row" if len(rows[0]) > 1 else "column", header)
 
 
 def vector(value: Any) -> Floats:
     """A row or column of numbers. A header cell and trailing blanks are dropped; a blank inside is NaN."""
     return shaped_vector(value).values
+
+
+def deaths_vector(value: Any) -> Floats:
+    return _vector_unless(value, ("population", "exposure", "qx", "mx", "rate", "lx"))
+
+
+def exposure_vector(value: Any) -> Floats:
+    return _vector_unless(value, ("deaths", "qx", "mx", "rate", "lx"))
+
+
+def _vector_unless(value: Any, others: tuple[str, ...]) -> Floats:
+    found = shaped_vector(value)
+    if found.header and quantity_of(found.header) in others:
+        raise refusal("formulas.header_of_other", header=found.header[:40])
+    return found.values
 
 
 def short_vector(value: Any) -> Floats:
@@ -217,13 +234,6 @@ def is_block(value: Any) -> bool:
     return len(rows) > 1 and len(rows[0]) > 1
 
 
-@dataclass(frozen=True, eq=False)
-class Block(Surface):
-    """A surface from a range. `quantity` is what its corner says that it holds, as `quantity_of` names it."""
-
-    quantity: str = ""
-
-
 def block(value: Any) -> Surface:
     """A block: years (or durations) across its first row, ages down its first column. Blanks are NaN."""
     if isinstance(value, Surface):
@@ -238,4 +248,4 @@ def block(value: Any) -> Surface:
     if isinstance(rows[1][0], int | float) and 1500 <= rows[1][0] <= 3000:
         raise layout
     ages, quantity = age_cells([row[0] for row in rows[1:]], 1, 0), quantity_of(str(rows[0][0]))
-    return Block(ages, years.astype(np.int64), numeric_grid(rows[1:], 1, 1), quantity=quantity)
+    return Surface(ages, years.astype(np.int64), numeric_grid(rows[1:], 1, 1), quantity=quantity)

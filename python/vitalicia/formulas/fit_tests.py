@@ -12,12 +12,12 @@ from vitalicia.formulas.convert import Option, is_block, line, number, vector
 from vitalicia.formulas.declare import GRADUATION, Arg, formula
 from vitalicia.formulas.graduation_arguments import FromAge, TableRates, ToAge, rows_with_blanks, table_rates
 from vitalicia.formulas.results import Rows, table_rows
-from vitalicia.formulas.table_argument import header_key
 from vitalicia.graduation.comparison import METHODS_AND_LAWS, compare_graduations
 from vitalicia.graduation.fit_tests import SIGNIFICANCE, assess_rates
 from vitalicia.messages import announce
 from vitalicia.messages.words import Options
 from vitalicia.results.arrays import Floats
+from vitalicia.tables.columns import header_key
 from vitalicia.tables.period import life_table
 
 _OUTPUTS = Options(

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import numpy as np
 
-from vitalicia.data.age_labels import OLDEST_AGE, parse_age_label
+from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.ages import Ages
-from vitalicia.formulas.cells import Grid, grid
-from vitalicia.formulas.convert import Option, number, numeric_cells, whole
+from vitalicia.formulas.cells import grid
+from vitalicia.formulas.convert import Option, number, whole
 from vitalicia.formulas.declare import Arg
 from vitalicia.formulas.results import Rows, summary_rows, table_rows
-from vitalicia.formulas.table_argument import mortality, table_ages, table_columns
+from vitalicia.formulas.table_argument import holds_years, mortality, range_columns
 from vitalicia.graduation.result import LEVEL, Graduation
 from vitalicia.messages import announce, refusal
 from vitalicia.messages.words import Options
@@ -80,11 +80,10 @@ ToAge = Annotated[
 
 @dataclass(frozen=True, eq=False)
 class TableRates:
-    """Whichever of mx, qx and lx a table has, and its population if it has that."""
+    """A table's mx if it has them, or else its qx."""
 
     ages: Ages
     columns: Mapping[str, Floats]
-    exposure: Floats | None = None
     has_ages: bool = True
 
 
@@ -93,20 +92,13 @@ def table_rates(value: Any) -> TableRates:
     rows = grid(value)
     if isinstance(value, str) or len(rows) == 1 or len(rows) > OLDEST_AGE + 2:
         return _as_read(value)
-    found, skipped = table_columns(rows) if not _is_block(rows) else ({}, 0)
-    if not found or any(key in ("lambda", "improvement") or key.startswith("select") for key in found):
+    if (holds_years(rows) and len(rows[0]) > 2) or (given := range_columns(rows)).selects or given.improvements:
         return _as_read(value)
-
-    def column(at: int) -> Floats:
-        return numeric_cells([row[at] for row in rows[skipped:]], skipped, at)
-
-    columns: dict[str, Floats] = {key: column(found[key]) for key in ("mx", "qx", "lx") if key in found}
-    counted = [at for at, cell in enumerate(rows[0]) if cell in ("population", "exposure")]
-    return TableRates(table_ages(rows), columns, column(counted[0]) if counted else None, "age" in found)
-
-
-def _is_block(rows: Grid) -> bool:
-    return len(rows[0]) > 1 and isinstance(rows[0][1], int | float) and parse_age_label(rows[0][0]) is None
+    if "mx" in given.keys:
+        return TableRates(given.ages, {"mx": given["mx"]}, given.has_ages)
+    # A lone column may lie beside the data, and so start at any age.
+    rates = replace(given, has_ages=True).stated(may_break=True)
+    return TableRates(rates.ages, {rates.kind: rates.values}, given.has_ages)
 
 
 def _as_read(value: Any) -> TableRates:

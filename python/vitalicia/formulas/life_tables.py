@@ -4,13 +4,13 @@ from typing import Annotated
 
 from vitalicia.formulas import examples
 from vitalicia.formulas.arguments import AgeAxis, Deaths, Population, Sex
-from vitalicia.formulas.convert import Option, number, vector
+from vitalicia.formulas.convert import Option, Vector, number, shaped_vector
 from vitalicia.formulas.declare import LIFE_TABLES, Arg, formula
 from vitalicia.formulas.results import Rows, table_rows
 from vitalicia.graduation.table import graduated_life_table
 from vitalicia.messages import announce
-from vitalicia.results.arrays import Floats
-from vitalicia.tables.period import KINDS, METHODS, RADIX, life_table, life_table_from_counts
+from vitalicia.tables.period import KINDS, METHODS, RADIX, life_table_as_stated, life_table_from_counts
+from vitalicia.tables.stated import stated_rates
 
 Method = Annotated[
     str,
@@ -32,8 +32,10 @@ Radix = Annotated[
 
 @formula(
     LIFE_TABLES,
-    "Tabla de vida, completa o abreviada, a partir de defunciones y población. El último grupo de edad es abierto.",
-    "Life table, complete or abridged, from deaths and population. The last age group is open.",
+    "Tabla de vida, completa o abreviada, a partir de defunciones y población. El último grupo es abierto, salvo que "
+    "los datos estén cortados: entonces ex incluye un cierre de Kannisto.",
+    "Life table, complete or abridged, from deaths and population. The last group is open, unless the counts were "
+    "cut short: then ex includes a Kannisto closure.",
     example={"deaths": examples.GROUP_DEATHS, "population": examples.GROUP_POPULATION, "ages": examples.GROUP_AGES},
     known_as={"values": "deaths, population"},
 )
@@ -77,20 +79,20 @@ def GRADUATED_TABLE(
     example={"values": examples.GROUP_RATES, "kind": "mx", "ages": examples.GROUP_AGES},
 )
 def LIFE_TABLE(
-    values: Annotated[Floats, Arg(vector, "Valores de qx, mx o lx por edad.", "Values of qx, mx or lx by age.")],
+    values: Annotated[Vector, Arg(shaped_vector, "Valores de qx, mx o lx por edad.", "Values of qx, mx or lx by age.")],
     kind: Annotated[
-        str,
+        str | None,
         Arg(
             Option(KINDS),
-            "Qué son los valores: qx (predeterminado), mx o lx.",
-            "What the values are: qx (default), mx or lx.",
+            "Qué son los valores: qx, mx o lx. Si se omite, lo que diga su encabezado, o qx.",
+            "What the values are: qx, mx or lx. If omitted, what their header says, or else qx.",
         ),
-    ] = "qx",
+    ] = None,
     ages: AgeAxis = None,
     method: Method = "standard",
     radix: Radix = RADIX,
     sex: Sex = "total",
 ) -> Rows:
-    table = life_table(values, kind, ages, method, radix, sex)
+    table = life_table_as_stated(stated_rates(values.values, kind, ages, values.header, "values"), method, radix, sex)
     announce(table.notes)
     return table_rows(table.columns())

@@ -8,10 +8,10 @@ from vitalicia.data.ages import Ages
 from vitalicia.formulas import examples
 from vitalicia.formulas.arguments import AgeAxis, Deaths, Population, Sex
 from vitalicia.formulas.cells import grid
-from vitalicia.formulas.convert import Option, age_axis, flag, number, numbers, numeric_cells, whole
+from vitalicia.formulas.convert import Option, age_axis, flag, number, numbers, whole
 from vitalicia.formulas.declare import LIFE_TABLES, Arg, formula
 from vitalicia.formulas.results import Rows, table_rows
-from vitalicia.formulas.table_argument import Table, mortality, table_ages, table_columns
+from vitalicia.formulas.table_argument import Table, mortality, range_columns
 from vitalicia.messages import InputError, announce, refusal
 from vitalicia.messages.words import Options
 from vitalicia.results.arrays import Floats
@@ -156,12 +156,10 @@ def _period_table(value: Any) -> LifeTable:
     if not isinstance(table, SurvivalTable):
         raise refusal("formulas.period_table_needed")
     rows = [] if isinstance(value, Mortality) else grid(value)
-    if len(rows) > 1 and {"lx", "ex"} <= set(rows[0]):
-        found, skipped = table_columns(rows)
-        lx, ex = (
-            numeric_cells([row[found[key]] for row in rows[skipped:]], skipped, found[key]) for key in ("lx", "ex")
-        )
-        return restore_life_table(table_ages(rows), lx, ex)
+    if len(rows) > 1 and {"lx", "ex"} <= set(rows[0]) and not table.is_short:
+        columns = range_columns(rows)
+        if restored := restore_life_table(columns.ages, columns["lx"], columns["ex"]):
+            return restored
     announce((*table.notes, *table.end_notes))
     return as_life_table(table)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated, Any
 
@@ -14,32 +14,18 @@ from vitalicia.formulas.cells import Grid, grid, is_heading, refuse_error
 from vitalicia.formulas.convert import age_cells, block, numeric_cells
 from vitalicia.formulas.declare import Arg
 from vitalicia.messages import InputError, refusal
-from vitalicia.messages.words import Options, fold
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.any_table import as_table, table_of_columns
-from vitalicia.tables.columns import Columns, axis_of
+from vitalicia.tables.columns import Columns, axis_of, header_key, locate, main_key
 from vitalicia.tables.generational import FIRST_YEAR, cohort_table
 from vitalicia.tables.period import KINDS
-from vitalicia.tables.single_ages import survival_table
+from vitalicia.tables.printed_select import printed_select
 from vitalicia.tables.standard import standard_table
+from vitalicia.tables.stated import kind_stated
 from vitalicia.tables.survival import Mortality
 
-HEADERS = Options(
-    {
-        "age": ["edad", "edades", "ages", "x", "idade", "edadx", "agex", "grupodeedad", "agegroup"],
-        "qx": ["q", "nqx", "qxn"],
-        "mx": ["nmx", "mxn"],
-        "lx": [],
-        "ex": [],
-        "lambda": ["λ", "λx", "lambdax"],
-        "improvement": ["mejora", "tm", "tmx"],
-        "base_year": ["baseyear", "añobase"],
-        "other": ["px", "npx", "dx", "ndx", "nlx", "tx", "ax", "nax", "lower", "upper", "deaths", "defunciones"],
-    }
-)
 MOST_YEARS = 1000
-_SELECT = re.compile(r"selecta?(\d{1,3})")
 # The tuple is held with its table, so that its id cannot pass to another object.
 _recent: dict[int, tuple[object, Mortality]] = {}
 
@@ -98,73 +84,66 @@ def _read(cells: tuple[tuple[Any, ...], ...]) -> Mortality:
         if not isinstance(top[0], str):
             raise _unknown_form()
         return standard_table(top[0])
-    if len(rows) == 1:
-        return _by_header([[cell] for cell in top])
-    if len(top) > 1 and parse_age_label(top[0]) is None and _is_year(top[1]):
-        surface, kind = block(rows), "mx" if header_key(top[0]) == "mx" else "qx"
-        if len(surface.years) == 1:
-            return survival_table(surface.values[:, 0], kind, surface.ages)
-        return cohort_table(surface, kind)
-    return _by_header(rows)
+    if holds_years(rows) and len(top) > 2:
+        return cohort_table(block(rows))
+    return table_of_columns(range_columns(rows))
 
 
-def _is_year(cell: Any) -> bool:
-    return str(cell).strip().removesuffix(".0").isdecimal() and float(cell) >= FIRST_YEAR
+def holds_years(rows: Grid) -> bool:
+    """Whether a range is a block."""
+    if len(rows) < 2 or len(rows[0]) < 2 or parse_age_label(rows[0][0]) is not None:
+        return False
+    year = rows[0][1]
+    return str(year).strip().removesuffix(".0").isdecimal() and float(year) >= FIRST_YEAR
 
 
-def header_key(cell: Any) -> str | None:
-    """What a header means: `q(x)`, `Qx` and `q_x` are all `qx`."""
-    if not isinstance(cell, str):
-        return None
-    word = re.sub(r"[\W_]+", "", fold(cell[:60]))
-    return f"select_{int(match[1])}" if (match := _SELECT.fullmatch(word)) else HEADERS.find(word)
-
-
-def table_columns(rows: Grid) -> tuple[dict[str, int], int]:
-    """Where each known column is, and how many header rows there are."""
+def range_columns(rows: Grid) -> Columns:
+    """The columns of a range with or without headers, of a single row, or of a block of one year."""
+    if holds_years(rows):
+        surface = block(rows)
+        key = kind_stated(surface.quantity, None, str(rows[0][0]))
+        return replace(Columns.of_arrays({key: surface.values[:, 0]}, surface.ages), header=surface.quantity)
+    rows = [[cell] for cell in rows[0]] if len(rows) == 1 else _with_ultimate_beside(rows)
     top = rows[0]
-    if not any(is_heading(cell) and parse_age_label(cell) is None for cell in top):
-        if len(top) > 2:
+    skipped = int(any(is_heading(cell) and parse_age_label(cell) is None for cell in top))
+
+    def cells(at: int, first: int = 0) -> list[Any]:
+        return [row[at] for row in rows[skipped + first :]]
+
+    def numbers(at: int, first: int = 0) -> Floats:
+        return numeric_cells(cells(at, first), skipped + first, at)
+
+    if skipped and (printed := printed_select(top, cells, numbers)):
+        return Columns.of_arrays(*printed)
+    found = locate(top) if skipped else {}
+    if not set(KINDS.synonyms) & set(found):
+        if len(top) > 2 or found.get("age") == len(top) - 1:
             raise _unknown_form()
-        return ({"age": 0, "qx": 1} if len(top) == 2 else {"qx": 0}), 0
-    # Case matters only where it tells columns apart: Lx beside lx is years lived, Mx beside Nx is a commutation sum.
-    written = {str(cell).strip() for cell in top}
-    others = ({"Lx"} if "lx" in written else set()) | ({"Mx"} if written & {"mx", "Nx", "Cx"} else set())
-    keys = [None if str(cell).strip() in others else header_key(cell) for cell in top]
-    if not set(KINDS.synonyms) & set(keys):
-        # Longer headers, such as "qx hombres" or "λx+t", go by their first word.
-        keys = [
-            key or header_key(re.split(r"[\s_+,(]+", str(cell).strip())[0]) for key, cell in zip(keys, top, strict=True)
-        ]
-    if len(top) <= 2 and keys[-1] is None and not set(KINDS.synonyms) & set(keys):
-        keys[-1] = "qx"
-    found = {key: keys.index(key) for key in keys if key}
-    kind = next((key for key in KINDS.synonyms if key in found), None)
-    if kind is None:
-        raise _unknown_form()
-    for key in (kind, "lambda", "improvement"):
-        if keys.count(key) > 1:
-            raise refusal("formulas.several_columns", key=key)
-    if "age" not in found and keys[0] is None:
+        found = {key: at for key, at in found.items() if at < len(top) - 1} | {"qx": len(top) - 1}
+    if "age" not in found and 0 not in found.values() and header_key(top[0]) is None:
         found["age"] = 0
-    return found, 1
-
-
-def table_ages(rows: Grid) -> Ages:
-    """The ages of a period table as it is written, before any is split or added."""
-    found, skipped = table_columns(rows)
     if "age" not in found:
-        return Ages.single(len(rows) - skipped)
-    cells = [row[found["age"]] for row in rows[skipped:]]
-    if set(map(type, cells)) <= {int, float}:
-        return axis_of(cells, len(cells))
-    return age_cells(cells, skipped, found["age"])
+        ages = Ages.single(len(rows) - skipped)
+    elif set(map(type, labels := cells(found["age"]))) <= {int, float}:
+        ages = axis_of(labels, len(labels))
+    else:
+        ages = age_cells(labels, skipped, found["age"])
+    header = str(top[found[main_key(found)]] or "") if skipped else ""
+    return Columns(found, lambda key, first: numbers(found[key], first), ages, header, "age" in found)
 
 
-def _by_header(rows: Grid) -> Mortality:
-    found, skipped = table_columns(rows)
-
-    def column(key: str, first: int) -> Floats:
-        return numeric_cells([row[found[key]] for row in rows[skipped + first :]], skipped + first, found[key])
-
-    return table_of_columns(Columns(found, column, table_ages(rows)))
+def _with_ultimate_beside(rows: Grid) -> Grid:
+    """The SOA's files have the ultimate rates under the select ones, after a header of their own."""
+    starts = [at for at, row in enumerate(rows) if row[0] == "Row\\Column"]
+    if len(starts) != 2:
+        return rows
+    select, ultimate = (
+        {row[0]: row for row in part if parse_age_label(row[0])}
+        for part in (rows[starts[0] : starts[1]], rows[starts[1] :])
+    )
+    blank = [None] * len(rows[0])
+    ages = sorted({*select, *ultimate}, key=lambda age: parse_age_label(age) or ())
+    return [
+        [*rows[starts[0]], "qx"],
+        *([age, *select.get(age, blank)[1:], ultimate.get(age, blank)[1]] for age in ages),
+    ]

@@ -21,7 +21,7 @@ _NOTICEABLE = 0.01
 def adjust_table(
     table: TableLike, factor: float = 1.0, slope: float = 0.0, shift: int = 0, margin: float = 0.0
 ) -> SurvivalTable:
-    """q'(x) = q(x + shift) · (factor + slope·x) · (1 + margin), at most 1. The last age keeps q = 1.
+    """q'(x) = q(x + shift) · (factor + slope·x) · (1 + margin), at most 1. A last q of 1 stays 1.
 
     A negative `shift` treats lives as younger, and a negative `margin` is the prudent side for annuities.
 
@@ -40,10 +40,11 @@ def adjust_table(
     if wrong.any():
         where = listing(ages[:-1][wrong], 3)
         raise refusal("tables.factor_range", where=where)
-    qx = np.append(np.minimum(table.qx[kept] * multiplier * (1 + margin), 1)[:-1], 1.0)
-    qx = qx[: int(np.argmax(qx == 1)) + 1]
+    qx = np.clip(table.qx[kept] * multiplier * (1 + margin), 0, 1)
+    qx[-1] = qx[-1] if table.is_short else 1
+    qx = qx[: int(np.argmax(np.append(qx, 1) == 1)) + 1]
     notes, left = (*table.notes, *table.end_notes), float(np.prod(1 - qx[:-1]))
-    if left > max(_NOTICEABLE, 1.01 * np.prod(1 - table.qx[:-1])):
+    if not table.is_short and left > max(_NOTICEABLE, 1.01 * np.prod(1 - table.qx[:-1])):
         notes += (wording("tables.many_alive_at_end", left=100 * left, last_age=ages[-1]),)
     return SurvivalTable(first_age=int(ages[0]), qx=qx, notes=notes, context=table.context.then("adjusted"))
 

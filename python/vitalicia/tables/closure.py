@@ -4,22 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, overload
 
 import numpy as np
 
 from vitalicia.data.ages import Ages
+from vitalicia.data.surface import Surface
 from vitalicia.messages import InputError, Text, refusal, wording
 from vitalicia.messages.words import SEXES, Options
 from vitalicia.results import Context, Framed
-from vitalicia.results.arrays import Floats
+from vitalicia.results.arrays import Floats, Integers
 from vitalicia.tables.any_table import TableLike, as_table
-from vitalicia.tables.closure_models import RATE_AT_110, Window, coale_kisker, denuit_goderniaux, kannisto
+from vitalicia.tables.closure_models import FIT_YEARS, RATE_AT_110, Window, coale_kisker, denuit_goderniaux, kannisto
+from vitalicia.tables.closure_models import LAST_AGE as LAST_AGE
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
-from vitalicia.tables.closure_rates import YearlyRates, yearly_rates
-from vitalicia.tables.period import LifeTable, life_table
+from vitalicia.tables.closure_rates import YearlyRates, yearly_as_stated
+from vitalicia.tables.columns import Columns, is_dated
+from vitalicia.tables.ending import EARLIEST_CLOSURE
+from vitalicia.tables.generational import CohortTable, cohort_table, stated_years, table_of_years
+from vitalicia.tables.period import LifeTable, table_of_rates
 from vitalicia.tables.rates import SPARSE_FROM_AGE
-from vitalicia.tables.single_ages import open_group_years, period_columns
+from vitalicia.tables.single_ages import open_group_years, period_columns, period_table
+from vitalicia.tables.stated import StatedRates
 from vitalicia.tables.survival import Mortality, SurvivalTable
 
 if TYPE_CHECKING:
@@ -35,8 +41,7 @@ CLOSURES = Options(
         "open_group": ["grupo_abierto", "none", "ninguno"],
     }
 )
-LAST_AGE, LAST_AGES = 120, (100, 130)
-_FIT_YEARS = 15
+LAST_AGES = (100, 130)
 _EARLIEST_JOIN, _LATEST_USUAL_JOIN = 50, 100
 # With fewer deaths than this at an age, its rate is off by a fifth or more.
 _FEW_DEATHS = 20
@@ -73,26 +78,40 @@ class Closure(Framed):
         return self.table.to_frame()
 
 
+class _Dated(Protocol):
+    @property
+    def years(self) -> Integers: ...
+
+
+@overload
+def close_table(table: _Dated | CohortTable, *choices: Any, **named: Any) -> CohortTable: ...
+@overload
+def close_table(table: TableLike | YearlyRates, *choices: Any, **named: Any) -> Closure: ...
 def close_table(
-    table: TableLike | YearlyRates,
+    table: Any,
     method: str | None = None,
     from_age: int | None = None,
     to_age: int = LAST_AGE,
     reference: TableLike | None = None,
     fit_from: int | None = None,
     sex: str = "total",
-) -> Closure:
+) -> Closure | CohortTable:
     """Keep q below `from_age`, and take it from `method` from there to `to_age`, where q is 1.
 
     The curves are fitted to the ages from `fit_from`: the last 15 kept, if omitted. `reference` takes that table's q;
     `reference_scaled` first scales its force of mortality to meet this one's, fading the factor out by `to_age`.
     `open_group` keeps every rate and spreads the open group over single ages with its own life expectancy.
     Omitted, `from_age` is the reliable age if the rates flatten, else where they end or grow sparse, at most 100.
+    A block or a forecast is closed year by year, from one age, and gives a `CohortTable`.
 
     >>> close_table("EMSSAH-97", from_age=90).summary()["to_age"]
     120
     """
     reference = None if reference is None else as_table(reference, "reference")
+    if isinstance(table, Surface | CohortTable) or is_dated(table):
+        years, closures = close_years(table, method, from_age, to_age, reference, fit_from, sex)
+        made = table_of_years(years, [period_table(closure) for closure in closures]).after(table)
+        return replace(made, context=made.context.then(f"closure {closures[0].method}"))
     source = as_table(table) if isinstance(table, str) else table
     context, given = (source.context, getattr(source, "notes", ())) if isinstance(source, Framed) else (Context(), ())
     table = source if isinstance(source, YearlyRates) else _yearly(source)
@@ -100,9 +119,11 @@ def close_table(
     plateau = find_plateau(table)
     join = table.end if method == "open_group" else from_age or _usual_join(table, plateau)
     _check_ages(table, join, to_age, method, reference)
+    if join < EARLIEST_CLOSURE and not from_age and reference is None and method != "open_group":
+        raise refusal("tables.too_young_to_close", last_age=join - 1)
     tail, parameters, notes = _tail(table, method, join, to_age, reference, fit_from, SEXES(sex))
     qx = np.concatenate([table.qx[table.span(0, join)], tail, [1.0]])
-    closed = life_table(qx, "qx", Ages.single(len(qx), table.first_age), sex=sex)
+    closed = table_of_rates(StatedRates(qx, "qx", Ages.single(len(qx), table.first_age)), sex=sex)
     before = float(table.lived(join)[1].sum()) if table.open_rate else None
     if method != "open_group":
         notes.append(_change_note(method, join, before, closed.expectancy(join)))
@@ -114,15 +135,43 @@ def close_table(
     return Closure(closed, method, join, parameters, plateau, before, closed.notes, context=closed.context)
 
 
+def close_years(table: Any, method: str | None, from_age: int | None, *choices: Any) -> tuple[Integers, list[Closure]]:
+    """The years of a block or forecast, and the closure of each. `choices` are the others of `close_table`."""
+    if hasattr(table, "extended"):
+        table = table.extended(cohort_table(table).last_year)
+    is_table = isinstance(table, CohortTable)
+    years, columns = stated_years(table.in_years(table.first_year, table.last_year) if is_table else table, None)
+    # The open row of a block of qx holds a one-year probability.
+    rates = [
+        yearly_as_stated(one, None, last / (1 - last / 2) if (last := one.values[-1]) < 1 else None) for one in columns
+    ]
+    join = min(_usual_join(one, find_plateau(one)) for one in rates)
+    closures = []
+    for year, one in zip(years.tolist(), rates, strict=True):
+        try:
+            closures.append(
+                close_table(one, method, from_age or (join if join >= EARLIEST_CLOSURE else None), *choices)
+            )
+        except InputError as error:
+            raise InputError.of(error.text + f" ({year})") from None
+    return years, closures
+
+
 def _yearly(table: TableLike) -> YearlyRates:
     if isinstance(table, LifeTable):
-        return yearly_rates(table.qx, "qx", table.ages, table.population, float(table.mx[-1]))
+        return yearly_as_stated(StatedRates(table.qx, "qx", table.ages), table.population, float(table.mx[-1]))
     try:
-        columns = period_columns(table)
+        return yearly_of_columns(period_columns(table))
     except InputError as error:
         raise error.without("table").within("table") from None
-    people = next((columns[key] for key in ("population", "exposure") if key in columns.keys), None)
-    return yearly_rates(columns[columns.kind], columns.kind, columns.ages, people, columns.last("mx"))
+
+
+def yearly_of_columns(columns: Columns) -> YearlyRates:
+    rates = columns.stated(may_break=True)
+    people = columns["population"] if "population" in columns.keys else None
+    return yearly_as_stated(
+        rates if "mx" in columns.keys and rates.kind == "qx" else rates.ended(), people, columns.last("mx")
+    )
 
 
 def _usual_join(rates: YearlyRates, plateau: Plateau | None) -> int:
@@ -162,7 +211,11 @@ def _tail(
         if rates.open_rate is None:
             raise refusal("tables.needs_open_group")
         return _to_length(open_group_years(1 / rates.open_rate, rates.mx[-1], 1.0), to_age - join), {}, []
-    window, years = Window.of(rates, fit_from or join - _FIT_YEARS, join), np.arange(float(to_age - join))
+    first = max(fit_from or join - FIT_YEARS, rates.first_age)
+    rows = rates.span(first, join)
+    # Without counts, the ages weigh as in the table's own stationary population.
+    weights = rates.lived(first)[1][: join - first] if rates.exposure is None else rates.exposure[rows]
+    window, years = Window.of(join, rates.mx[rows], weights), np.arange(float(to_age - join))
     if method == "coale_kisker":
         tail, parameters = coale_kisker(window, years, RATE_AT_110[sex])
     else:

@@ -8,8 +8,8 @@ import numpy as np
 
 from vitalicia.messages import refusal
 from vitalicia.results.arrays import Floats
-from vitalicia.tables.closure_rates import YearlyRates
 
+LAST_AGE, FIT_YEARS = 120, 15
 # Yearly rises of the log rate, or of its logit, outside which old-age rates are not to be extrapolated.
 _SLOPES = (0.02, 0.25)
 _LEAST_AGES = 5
@@ -29,14 +29,11 @@ class Window:
     exposure: Floats
 
     @classmethod
-    def of(cls, rates: YearlyRates, first: int, join: int) -> Window:
-        """Without counts, the ages weigh as in the table's own stationary population."""
-        first = max(first, rates.first_age)
-        if join - first < _LEAST_AGES:
+    def of(cls, join: int, mx: Floats, exposure: Floats) -> Window:
+        """Of the single ages that end at `join`."""
+        if len(mx) < _LEAST_AGES:
             raise refusal("tables.too_few_to_close", least_ages=_LEAST_AGES, join=join)
-        rows = rates.span(first, join)
-        exposure = rates.lived(first)[1][: join - first] if rates.exposure is None else rates.exposure[rows]
-        return cls(join, np.arange(first - join, 0.0), rates.mx[rows], exposure)
+        return cls(join, np.arange(-len(mx), 0.0), mx, exposure)
 
     def line(self, logistic: bool) -> tuple[float, float]:
         """The level at the join and the slope of log m, or of logit m, by Poisson likelihood, which allows zeros."""

@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.data.ages import Ages
-from vitalicia.data.checks import LARGEST, as_vector, check_amounts
-from vitalicia.data.labelled import ages_of
-from vitalicia.messages import Text, wording
+from vitalicia.data.checks import as_vector
+from vitalicia.messages import Text
 from vitalicia.results.arrays import Floats
-from vitalicia.tables.period import KINDS, life_table
-from vitalicia.tables.rates import SPARSE_FROM_AGE, probabilities_of_survivors
-from vitalicia.tables.single_ages import check_death_probabilities, split_probabilities
+from vitalicia.tables.period import probabilities_of_rates
+from vitalicia.tables.rates import split_probabilities
+from vitalicia.tables.stated import StatedRates, stated_rates
 
 
 def death_probabilities(mx: Floats, ages: Ages, method: str = "standard") -> Floats:
     """The life table's qx. The last is 1 only if its group is open."""
-    # A spare open row keeps the table from closing the last real one.
-    widths = np.where(np.isinf(ages.width), 1.0, ages.width)
-    padded = Ages(np.append(ages.start, ages.start[-1] + int(widths[-1])), np.append(widths, np.inf))
-    qx = life_table(np.append(np.minimum(mx, 1e6), 1.0), "mx", padded, method).qx[:-1]
+    qx = probabilities_of_rates(np.minimum(mx, 1e6), ages, method)[1]
     return np.append(qx[:-1], 1.0) if ages.is_open else qx
 
 
@@ -64,7 +60,7 @@ class YearlyRates:
 
 def yearly_rates(
     values: ArrayLike,
-    kind: str = "qx",
+    kind: str | None = None,
     ages: Ages | Iterable[object] | None = None,
     exposure: ArrayLike | None = None,
     open_rate: float | None = None,
@@ -74,18 +70,15 @@ def yearly_rates(
     >>> yearly_rates([0.2, 0.6], "qx", ["75-79", "80-84"]).end
     85
     """
-    kind, column = KINDS(kind), as_vector(values, "table")
-    axis = Ages.of(ages_of(ages, values=values), len(column))
-    broken = ~(column >= 0) | (column > (1 if kind == "qx" else LARGEST))
-    usable = int(np.argmax(np.append(broken & (axis.start >= SPARSE_FROM_AGE), True))) or len(axis)
-    notes = [_cut_note(axis.label(usable))] if usable < len(axis) else []
-    column, axis = column[:usable], axis[:usable]
-    check_amounts(column, axis, kind)
-    if kind == "mx":
-        qx, open_rate = death_probabilities(column, axis), float(column[-1])
-    else:
-        qx = probabilities_of_survivors(column, axis) if kind == "lx" else column
-        notes += check_death_probabilities(qx, axis)
+    return yearly_as_stated(stated_rates(values, kind, ages, may_break=True), exposure, open_rate)
+
+
+def yearly_as_stated(
+    rates: StatedRates, exposure: ArrayLike | None = None, open_rate: float | None = None
+) -> YearlyRates:
+    qx, axis, notes, usable = rates.values, rates.ages, rates.notes, len(rates.ages)
+    if rates.kind == "mx":
+        qx, open_rate = death_probabilities(rates.values, axis), float(rates.values[-1])
     closed = int(np.argmax(np.append(qx[: len(qx) - axis.is_open], 1) >= 1))
     has_open = axis.is_open and closed == len(axis) - 1 and open_rate is not None and open_rate > 1e-9
     people = None if exposure is None else as_vector(exposure, "exposure")
@@ -95,15 +88,4 @@ def yearly_rates(
     else:
         people = None
     single = split_probabilities(qx[:closed], axis.width[:closed])
-    return YearlyRates(int(axis.start[0]), single, open_rate if has_open else None, people, tuple(notes))
-
-
-def rates_of_columns(columns: Mapping[str, ArrayLike], ages: Ages, exposure: ArrayLike | None) -> YearlyRates:
-    """From the first of qx, mx and lx that a table has. Its last mx is the open group's rate."""
-    kind = next(name for name in KINDS.synonyms if name in columns)
-    open_rate = float(as_vector(columns["mx"], "mx")[-1]) if "mx" in columns else None
-    return yearly_rates(columns[kind], kind, ages, exposure, open_rate)
-
-
-def _cut_note(age: str) -> Text:
-    return wording("tables.rate_unusable", age=age)
+    return YearlyRates(int(axis.start[0]), single, open_rate if has_open else None, people, notes)

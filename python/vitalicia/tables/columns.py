@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -10,47 +11,89 @@ import numpy as np
 
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector
-from vitalicia.data.labelled import AGE_NAMES, ages_of, is_frame, is_series
+from vitalicia.data.labelled import AGE_NAMES, ages_of, is_frame, is_series, quantity_of
 from vitalicia.messages import refusal
+from vitalicia.messages.words import Options, fold
 from vitalicia.results import Framed, labelled_ages
 from vitalicia.results.arrays import Floats
-from vitalicia.tables.period import KINDS
+from vitalicia.tables.printed_select import printed_select
+from vitalicia.tables.rates import KINDS
+from vitalicia.tables.stated import StatedRates, stated_rates
 
 if TYPE_CHECKING:
     import pandas as pd
 
 TableLike: TypeAlias = "str | Framed | pd.DataFrame | pd.Series[Any]"
 
+HEADERS = Options(
+    {
+        "age": ["edad", "edades", "ages", "x", "idade", "edadx", "agex", "grupodeedad", "agegroup"],
+        "qx": ["q", "nqx", "qxn", "1qx", "5qx"],
+        "mx": ["nmx", "mxn"],
+        "lx": [],
+        "px": ["npx"],
+        "ex": [],
+        "lambda": ["λ", "λx", "lambdax"],
+        "improvement": ["mejora", "tm", "tmx"],
+        "base_year": ["baseyear", "añobase"],
+        "population": ["exposure"],
+        "other": ["dx", "ndx", "nlx", "tx", "ax", "nax", "lower", "upper", "deaths", "defunciones"],
+    }
+)
+_SELECT = re.compile(r"selecta?(\d{1,3})")
+_RATES = ("qx", "mx", "lx")
+
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """`read(key, first)` gives a column from its row `first` on: only the cells asked for must be numbers."""
+    """`read(key, first)` gives a column from its row `first` on: only the cells asked for must be numbers.
+
+    `header` is that of the main column as written, "" if it has none; None stands for its key.
+    """
 
     keys: Collection[str]
     read: Callable[[str, int], Floats]
     ages: Ages
+    header: str | None = None
+    has_ages: bool = True
+
+    @classmethod
+    def of_arrays(cls, columns: Mapping[str, Floats], ages: Ages) -> Columns:
+        return cls(columns, lambda key, first: columns[key][first:], ages)
 
     @classmethod
     def of(cls, table: Any) -> Columns:
-        """Of a DataFrame, a result or a Series, which holds qx unless it is named mx or lx."""
-        frame = table.to_frame(KINDS.find(table.name) or "qx") if is_series(table) else table
-        frame = frame.to_frame() if isinstance(frame, Framed) else frame
-        keys = [str(key) for key in frame.columns] if is_frame(frame) else []
-        if not set(keys) & set(KINDS.synonyms) or len(set(keys)) < len(keys):
+        """Of a DataFrame, a result or a Series, which holds qx unless its name says otherwise."""
+        frame = table.to_frame() if is_series(table) or isinstance(table, Framed) else table
+        if not is_frame(frame) or frame.empty:
             raise refusal("tables.not_a_table")
-        age = next((key for key in keys if AGE_NAMES.find(key)), None)
-        labels = ages_of(None, table=frame.iloc[:, 0]) if age is None else labelled_ages(frame[age].tolist(), frame)
+
+        def numbers(at: int, first: int = 0) -> Floats:
+            return as_vector(frame.iloc[first:, at], str(frame.columns[at]))
+
+        if is_series(table):
+            labels, name = ages_of(None, table=table), str(table.name or "")
+            key = quantity_of(name) if quantity_of(name) in _RATES else "qx"
+            return cls([key], lambda _, first: numbers(0, first), axis_of(labels, len(table)), name, bool(labels))
+        frame = frame.reset_index() if AGE_NAMES.find(frame.index.name) and "age" not in frame else frame
+        headers = list(frame.columns)
+        if printed := printed_select(headers, lambda at: frame.iloc[:, at].tolist(), numbers):
+            return cls.of_arrays(*printed)
+        found = locate(headers)
+        if not set(found) & set(_RATES):
+            raise refusal("tables.not_a_table")
+        if "age" in found:
+            labels = labelled_ages(frame.iloc[:, found["age"]].tolist(), frame)
+        else:
+            labels = ages_of(None, table=frame.iloc[:, 0])
         # A result's frame may give an open group as a plain number.
         ages = getattr(getattr(table, "table", table), "ages", None) if isinstance(table, Framed) else None
         ages = ages if isinstance(ages, Ages) and len(ages) == len(frame) else axis_of(labels, len(frame))
-        return cls(keys, lambda key, first: as_vector(frame[key].iloc[first:], key), ages)
+        header = str(headers[found[main_key(found)]])
+        return cls(found, lambda key, first: numbers(found[key], first), ages, header, labels is not None)
 
     def __getitem__(self, key: str) -> Floats:
         return self.read(key, 0)
-
-    @property
-    def kind(self) -> str:
-        return next(key for key in KINDS.synonyms if key in self.keys)
 
     @property
     def selects(self) -> list[str]:
@@ -64,10 +107,57 @@ class Columns:
         """An open group's `ex` or `mx`, which says how long it lives."""
         return value if key in self.keys and (value := float(self.read(key, len(self.ages) - 1)[0])) > 1e-9 else None
 
+    def stated(self, may_break: bool = False) -> StatedRates:
+        """The main column. Other columns of a life table beside it leave no doubt of what it is."""
+        key = main_key(self.keys)
+        header = key if self.header is None else self.header
+        is_sure = sum(other in self.keys for other in (*_RATES, "ex")) > 1 and quantity_of(header) == key
+        ages = self.ages if self.has_ages else None
+        return stated_rates(self[key], key if is_sure else None, ages, header, may_break=may_break)
+
+
+def main_key(keys: Collection[str]) -> str:
+    """A table is read from its qx, else its mx, else its lx."""
+    return next(key for key in KINDS.synonyms if key in keys)
+
+
+def header_key(cell: Any) -> str | None:
+    """What a header means: `q(x)`, `Qx` and `q_x` are all `qx`."""
+    if not isinstance(cell, str):
+        return None
+    word = re.sub(r"[\W_]+", "", fold(cell[:60]))
+    return f"select_{int(match[1])}" if (match := _SELECT.fullmatch(word)) else HEADERS.find(word)
+
+
+def locate(headers: Sequence[Any]) -> dict[str, int]:
+    """Where each known column is. With no qx, mx or lx, a px stands in the place of qx."""
+    # Case matters only where it tells columns apart: Lx beside lx is years lived, Mx beside Nx is a commutation sum.
+    written = {str(cell).strip() for cell in headers}
+    others = ({"Lx"} if "lx" in written else set()) | ({"Mx"} if written & {"mx", "Nx", "Cx"} else set())
+    keys = [None if str(cell).strip() in others else header_key(cell) for cell in headers]
+    has_rates = bool(set(_RATES) & set(keys))
+    for at, cell in enumerate(headers):
+        if keys[at] is None and isinstance(cell, str) and cell.strip() not in others:
+            # Longer headers, such as "qx hombres" or "λx+t", go by their first word, or else by their meaning.
+            first = header_key(re.split(r"[\s_+,(.]+", cell.strip())[0])
+            if not has_rates:
+                keys[at] = first or (said if (said := quantity_of(cell)) in (*_RATES, "px") else None)
+            elif first in _RATES and re.fullmatch(r"\w+\.\d", cell):
+                # pandas numbers the headers that repeat.
+                keys[at] = first
+    if not set(_RATES) & set(keys):
+        keys = ["qx" if key == "px" else key for key in keys]
+    found = {key: keys.index(key) for key in keys if key}
+    for key in (*[key for key in _RATES if key in found][:1], "lambda", "improvement"):
+        if keys.count(key) > 1:
+            raise refusal("formulas.several_columns", key=key)
+    return found
+
 
 def is_dated(table: Any) -> bool:
-    """Whether it is a result with qx by age and year, such as a forecast."""
-    return isinstance(table, Framed) and hasattr(table, "years") and hasattr(type(table), "qx")
+    """Whether it is a result with rates by age and year that says which they are, such as a forecast."""
+    says = hasattr(type(table), "qx") or bool(getattr(table, "quantity", "")) if isinstance(table, Framed) else False
+    return says and hasattr(table, "years")
 
 
 def axis_of(labels: list[Any] | None, count: int) -> Ages:

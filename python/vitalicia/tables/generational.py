@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,9 +17,11 @@ from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.messages import InputError, Text, refusal, wording
 from vitalicia.messages.words import Options
 from vitalicia.results.arrays import Floats, Integers
+from vitalicia.tables.closure_models import LAST_AGE
 from vitalicia.tables.columns import TableLike, is_dated
-from vitalicia.tables.single_ages import as_period_table, survival_table
-from vitalicia.tables.survival import Mortality, Numbers, least, most
+from vitalicia.tables.single_ages import as_period_table, single_age_table
+from vitalicia.tables.stated import StatedRates, kind_stated, stated_rates
+from vitalicia.tables.survival import Mortality, Numbers, SurvivalTable, least, most
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,11 +57,24 @@ class CohortTable(Mortality):
         notes, year = super().check(age, span, year, duration, name), _required(year)
         if least(year) < self.first_year:
             raise refusal("tables.year_too_early", least=least(year), first_year=self.first_year)
-        needed = int(most(year + np.minimum(np.ceil(age % 1 + span), self.last_age - age // 1))) - 1
+        needed = self.last_year_needed(age, span, year)
         if needed <= self.last_year:
             return notes
         beyond = wording("tables.cohort_outlives_block", last_year=self.last_year, needed=needed)
         return (*notes, beyond)
+
+    def last_year_needed(self, age: Numbers, span: Numbers, year: Numbers) -> int:
+        rated = self.last_age + self.is_short
+        return int(most(year + np.minimum(np.ceil(age % 1 + span), rated - age // 1))) - 1
+
+    def on_trend(self, last_year: int) -> CohortTable:
+        """Continued to `last_year` at each age's mean improvement over the last ten years."""
+        years = min(10, self.qx.shape[1] - 1)
+        last, before = self.qx[:, -1:], self.qx[:, -1 - years, None]
+        known = (last < 1) & (before < 1) & (before > 0)
+        factor = np.where(known, last / np.where(known, before, 1), 1) ** (1 / max(years, 1))
+        later = np.minimum(last * factor ** np.arange(1, last_year - self.last_year + 1), 1)
+        return replace(self, qx=np.hstack([self.qx, later]))
 
     def to_frame(self) -> pd.DataFrame:
         return self.in_years(self.first_year, self.last_year).to_frame()
@@ -103,8 +120,8 @@ def generational_table(
             "base_year: escriba el año de la tabla base, como 2009.", "base_year: type the base table's year, as 2009."
         )
     if len(yearly) > 1:
-        # The rows of a table with an open group stop where that group starts.
-        listed = len(yearly) if base.first_age + len(yearly) - 1 == base.end_notes_age else len(base.qx)
+        # The rows of a table that was extended stop where its open group or its closure starts.
+        listed = len(yearly) if 0 <= base.first_age + len(yearly) - base.end_notes_age <= 1 else len(base.qx)
         ages = ages or Ages(base.ages[:listed], np.ones(listed))
         if ages.start[0] > base.first_age:
             raise refusal("tables.improvement_starts_late", first_age=ages.start[0], other_first_age=base.first_age)
@@ -118,12 +135,13 @@ def generational_table(
         raise refusal("tables.improvement_absurd", age=age)
     factor = np.exp(-yearly) if CONVENTIONS(convention) == "exponential" else 1 - yearly
     base = replace(base, context=replace(base.context, improvement=f"{CONVENTIONS(convention)} {int(base_year)}"))
-    return GenerationalTable(**vars(base), factor=factor, base_year=int(base_year))
+    return GenerationalTable(**base.parts(), factor=factor, base_year=int(base_year))
 
 
-def cohort_table(surface: SurfaceLike | TableLike, kind: str = "qx") -> CohortTable:
-    """The table of a forecast, or of a block of `qx` or `mx`. Each year is taken to single ages as a period table is.
+def cohort_table(surface: SurfaceLike | TableLike, kind: str | None = None) -> CohortTable:
+    """The table of a forecast, or of a block of `qx` or `mx`. Each year is read and closed as a period table is.
 
+    A forecast is carried on as far as any of its cohorts needs.
     In a block of qx, an open last row holds the one-year probability of the group's rate, m/(1 + m/2).
     Years that the block skips are interpolated geometrically.
 
@@ -133,24 +151,65 @@ def cohort_table(surface: SurfaceLike | TableLike, kind: str = "qx") -> CohortTa
     if isinstance(surface, CohortTable):
         return surface
     source: Any = surface
-    if is_dated(source):
-        surface, kind = source.qx if isinstance(source.qx, Surface) else source.surface("qx"), "qx"
-    surface = Surface.of(surface, "surface")
-    tables = []
-    for year, column in zip(surface.years.tolist(), surface.values.T, strict=True):
-        has_rate = kind == "qx" and surface.ages.is_open and 0 < column[-1] < 1
+    if hasattr(source, "extended"):
+        return _of_forecast(source)
+    return table_of_years(*stated_years(source, kind)).after(source)
+
+
+@lru_cache(maxsize=8)
+def _of_forecast(forecast: Any) -> CohortTable:
+    """Carried on until the youngest life of its last year has died, so that no cohort outlives it."""
+    whole = forecast.extended(int(forecast.years[-1]) + LAST_AGE - int(forecast.ages.start[0]))
+    return table_of_years(*stated_years(whole, None)).after(whole)
+
+
+def stated_years(source: Any, kind: str | None) -> tuple[Integers, list[StatedRates]]:
+    """The years of a block, a forecast or a graduated surface, and the rates of each, on the same ages."""
+    is_ours = is_dated(source) and not isinstance(source, Surface)
+    if is_ours:
+        source, kind = (source.qx, "qx") if isinstance(source.qx, Surface) else (source.surface("mx"), "mx")
+    surface = Surface.of(source, "surface")
+    columns: list[StatedRates] = []
+    for year, values in zip(surface.years.tolist(), surface.values.T, strict=True):
         try:
-            last_mx = float(column[-1] / (1 - column[-1] / 2)) if has_rate else None
-            tables.append(survival_table(column, kind, surface.ages, last_mx=last_mx))
+            if is_ours and columns:
+                columns.append(replace(columns[0], values=values))
+                continue
+            # The first year says what the block holds: later ones may have improved beyond all experience.
+            said = kind_stated(surface.quantity, kind, surface.quantity) if columns else kind
+            columns.append(stated_rates(values, said, surface.ages, surface.quantity))
         except InputError as error:
             raise error.within(str(year)) from None
+    ending = replace(columns[0], values=np.mean([one.values for one in columns], axis=0)).ended()
+    return surface.years, [replace(ending, values=one.values) for one in columns]
+
+
+def _year_table(rates: StatedRates) -> SurvivalTable:
+    last = float(rates.values[-1])
+    has_rate = rates.kind == "qx" and rates.ages.is_open and 0 < last < 1
+    return single_age_table(rates, mx=last / (1 - last / 2) if has_rate else None)
+
+
+def table_of_years(given: Integers, columns: Sequence[StatedRates | SurvivalTable]) -> CohortTable:
+    tables = []
+    for year, rates in zip(given.tolist(), columns, strict=True):
+        try:
+            tables.append(_year_table(rates) if isinstance(rates, StatedRates) else rates)
+        except InputError as error:
+            raise error.within(str(year)) from None
+    whole = [at for at, table in enumerate(tables) if not table.is_short]
+    for at, table in enumerate(tables if whole else ()):
+        if table.is_short:
+            # A year whose own rates cannot be closed borrows the old ages of the nearest that can.
+            nearest = tables[min(whole, key=lambda other: abs(other - at))]
+            tables[at] = replace(nearest, qx=np.append(table.qx, nearest.qx[len(table.qx) :]))
     qx = np.ones((max(len(table.qx) for table in tables), len(tables)))
     for at, table in enumerate(tables):
         qx[: len(table.qx), at] = table.qx
     notes = next((table.notes for table in tables if table.notes), ())
-    years = np.arange(surface.years[0], surface.years[-1] + 1)
+    years = np.arange(given[0], given[-1] + 1)
     if len(years) > len(tables):
-        qx = np.exp([np.interp(years, surface.years, row) for row in np.log(np.maximum(qx, 1e-300))])
+        qx = np.exp([np.interp(years, given, row) for row in np.log(np.maximum(qx, 1e-300))])
         notes += (wording("tables.years_interpolated"),)
     ending = next((table for table in tables if table.end_notes), tables[0])
     return CohortTable(
@@ -160,4 +219,4 @@ def cohort_table(surface: SurfaceLike | TableLike, kind: str = "qx") -> CohortTa
         end_notes=ending.end_notes,
         end_notes_age=ending.end_notes_age,
         first_year=int(years[0]),
-    ).after(source)
+    )

@@ -71,6 +71,7 @@ def abridge(table: TableLike, starts: Sequence[int] | None = None) -> LifeTable:
     [15, 65, '85+']
     """
     table = as_life_table(table)
+    table.require_whole()
     ages = table.ages
     if starts is None:
         starts = [age for age in ages.start.tolist() if age in (1, ages.start[0]) or age % 5 == 0]
@@ -81,7 +82,7 @@ def abridge(table: TableLike, starts: Sequence[int] | None = None) -> LifeTable:
     rows = np.searchsorted(ages.start, starts)
     rows = rows[table.lx[rows] > 0]
     groups = Ages(ages.start[rows], np.append(np.diff(ages.start[rows]), np.inf))
-    lx, lived = table.lx[rows], regroup(table.nLx, ages, groups)
+    lx, lived = table.lx[rows], np.append(regroup(table.nLx, ages, groups)[:-1], table.Tx[rows[-1]])
     left = np.append(lx[1:], 0)
     dx, width = lx - left, np.append(groups.width[:-1], 0)
     ax = np.where(dx > 1e-9 * lx, (lived - width * left) / np.where(dx > 0, dx, 1), width / 2)

@@ -8,6 +8,7 @@ import numpy as np
 
 from vitalicia.messages import InputError, refusal
 from vitalicia.results.arrays import Floats
+from vitalicia.tables.closure_models import FIT_YEARS
 from vitalicia.tables.period import LifeTable
 
 
@@ -18,9 +19,13 @@ def expectancy_error(table: LifeTable) -> Floats:
     """
     if not isinstance(table, LifeTable) or table.deaths is None:
         raise refusal("tables.needs_counts")
+    table.require_whole()
     deaths = table.deaths.copy()
     # The oldest ages may share one pooled rate, which rests on all their deaths.
     deaths[-1] = max(deaths[-1], deaths[table.mx == table.mx[-1]].sum())
+    if not table.ages.is_open:
+        # The closure's level rests on the deaths of its window, less what its slope takes from them.
+        deaths[-1] = deaths[table.ages.start > table.ages.start[-1] - FIT_YEARS].sum() / 4
     counted = np.where(deaths > 0, deaths, np.inf)
     gain = table.ages.width[:-1] - table.ax[:-1] + table.ex[1:]
     own = np.append(gain**2 * (table.qx**2 * table.px / counted)[:-1], table.ex[-1] ** 2 / counted[-1])

@@ -28,7 +28,7 @@ class SelectTable(Mortality):
 
     def _rates(self, rows: Integers, year: Any, duration: Any) -> Floats:
         rates = self._select_rates(rows, duration)
-        return np.where(np.isnan(rates) | (rows == len(self.qx) - 1), self.qx[rows], rates)
+        return np.where(np.isnan(rates) | ((rows == len(self.qx) - 1) & (not self.is_short)), self.qx[rows], rates)
 
     def check(
         self, age: Numbers, span: Numbers, year: Numbers | None = None, duration: Numbers = 0.0, name: str = "age"
@@ -64,4 +64,4 @@ def select_table(ultimate: TableLike, select: ArrayLike) -> SelectTable:
         raise refusal("tables.select_rate_range", duration=duration, age=age)
     rates = np.full((len(ultimate.qx), given.shape[1]), np.nan)
     rates[: len(given)] = given
-    return SelectTable(**vars(replace(ultimate, context=ultimate.context.then("select"))), select=rates)
+    return SelectTable(**replace(ultimate, context=ultimate.context.then("select")).parts(), select=rates)

@@ -10,64 +10,84 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.data.ages import Ages
-from vitalicia.data.checks import as_vector, check_amounts
-from vitalicia.data.labelled import ages_of, is_frame
+from vitalicia.data.labelled import is_frame
 from vitalicia.messages import InputError, Text, refusal, wording
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.columns import Columns, TableLike, is_dated
+from vitalicia.tables.ending import COMPLETE_AGE, COMPLETE_QX, EARLIEST_CLOSURE, beyond, beyond_note
 from vitalicia.tables.open_group import open_group_qx
-from vitalicia.tables.period import KINDS, LifeTable, life_table, table_ends_note
-from vitalicia.tables.rates import probabilities_of_survivors
+from vitalicia.tables.period import LifeTable, table_ends_note, table_of_rates
+from vitalicia.tables.rates import hazards_of, split_probabilities
 from vitalicia.tables.standard import standard_table
+from vitalicia.tables.stated import StatedRates, stated_rates
 from vitalicia.tables.survival import Mortality, SurvivalTable
 
 # The old tool's table ends with its "100+" row, whose q is below 1.
 OLD_TOOL_LAST_AGE = 100
-# A table that ends younger than this, while q is still lower than this, has been cut short.
-COMPLETE_AGE, COMPLETE_QX = 95, 0.3
 # An open group that starts younger than this, or whose members die older than this on average, is a weak basis.
 RELIABLE_OPEN_AGE, PLAUSIBLE_AGE_AT_DEATH = 75, 115
 
 
 def survival_table(
     values: ArrayLike | TableLike,
-    kind: str = "qx",
+    kind: str | None = None,
     ages: Ages | Iterable[object] | None = None,
     last_ex: float | None = None,
     last_mx: float | None = None,
 ) -> SurvivalTable:
     """The table of any period table, or of a column of `qx`, `mx` or `lx`.
 
-    Age groups are split so that lx is kept at their limits. A closed table ends one year after its last age. An open
-    last group runs to the end of life and keeps its life expectancy: `last_ex`, else 1/`last_mx`, else an estimate.
+    Age groups are split so that lx is kept at their limits. An open last group runs to the end of life and keeps its
+    life expectancy: `last_ex`, else 1/`last_mx`, else an estimate. A table that reaches age 99 or a q of 1 ends there;
+    a shorter one is closed with Kannisto's curve, or serves only its own ages if it is too short for that.
 
     >>> survival_table([1000, 600, 300], "lx", [100, 101, 102]).qx.tolist()
     [0.4, 0.5, 1.0]
     """
     if isinstance(values, str | Framed) or is_frame(values):
         return as_period_table(values, "values")
-    kind, column = KINDS(kind), as_vector(values, kind)
-    axis = Ages.of(ages_of(ages, values=values), len(column))
-    check_amounts(column, axis, kind)
-    if kind == "mx":
-        rated = life_table(column, "mx", axis)
-        table = survival_table(replace(rated, ex=np.append(rated.ex[:-1], last_ex or rated.ex[-1])))
-        if axis.is_open or axis.start[-1] >= COMPLETE_AGE:
-            return table
-        opened = wording("tables.rates_opened", age=axis.label(-1))
-        return replace(table, end_notes=(*table.end_notes, opened))
-    qx = probabilities_of_survivors(column, axis) if kind == "lx" else column
-    notes = check_death_probabilities(qx, axis)
+    return table_as_stated(stated_rates(values, kind, ages), last_ex, last_mx)
+
+
+def table_as_stated(rates: StatedRates, ex: float | None = None, mx: float | None = None) -> SurvivalTable:
+    last = rates.values[-1]
     # Printed tables often drop the plus sign of an open group, but its ex or mx gives it away.
-    if qx[-1] == 1 and (last_ex or 1 / (last_mx or np.inf)) > axis.width[-1]:
-        axis = axis.opened()
-    single, end_notes = _open_table(qx, axis, last_ex, last_mx) if axis.is_open else _closed_table(qx, axis)
-    first_age = int(axis.start[0])
+    if rates.kind == "mx" and ex and abs(ex * last - 1) < 0.02:
+        rates = replace(rates, ages=rates.ages.opened())
+    elif rates.kind == "mx" or not (ex or mx):
+        rates = rates.ended()
+    elif last == 1 and (ex or 1 / (mx or np.inf)) > rates.ages.width[-1]:
+        rates = replace(rates, ages=rates.ages.opened())
+    return single_age_table(rates, ex, mx)
+
+
+def single_age_table(rates: StatedRates, ex: float | None = None, mx: float | None = None) -> SurvivalTable:
+    """Of rates whose last group is known to be open or closed."""
+    if rates.kind == "mx":
+        return _of_life_table(table_of_rates(rates), ex)
+    qx, axis, notes, first_age = rates.values, rates.ages, rates.notes, int(rates.ages.start[0])
+    if axis.is_open and not (ex or mx or 0 < qx[-1] < 1) and first_age < axis.start[-1] < EARLIEST_CLOSURE:
+        qx, axis = qx[:-1], axis[:-1]
+    if not axis.is_open and (tail := beyond(qx, axis)) is not None:
+        single = split_probabilities(qx, axis.width)
+        end = first_age + len(single)
+        ending = (beyond_note(end, tail),)
+        return SurvivalTable(
+            first_age=first_age, qx=np.append(single, tail), notes=notes, end_notes=ending, end_notes_age=end
+        )
+    single, end_notes = _open_table(qx, axis, ex, mx) if axis.is_open else _closed_table(qx, axis)
     end_age = int(axis.start[-1]) if axis.is_open else first_age + _last_row(single)
     if (single[: max(0, min(COMPLETE_AGE - first_age, end_age - first_age))] == 1).any():
-        notes += (_early_one_note(first_age + int(np.argmax(single == 1))),)
+        notes += (wording("tables.early_one", age=first_age + int(np.argmax(single == 1))),)
     return SurvivalTable(first_age=first_age, qx=single, notes=notes, end_notes=end_notes, end_notes_age=end_age)
+
+
+def _of_life_table(life: LifeTable, last_ex: float | None = None) -> SurvivalTable:
+    ex, mx = (float(value) if value > 0 else None for value in (last_ex or life.ex[-1], life.mx[-1]))
+    table = single_age_table(StatedRates(life.qx, "qx", life.ages), ex, mx)
+    own = tuple(note for note in life.notes if note not in table.end_notes)
+    return replace(table, notes=own + table.notes, context=life.context)
 
 
 def as_period_table(table: Any, name: str = "table") -> SurvivalTable:
@@ -82,7 +102,7 @@ def period_table(table: Any) -> SurvivalTable:
     if isinstance(table, str | SurvivalTable):
         return standard_table(table) if isinstance(table, str) else table
     if isinstance(table, LifeTable):
-        return survival_table(table.qx, "qx", table.ages, float(table.ex[-1]), float(table.mx[-1])).after(table)
+        return _of_life_table(table)
     return period_of_columns(period_columns(table)).after(table)
 
 
@@ -94,7 +114,7 @@ def period_columns(table: Any) -> Columns:
 
 
 def period_of_columns(columns: Columns) -> SurvivalTable:
-    return survival_table(columns[columns.kind], columns.kind, columns.ages, columns.last("ex"), columns.last("mx"))
+    return table_as_stated(columns.stated(), columns.last("ex"), columns.last("mx"))
 
 
 def as_life_table(table: Any) -> LifeTable:
@@ -102,19 +122,8 @@ def as_life_table(table: Any) -> LifeTable:
     if isinstance(own := getattr(table, "table", table), LifeTable):
         return own
     found = as_period_table(table)
-    made = life_table(found.qx, "qx", Ages(found.ages, np.ones(len(found.qx))))
+    made = table_of_rates(StatedRates(found.qx, "qx", Ages(found.ages, np.ones(len(found.qx)))))
     return replace(made, notes=found.notes + found.end_notes, context=found.context)
-
-
-def check_death_probabilities(qx: Floats, ages: Ages) -> tuple[Text, ...]:
-    """Refuse what cannot be q, and question what is far too high to be human."""
-    if (qx > 1).any():
-        where = ages.naming(qx > 1)
-        raise refusal("tables.qx_above_one_or_header", where=where)
-    young = (qx / ages.width)[(ages.start >= 5) & (ages.start < 45)]
-    if len(young) < 8 or young.min() < 0.02:
-        return ()
-    return (wording("tables.too_high_for_humans", least=young.min()),)
 
 
 def _last_row(qx: Floats) -> int:
@@ -143,29 +152,21 @@ def _open_table(qx: Floats, ages: Ages, ex: float | None, mx: float | None) -> t
         ends = wording("tables.ends_as_old_tool", label=label, start=start + 1)
         return np.append(closed, 1.0), (ends,)
     if not ex and not mx:
-        estimated = life_table(qx, "qx", ages)
+        estimated = table_of_rates(StatedRates(qx, "qx", ages))
         ex = float(estimated.ex[-1])
         notes += estimated.notes or [wording("tables.open_q_is_yearly", label=label, ex=ex)]
     ex = ex or 1 / (mx or 1)
     if start < RELIABLE_OPEN_AGE or start + ex > PLAUSIBLE_AGE_AT_DEATH:
         notes.append(wording("tables.rests_on_open_group", label=label, ex=ex))
-    previous, width = (_hazards(qx[-2:-1])[0], ages.width[-2]) if len(qx) > 1 else (0.0, 1.0)
+    previous, width = (hazards_of(qx[-2:-1])[0], ages.width[-2]) if len(qx) > 1 else (0.0, 1.0)
     return np.append(closed, open_group_years(ex, previous / width, width)), tuple(notes)
-
-
-def _early_one_note(age: int) -> Text:
-    return wording("tables.early_one", age=age)
-
-
-def _hazards(qx: Floats) -> Floats:
-    return -np.log1p(-np.minimum(qx, 1 - 1e-16))
 
 
 def open_group_years(expectancy: float, previous_rate: float, previous_width: float) -> Floats:
     """`open_group_qx`, scaled a little so that ex = 1/2 + Σ kpx holds, as it does when deaths are uniform."""
     if expectancy <= 0.5:
         return np.ones(1)
-    hazards = _hazards(open_group_qx(expectancy, previous_rate, previous_width)[:-1])
+    hazards = hazards_of(open_group_qx(expectancy, previous_rate, previous_width)[:-1])
     total, scale = np.cumsum(hazards), 1.0
     for _ in range(30):
         alive = np.exp(-scale * total)
@@ -174,29 +175,3 @@ def open_group_years(expectancy: float, previous_rate: float, previous_width: fl
         if abs(step) < 1e-13:
             break
     return np.append(-np.expm1(-scale * hazards), 1.0)
-
-
-def split_probabilities(qx: Floats, widths: Floats) -> Floats:
-    """Yearly q that multiply back to each group's, so that lx is kept at the group limits.
-
-    The log force of mortality is a continuous broken line with a knot in the middle of each group, which is exact
-    for Gompertz's law. In a group that nobody survives, deaths are uniform.
-    """
-    if (widths == 1).all():
-        return qx.copy()
-    group = np.repeat(np.arange(len(qx)), widths.astype(int))
-    middles, years, totals = np.cumsum(widths) - widths / 2, np.arange(len(group)) + 0.5, _hazards(qx)
-    known = (qx > 1e-12) & (qx < 1)
-    shape = np.ones(len(group))
-    if known.sum() > 1:
-        at, knots = middles[known], np.log(totals[known] / widths[known])
-        left = np.clip(np.searchsorted(at, years) - 1, 0, len(at) - 2)
-        along = np.clip((years - at[left]) / (at[left + 1] - at[left]), -1, 2)
-        for _ in range(40):
-            shape = np.exp(knots[left] + along * (knots[left + 1] - knots[left]))
-            misfit = np.log(totals[known] / np.bincount(group, shape)[known])
-            knots += misfit
-            if np.abs(misfit).max() < 1e-10:
-                break
-    single = -np.expm1(-shape * (totals / np.bincount(group, shape))[group])
-    return np.where(qx[group] == 1, 1 / (np.cumsum(widths)[group] - years + 0.5), single)

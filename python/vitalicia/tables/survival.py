@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -31,7 +32,8 @@ def most(values: Numbers) -> float:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Mortality(Framed, ABC):
-    """A period, cohort or select table. `qx` has a row for each age from `first_age`, and q is 1 in the last.
+    """A period, cohort or select table. `qx` has a row for each age from `first_age`, and q is 1 in the last,
+    unless the table stops too young to be closed: then `check` refuses whatever looks beyond it.
 
     `notes` concern every use of the table, `end_notes` only a value that looks beyond `end_notes_age`.
     """
@@ -46,9 +48,17 @@ class Mortality(Framed, ABC):
     def last_age(self) -> int:
         return self.first_age + len(self.qx) - 1
 
+    @cached_property
+    def is_short(self) -> bool:
+        return bool(np.min(self.qx[-1]) < 1)
+
     @property
     def ages(self) -> Integers:
         return np.arange(self.first_age, self.last_age + 1)
+
+    def parts(self) -> dict[str, Any]:
+        """The fields that every kind of table has, to make another of."""
+        return {field.name: getattr(self, field.name) for field in fields(Mortality)}
 
     def after(self, source: Any) -> Self:
         """This table with the context and notes of the result that it was made from."""
@@ -70,7 +80,9 @@ class Mortality(Framed, ABC):
             raise refusal(
                 "tables.age_outside", name=name, wrong=wrong, first_age=self.first_age, last_age=self.last_age
             )
-        reaches_end = self.end_notes and most(age + span) > self.end_notes_age
+        if self.is_short and most(age + span) > self.last_age + 1 + 1e-7:
+            raise refusal("tables.too_short", last_age=self.last_age, end=self.last_age + 1)
+        reaches_end = self.end_notes and (most(age + span) > self.end_notes_age or oldest >= self.end_notes_age)
         return self.notes + self.end_notes if reaches_end else self.notes
 
     def rates_ahead(self, age: Numbers, year: Numbers | None = None, duration: Numbers = 0.0) -> Floats:
@@ -82,7 +94,7 @@ class Mortality(Framed, ABC):
 
     def of_life(self, age: int, year: int | None = None, duration: int = 0) -> SurvivalTable:
         """The rates that one life meets from `age` on: a cohort's diagonal, or a select life's row."""
-        notes = self.check(float(age), np.inf, year, duration)
+        notes = self.check(float(age), self.last_age + 1 - age if self.is_short else np.inf, year, duration)
         qx = self.rates_ahead(float(age), year, duration)[:-1]
         return SurvivalTable(first_age=age, qx=qx, notes=notes, context=self.context)
 
@@ -92,7 +104,7 @@ class Mortality(Framed, ABC):
         years = np.arange(first, last + 1)
         rows = np.arange(len(self.qx))[:, None] + 0 * years
         ages, notes = Ages(self.ages, np.ones(len(self.qx))), self.notes + self.end_notes
-        return Surface(ages, years, self._rates(rows, years, ULTIMATE), notes, context=self.context)
+        return Surface(ages, years, self._rates(rows, years, ULTIMATE), notes, "qx", context=self.context)
 
     def shocked(self, change: float) -> Self:
         """Every q times 1 + `change`, but for those that close the table."""

@@ -139,7 +139,11 @@ def payments_within(years: Numbers, frequency: Numbers, due: bool) -> Numbers:
 def annuity_value(lives: Lives, cases: Cases, due: bool, fractional: str = "udd") -> Numbers:
     """The value of cases that have been checked and aligned."""
     term, frequency = cases["term"], cases["frequency"]
-    horizon = lives.check(cases, cases["deferral"] + term if most(cases["deferral"]) else term)
+    span = cases["deferral"] + term if most(cases["deferral"]) else term
+    if due and (lives.table.is_short or (lives.table_y and lives.table_y.is_short)):
+        # The last payment in advance needs no rate for its own period.
+        span = cases["deferral"] + np.maximum(payments_within(term, frequency, due) - 1, 0) / frequency
+    horizon = lives.check(cases, span)
     longest = most(term)
     others = {name: value for name, value in cases.items() if name != "term"}
     values = partial(_payment_values, lives, due, fractional == "woolhouse", longest)

@@ -137,13 +137,13 @@ def commutation(table: TableLike, rate: float, radix: float = RADIX) -> Commutat
     [100000.0, 99957.0]
     """
     table = as_period_table(table)
-    interest = checked_interest(rate)
+    interest, notes = checked_interest(rate), table.check(float(table.first_age), np.inf)
     lx = inputs.amount(radix or RADIX, "radix") * np.append(1.0, np.cumprod(1 - table.qx[:-1]))
     ages = table.ages.astype(float)
     Dx, Cx = lx * discount(interest, ages), lx * table.qx * discount(interest, ages + 1)
     Nx, Mx = _onwards(Dx), _onwards(Cx)
     columns = table.qx, lx, Dx, Nx, _onwards(Nx), Cx, Mx, _onwards(Mx)
-    return Commutation(table.ages, *columns, table.notes + table.end_notes, context=table.context)
+    return Commutation(table.ages, *columns, notes, context=table.context)
 
 
 def _onwards(column: Floats) -> Floats:

@@ -23,6 +23,8 @@ from vitalicia.valuation.interest import YieldCurve
 from vitalicia.valuation.plan import pension_plan
 
 PRICED = Options({"annuity": ["renta"], "insurance": ["seguro"], "pension_plan": ["plan", "plan_de_pensiones"]})
+# The share of a cost that may fall in years after its block has ended.
+MOST_MISSING = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,7 @@ def static_cost(
 
     The price is the single premium of an `annuity` of 1 in arrears (from `retirement_age`, if given) or of an
     `insurance` of 1; for a `pension_plan`, the first yearly contribution that buys a first pension of 1.
+    A block that ends while its improvement still matters to the cost is refused.
 
     >>> static_cost("GRM-95", [65], 0.035, 2025, static_table="GRM-80").columns()["cost"].round(1).item()
     1.5
@@ -87,5 +90,17 @@ def static_cost(
 
     with collect_notes() as notes:
         static, dynamic = np.asarray(price(static_table)), np.asarray(price(table))
+    if isinstance(table, CohortTable):
+        span = (
+            np.inf if term is None or product == "pension_plan" else term + np.maximum((retirement_age or 0) - entry, 0)
+        )
+        needed = table.last_year_needed(entry, span, year)
+        if needed > table.last_year:
+            with collect_notes():
+                missing = np.abs(price(table.on_trend(needed)) - dynamic)
+            share = np.max(missing / np.maximum(missing + np.abs(dynamic - static), 1e-4 * np.abs(dynamic) + 1e-300))
+            if share > MOST_MISSING:
+                years = {"last_year": table.last_year, "needed": needed, "years": needed - table.last_year}
+                raise refusal("valuation.block_too_short", share=100 * share, **years)
     announce(notes)
     return StaticCost(entry, static, dynamic, tuple(notes), context=table.context)

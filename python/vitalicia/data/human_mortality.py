@@ -1,0 +1,179 @@
+"""Whether some rates or counts can be human mortality: the one check that stands where they enter.
+
+What matches a known slip beyond doubt is always refused. What is merely unlike any human population is refused only
+while the ages or the quantity were left to be assumed, so giving them is the way to insist.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vitalicia.data.ages import Ages
+from vitalicia.data.surface import Surface
+from vitalicia.messages import Text, refusal, wording
+from vitalicia.results.arrays import Floats, Integers
+
+# Fewer rows than this are an exercise or an excerpt, and have no shape to judge.
+_FEWEST_ROWS = 10
+# The mean yearly rate in each band of ages lies between these, with a wide margin on the HMD's and the SOA's tables.
+_BANDS = np.array([5, 15, 45, 60, 70, 80, 90])
+_LOWEST = np.array([0, 1e-5, 1.5e-4, 6e-4, 1.5e-3, 0.011])
+_HIGHEST = np.array([0.04, 0.12, 0.15, 0.2, 0.3, 0.5])
+# By a five-year group's first age: no yearly rate is above the first of these, and no 5qx below the second.
+_GROUP_AGES = (30, 60, 70, 75, 80, 85, 90)
+_HIGHEST_YEARLY = np.log([0.012, 0.035, 0.07, 0.11, 0.17, 0.26, 0.40])
+_LOWEST_5QX = np.log([0.0004, 0.008, 0.025, 0.05, 0.105, 0.2, 0.33])
+# How many standard errors a small population's counts are allowed.
+_CHANCE = 4.0
+
+
+def check_rates(
+    values: Floats, kind: str, ages: Ages, ages_given: bool = True, kind_given: bool = True
+) -> tuple[Text, ...]:
+    """Refuse a column of `qx` or `mx` that is something else; return the doubts about one that the user insists on."""
+    closed = len(ages) - ages.is_open
+    if closed < _FEWEST_ROWS or not (values >= 0).any():
+        return ()
+    start, width, values = ages.start[:closed], ages.width[:closed], values[:closed]
+    known = (values >= 0) & (values < np.inf)
+    if start[0] < 60 and 0.8 < values[:3].min() <= values[:3].max() <= 1 and values[known][-1] < values[0]:
+        raise refusal("human.survival", age=ages.label(0), value=values[0])
+    yearly = np.where(known, values, 0.0)
+    if kind == "qx" and width.max() > 1:
+        yearly = 1 - (1 - np.minimum(yearly, 1)) ** (1 / width)
+    # The ones that close a table are no rates.
+    weights = known * width * (values != 1)
+    if _falls(yearly * weights, weights, start, 30 if kind_given else 5, 80 if kind_given else 0):
+        raise refusal("human.reversed")
+    doubt = _level(yearly * weights, weights, start, chance=0.0)
+    if doubt and (not kind_given or (yearly[start < 70] > 1).sum() > 2):
+        raise refusal("human.level_of_rates", doubt=doubt)
+    if not ages_given:
+        _check_first_age(yearly)
+    return (wording("human.insisted", doubt=doubt),) if doubt else ()
+
+
+def check_group_probabilities(qx: Floats, ages: Ages, kind_given: bool) -> None:
+    """Refuse values by age group that are, or without a header may be, yearly rates and not the groups' q."""
+    rows = np.flatnonzero((ages.width >= 4) & (ages.width <= 10) & (ages.start >= 30) & (ages.start <= 90) & (qx > 0))
+    if len(rows) < 3:
+        return
+    row = rows[-1]
+    # A column that ends an open group with 1 holds probabilities, though perhaps of one year each.
+    limits = _LOWEST_5QX if kind_given or (ages.is_open and qx[-1] == 1 and ages.start[-1] <= 90) else _HIGHEST_YEARLY
+    if qx[row] < np.exp(np.interp(ages.start[row], _GROUP_AGES, limits)):
+        raise refusal("human.yearly_in_groups", age=ages.label(row), value=qx[row])
+
+
+def check_survivors(lx: Floats, ages: Ages, headed_as_lived: bool = False) -> None:
+    """Refuse years lived for survivors: L0 falls a little short of a round radix."""
+    if len(lx) < _FEWEST_ROWS or not 0 < lx[0] < np.inf:
+        return
+    share = lx[0] / 10 ** np.ceil(np.log10(lx[0]) - 1e-12)
+    is_round = abs(100 * share - round(100 * share)) < 1e-9
+    if not is_round and (headed_as_lived or (ages.start[0] == 0 and share > 0.85)):
+        raise refusal("human.years_lived", value=lx[0])
+
+
+def check_counts(
+    deaths: Floats,
+    exposure: Floats,
+    ages: Ages,
+    ages_given: bool = True,
+    name: str = "exposure",
+    whole_life: bool = False,
+) -> None:
+    """Refuse deaths and exposure that are swapped, in other units, reversed, or hold a total or other ages.
+
+    With their ages, whole numbers of some rarer event pass, unless a life table is to be made of them: `whole_life`.
+    """
+    if len(ages) < _FEWEST_ROWS:
+        return
+    seen = (exposure > 0) & (deaths >= 0)
+    died, exposed, start = np.where(seen, deaths, 0.0), np.where(seen, exposure, 0.0), ages.start
+    if not died.any():
+        return
+    young = start < 90
+    if died[young].sum() > exposed[young].sum() > 0:
+        raise refusal("human.swapped", name=name)
+    for row in (0, -1):
+        # Those of unknown age may be in the total and in no other row.
+        shares = died[row] / died.sum(), exposed[row] / exposed.sum()
+        if min(shares) > 0.4999 and max(shares) < 0.53:
+            raise refusal("human.total_row", name=name, row=row % len(ages) + 1)
+    if not ages_given:
+        _check_first_age(died / np.where(seen, exposure, 1), exposed)
+    closed = slice(len(ages) - ages.is_open)
+    died, exposed, start = died[closed], exposed[closed], start[closed]
+    if _falls(died, exposed, start, 10, 80, _CHANCE):
+        raise refusal("human.reversed")
+    is_whole = ages_given and not whole_life and not (died % 1).any()
+    if not is_whole and (doubt := _level(died, exposed, start, _CHANCE)):
+        raise refusal("human.level_of_counts", name=name, doubt=doubt)
+
+
+def check_surfaces(deaths: Surface, exposure: Surface | None, kind_given: bool = True) -> tuple[Text, ...]:
+    """The same for blocks on the same axes, over all their years. Without `exposure` the first holds mx."""
+    seen = (deaths.values >= 0) & (True if exposure is None else exposure.values > 0)
+    died = np.where(seen, deaths.values, 0).sum(axis=1)
+    if exposure is None:
+        means = np.where(seen.any(axis=1), died / np.maximum(seen.sum(axis=1), 1), np.nan)
+        return check_rates(means, "mx", deaths.ages, kind_given=kind_given)
+    check_counts(died, np.where(seen, exposure.values, 0).sum(axis=1), deaths.ages, whole_life=True)
+    return ()
+
+
+def _level(died: Floats, exposed: Floats, start: Integers, chance: float) -> Text | None:
+    """The oldest band of ages whose mortality is beyond human limits by more than `chance` standard errors."""
+    band = np.searchsorted(_BANDS, start, side="right")
+    deaths, people = (np.bincount(band, counts, len(_BANDS) + 1)[1:-1] for counts in (died, exposed))
+    fewest, most = _LOWEST * people, _HIGHEST * people
+    low, high = deaths < fewest - chance * np.sqrt(fewest), deaths > most + chance * np.sqrt(most + (chance > 0))
+    if not (low | high).any():
+        return None
+    at = np.flatnonzero(low | high)[-1]
+    rate = deaths[at] / people[at]
+    return wording("human.too_low" if low[at] else "human.too_high", first=_BANDS[at], end=_BANDS[at + 1], rate=rate)
+
+
+def _falls(died: Floats, exposed: Floats, start: Integers, times: float, reaching: int, chance: float = 0.0) -> bool:
+    """Whether the youngest quarter of the ages from 5 to 100 die `times` as fast as the oldest."""
+    first, end = np.searchsorted(start, (5, 100))
+    part = (end - first) // 4
+    if part < 2 or start[end - 1] < max(reaching, start[first] + 25):
+        return False
+    young, old = slice(first, first + part), slice(end - part, end)
+    early, late = died[young].sum(), died[old].sum()
+    if chance:
+        early, late = early - chance * np.sqrt(early), late + chance * np.sqrt(late + 1)
+    return bool(early * exposed[old].sum() > times * late * exposed[young].sum() > 0)
+
+
+def _check_first_age(rates: Floats, exposed: Floats | None = None) -> None:
+    """With no ages given they are 0, 1, 2, …, so the column must start with infants and go on by single years."""
+    if _is_a_law_from_birth(rates):
+        return
+    infant, second, children = rates[0], rates[1], rates[2:12].mean()
+    if exposed is not None:
+        infant = (infant * exposed[0] + _CHANCE * np.sqrt(infant * exposed[0] + 1)) / max(exposed[0], 1e-9)
+        second -= _CHANCE * np.sqrt(second / max(exposed[1], 1e-9))
+        children = rates[2:12] @ exposed[2:12] / max(exposed[2:12].sum(), 1e-9)
+    # Where one infant in twelve dies, the second year is nearly as bad as the first.
+    if infant < (1.5 if infant > 0.08 else 2.5) * second or infant < 3 * children:
+        raise refusal("human.no_infants")
+    if len(rates) <= 26 and rates[-3:].mean() > max(0.004, 3 * rates[2:6].mean()):
+        raise refusal("human.groups_without_ages", count=len(rates))
+
+
+def _is_a_law_from_birth(rates: Floats) -> bool:
+    """A textbook's table has no infant rate: a constant, de Moivre's, or Makeham's law at a level fit for its rows."""
+    body = rates[:-1]
+    if body.min() > 0 and np.ptp(np.diff(1 / body)) < 1e-6:
+        return True
+    step = (min(len(body), 81) - 1) // 4
+    points = body[: 4 * step + 1 : step]
+    limits = 0.006 * np.exp(0.075 * (4 * step - 40))
+    if (rates[:99] >= 1).any() or (np.diff(points) <= 0).any() or points[-1] > limits:
+        return False
+    growths = (np.diff(np.log(np.diff(scale))) for scale in (points, -np.log1p(-points)))
+    return any(np.ptp(growth) < 0.02 for growth in growths)
