@@ -8,6 +8,9 @@ from tests.support.cells import frame
 from tests.support.shared import shared, shared_csv
 from tests.support.valuation import gompertz, notes_of, slow_annuity, survival
 from vitalicia import InputError
+from vitalicia.data.ages import Ages
+from vitalicia.tables.single_ages import single_age_table
+from vitalicia.tables.stated import StatedRates
 from vitalicia.data.mexico_2010 import mexico_2010
 from vitalicia.formulas import (
     ANNUITY_AX,
@@ -100,22 +103,23 @@ def test_an_abridged_gompertz_table_gives_back_its_single_ages():
 @settings(max_examples=50)
 @given(st.lists(st.just(0.0) | st.floats(1e-9, 0.999), min_size=2, max_size=18))
 def test_splitting_keeps_lx_at_the_group_limits(qx):
-    table = [[f"{5 * group}-{5 * group + 4}", q] for group, q in enumerate([*qx, 1.0])]
+    ages = Ages.from_labels(f"{5 * group}-{5 * group + 4}" for group in range(len(qx) + 1))
     terms = [5 * (group + 1) for group in range(len(qx))]
-    found = INSURANCE_AX(table, 0, 0, terms, kind="pure_endowment")
+    found = INSURANCE_AX(single_age_table(StatedRates(np.array([*qx, 1.0]), "qx", ages)), 0, 0, terms, kind="pure_endowment")
     assert found == pytest.approx(np.cumprod(1 - np.array(qx)), rel=1e-9)
 
 
 @pytest.mark.parametrize(
     "table", [MEN[:60], LIFE_TABLE(QX[:60]), QX_TABLE(examples.DEATHS[:60], examples.POPULATION[:60])]
 )
-def test_a_table_that_stops_young_says_so_unless_the_term_ends_first(table):
-    assert "table stops at" in notes_of(ANNUITY_AX, table, 40, 0.05)
+def test_a_table_that_stops_young_is_refused_unless_the_term_ends_first(table):
+    with pytest.raises(InputError, match=r"stops at age 59.*CLOSE_TABLE"):
+        ANNUITY_AX(table, 40, 0.05)
     assert notes_of(ANNUITY_AX, table, 40, 0.05, 15) == ""
 
 
-def test_rates_that_stop_at_a_single_age_say_that_it_was_opened():
-    assert "taken as an open group" in notes_of(ANNUITY_AX, [["age", "mx"], *MEN[:90]], 65, 0.05)
+def test_rates_that_stop_at_a_single_age_say_that_they_were_closed():
+    assert "closed with Kannisto" in notes_of(ANNUITY_AX, [["age", "mx"], *MEN[:90]], 65, 0.05)
 
 
 def test_a_table_of_qx_ends_one_year_after_its_last_age():
@@ -124,12 +128,12 @@ def test_a_table_of_qx_ends_one_year_after_its_last_age():
 
 
 def test_doubtful_rates_are_questioned():
-    assert "not px" in notes_of(ANNUITY_AX, [1 - q for q in QX], 20, 0.05)
+    assert "too high" in notes_of(ANNUITY_AX, [["age", "qx"], *([age, 0.2] for age in range(100))], 20, 0.05)
     assert "qx is 1 at age 70" in notes_of(ANNUITY_AX, [*QX[:70], 1, *QX[71:]], 65, 0.05)
 
 
 def test_a_remembered_table_still_announces_and_a_changed_list_is_read_again():
-    cells = tuple(map(tuple, MEN[:60]))
+    cells = tuple(map(tuple, MEN[:90]))
     assert mortality(cells) is mortality(cells)
     assert notes_of(ANNUITY_AX, cells, 40, 0.05) == notes_of(ANNUITY_AX, cells, 40, 0.05) != ""
     table = gompertz()
@@ -233,7 +237,7 @@ def test_every_standard_table_prices_and_women_cost_more():
         ([*MEN[:70], *MEN[71:]], "age 70 is missing"),
         ([*MEN[:70], [70, CellError("#N/A")], *MEN[71:]], "row 71, column 2.*#N/A"),
         ([[*row, 1] for row in MEN], "not recognised"),
-        ([["age", "px"], *MEN], "not recognised"),
+        ([["age", "px"], *MEN], "looks like px"),
         ([["age", "qx hombres", "qx mujeres"], *([*row, 0.1] for row in MEN)], "several qx"),
         ([["age", "qx", "select_1"], *([*row, 0.1] for row in MEN)], "no gap"),
         (0.02, "not recognised"),

@@ -215,7 +215,7 @@ def test_zeros_from_blank_cells_in_calc_mean_omitted():
         ({"monotone_from": 120}, "monotone_from"),
         ({"method": "makeham", "extend_up": 5}, "extend_up"),
         ({"deaths": [0] * 101}, "no deaths"),
-        ({"deaths": [0] * 99 + [1, 1]}, "at least 3 ages"),
+        ({"deaths": [0] * 99 + [1, 1], "ages": range(101)}, "at least 3 ages"),
         ({"deaths": [1] * 50 + [-1] * 51}, "age 50"),
     ],
 )

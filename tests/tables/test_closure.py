@@ -129,7 +129,7 @@ def test_erratic_rates_give_a_valid_table_or_a_reason(seed, noise, method, from_
         ((table(LOGISTIC[:109]), "coale_kisker", 108), "by 105"),
         ((table([0.1] * 90),), "do not rise"),
         ((table(LOGISTIC[87:90], "mx", 87),), "at least 5 ages"),
-        (([["age", 2000, 2001], [60, 0.01, 0.01], [61, 0.02, 0.02]],), "period table"),
+        (([["age", 2000, 2001], [60, 0.01, 0.01], [61, 0.02, 0.02]],), "only reach age 61.*2000"),
     ],
 )
 def test_bad_input_is_refused_with_the_reason(arguments, words):

@@ -8,6 +8,10 @@ from hypothesis import strategies as st
 from tests.support.cells import frame
 from tests.support.shared import peer, published, shared
 from vitalicia import DataWarning, InputError
+from vitalicia.data.ages import Ages
+from vitalicia.tables.period import table_of_rates
+from vitalicia.tables.rates import crude_rates
+from vitalicia.tables.stated import StatedRates
 from vitalicia.data.mexico_2010 import mexico_2010
 from vitalicia.formulas import LIFE_TABLE, QX_TABLE
 from vitalicia.tables import life_table, life_table_from_counts
@@ -119,7 +123,10 @@ def test_an_undivided_under_five_group_stays_near_the_complete_table():
     st.sampled_from([GROUPS, list(range(19)), list(range(92, 111))]),
 )
 def test_any_rates_give_a_valid_table(rates, method, ages):
-    table = life_table_from_counts(np.array(rates) * 1000, np.full(19, 1000), ages, method)
+    # These are past the check of human mortality, which the arithmetic must not depend on.
+    axis = Ages.from_labels(ages).opened()
+    mx, _ = crude_rates(np.array(rates) * 1000, np.full(19, 1000), axis, method != "vba")
+    table = table_of_rates(StatedRates(mx, "mx", axis), method)
     assert ((table.qx >= 0) & (table.qx <= 1)).all()
     assert (np.diff(table.lx) <= 0).all()
     assert np.isfinite(table.ex).all()
@@ -154,7 +161,7 @@ def test_bad_counts_are_named(arguments, message):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(([0.1, 17.1],), "above 1 at age 1"), (([100, 90, 95], "lx"), "check age 2"), (([0.1, 0], "mx"), "open group")],
+    [(([0.1, 17.1],), "above 1 at age 1"), (([100, 90, 95], "lx"), "check age 2"), (([0.1, 0], "mx", [0, "1+"]), "open group")],
 )
 def test_bad_columns_are_named(arguments, message):
     with pytest.raises(InputError, match=message):

@@ -55,8 +55,9 @@ def paired_counts(
     exposure_name: str = "exposure",
     missing_ok: bool = False,
     whole_life: bool = False,
+    judged: bool = True,
 ) -> tuple[Floats, Floats, Ages]:
-    """Deaths and exposure as checked vectors on one age axis. `whole_life` is as in `check_counts`."""
+    """Deaths and exposure as checked vectors on one age axis. If `judged`, they must pass `check_counts`."""
     died, exposed = as_vector(deaths, "deaths"), as_vector(exposure, exposure_name)
     if len(died) != len(exposed):
         raise refusal(
@@ -66,5 +67,6 @@ def paired_counts(
     axis = Ages.of(labels, len(died))
     check_amounts(died, axis, "deaths", missing_ok)
     check_amounts(exposed, axis, exposure_name, missing_ok)
-    check_counts(died, exposed, axis, labels is not None, exposure_name, whole_life)
+    if judged:
+        check_counts(died, exposed, axis, labels is not None, exposure_name, whole_life)
     return died, exposed, axis

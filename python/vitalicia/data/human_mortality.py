@@ -71,7 +71,8 @@ def check_survivors(lx: Floats, ages: Ages, headed_as_lived: bool = False) -> No
         return
     share = lx[0] / 10 ** np.ceil(np.log10(lx[0]) - 1e-12)
     is_round = abs(100 * share - round(100 * share)) < 1e-9
-    if not is_round and (headed_as_lived or (ages.start[0] == 0 and share > 0.85)):
+    # L0 has lost most of the year's infants already, so it falls by less than it lacks.
+    if not is_round and (headed_as_lived or (ages.start[0] == 0 and 1 - lx[1] / lx[0] < 1 - share < 0.2)):
         raise refusal("human.years_lived", value=lx[0])
 
 
@@ -91,7 +92,8 @@ def check_counts(
         return
     seen = (exposure > 0) & (deaths >= 0)
     died, exposed, start = np.where(seen, deaths, 0.0), np.where(seen, exposure, 0.0), ages.start
-    if not died.any():
+    # A constant rate is an exercise.
+    if not died.any() or np.ptp(died[seen] / exposed[seen]) < 1e-12:
         return
     young = start < 90
     if died[young].sum() > exposed[young].sum() > 0:
@@ -108,7 +110,7 @@ def check_counts(
     if _falls(died, exposed, start, 10, 80, _CHANCE):
         raise refusal("human.reversed")
     is_whole = ages_given and not whole_life and not (died % 1).any()
-    if not is_whole and (doubt := _level(died, exposed, start, _CHANCE)):
+    if not is_whole and (doubt := _level(died, exposed, start, _CHANCE, ages_given)):
         raise refusal("human.level_of_counts", name=name, doubt=doubt)
 
 
@@ -123,12 +125,19 @@ def check_surfaces(deaths: Surface, exposure: Surface | None, kind_given: bool =
     return ()
 
 
-def _level(died: Floats, exposed: Floats, start: Integers, chance: float) -> Text | None:
-    """The oldest band of ages whose mortality is beyond human limits by more than `chance` standard errors."""
+def _level(died: Floats, exposed: Floats, start: Integers, chance: float, units_only: bool = False) -> Text | None:
+    """The oldest band of ages whose mortality is beyond human limits by more than `chance` standard errors.
+
+    With `units_only`, only what a wrong unit would leave: the oldest band too low, or a human curve set too high.
+    """
     band = np.searchsorted(_BANDS, start, side="right")
     deaths, people = (np.bincount(band, counts, len(_BANDS) + 1)[1:-1] for counts in (died, exposed))
     fewest, most = _LOWEST * people, _HIGHEST * people
     low, high = deaths < fewest - chance * np.sqrt(fewest), deaths > most + chance * np.sqrt(most + (chance > 0))
+    if units_only and (low | high).any():
+        rates = deaths[people > 0] / people[people > 0]
+        low &= low[people > 0][-1] and np.ptp(rates) > 1e-6 * rates[0]
+        high &= rates[-1] > 3 * rates.min() and (np.diff(rates[-4:]) > 0).all()
     if not (low | high).any():
         return None
     at = np.flatnonzero(low | high)[-1]
@@ -154,15 +163,25 @@ def _check_first_age(rates: Floats, exposed: Floats | None = None) -> None:
     if _is_a_law_from_birth(rates):
         return
     infant, second, children = rates[0], rates[1], rates[2:12].mean()
-    if exposed is not None:
-        infant = (infant * exposed[0] + _CHANCE * np.sqrt(infant * exposed[0] + 1)) / max(exposed[0], 1e-9)
-        second -= _CHANCE * np.sqrt(second / max(exposed[1], 1e-9))
-        children = rates[2:12] @ exposed[2:12] / max(exposed[2:12].sum(), 1e-9)
     # Where one infant in twelve dies, the second year is nearly as bad as the first.
-    if infant < (1.5 if infant > 0.08 else 2.5) * second or infant < 3 * children:
+    least = 1.5 if infant > 0.08 else 2.5
+    if exposed is None:
+        # Insurers' tables damp the first year, but unlike a table from age 1 they are flat right after it.
+        is_damped = infant > max(0.0015, 1.7 * second) and second < 1.25 * rates[2]
+        lacks_infants = (infant < least * second or infant < 3 * children) and not is_damped
+    else:
+        lacks_infants = _too_few(rates, exposed, slice(1, 2), least) or _too_few(rates, exposed, slice(2, 12), 4)
+    if lacks_infants:
         raise refusal("human.no_infants")
     if len(rates) <= 26 and rates[-3:].mean() > max(0.004, 3 * rates[2:6].mean()):
         raise refusal("human.groups_without_ages", count=len(rates))
+
+
+def _too_few(rates: Floats, exposed: Floats, others: slice, times: float) -> bool:
+    """Whether the first row has clearly fewer deaths than a rate `times` that of the `others` would give it."""
+    own, rest = rates[0] * exposed[0], rates[others] @ exposed[others]
+    share = times * exposed[0] / max(times * exposed[0] + exposed[others].sum(), 1e-9)
+    return bool(own + 0.5 < (own + rest) * share - 3 * np.sqrt((own + rest) * share * (1 - share)))
 
 
 def _is_a_law_from_birth(rates: Floats) -> bool:

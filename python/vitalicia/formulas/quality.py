@@ -59,7 +59,7 @@ def MYERS_INDEX(
     example={"deaths": examples.DEATHS, "population": examples.POPULATION, "ages": examples.AGES},
 )
 def DATA_QUALITY(deaths: Deaths, population: Population, ages: AgeAxis = None) -> Rows:
-    died, people, axis = paired_counts(deaths, population, ages, "population")
+    died, people, axis = paired_counts(deaths, population, ages, "population", judged=False)
     checks = [check for check in quality_checks(Prepared(axis, died, people)) if not check.key.startswith("unknown")]
     return [["check", "value", "verdict", "meaning"], *([c.key, c.value, c.verdict, c.meaning] for c in checks)]
 

@@ -177,6 +177,9 @@ def simulate_portfolio(
     cure = Text(f"Use de {FEWEST_SCENARIOS} a {MOST_SCENARIOS}.", f"Use from {FEWEST_SCENARIOS} to {MOST_SCENARIOS}.")
     scenarios = int(inputs.bounded(scenarios, "scenarios", FEWEST_SCENARIOS, MOST_SCENARIOS, cure, whole=True))
     basis, random = value.basis, np.random.default_rng([seed, 2**31])
+    if forecast is not None:
+        last_year = forecast.history.last_year + horizon_of(value)
+        forecast, replicates = forecast.extended(last_year), [one.extended(last_year) for one in replicates]
     cohorts = Cohorts.of(value.policies, basis, basis.years(value.policies) + 1)
     largest, others, largest_reserve = _largest(value)
     everybody, few, moments = Exposure(cohorts), Exposure(cohorts), np.zeros(3)
