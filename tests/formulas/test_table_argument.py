@@ -9,8 +9,6 @@ from tests.support.shared import shared, shared_csv
 from tests.support.valuation import gompertz, notes_of, slow_annuity, survival
 from vitalicia import InputError
 from vitalicia.data.ages import Ages
-from vitalicia.tables.single_ages import single_age_table
-from vitalicia.tables.stated import StatedRates
 from vitalicia.data.mexico_2010 import mexico_2010
 from vitalicia.formulas import (
     ANNUITY_AX,
@@ -26,6 +24,8 @@ from vitalicia.formulas import (
     examples,
 )
 from vitalicia.formulas.table_argument import mortality
+from vitalicia.tables.single_ages import single_age_table
+from vitalicia.tables.stated import StatedRates
 
 MEN = gompertz()
 QX = [q for _, q in MEN]
@@ -105,7 +105,9 @@ def test_an_abridged_gompertz_table_gives_back_its_single_ages():
 def test_splitting_keeps_lx_at_the_group_limits(qx):
     ages = Ages.from_labels(f"{5 * group}-{5 * group + 4}" for group in range(len(qx) + 1))
     terms = [5 * (group + 1) for group in range(len(qx))]
-    found = INSURANCE_AX(single_age_table(StatedRates(np.array([*qx, 1.0]), "qx", ages)), 0, 0, terms, kind="pure_endowment")
+    found = INSURANCE_AX(
+        single_age_table(StatedRates(np.array([*qx, 1.0]), "qx", ages)), 0, 0, terms, kind="pure_endowment"
+    )
     assert found == pytest.approx(np.cumprod(1 - np.array(qx)), rel=1e-9)
 
 
@@ -129,7 +131,7 @@ def test_a_table_of_qx_ends_one_year_after_its_last_age():
 
 def test_doubtful_rates_are_questioned():
     assert "too high" in notes_of(ANNUITY_AX, [["age", "qx"], *([age, 0.2] for age in range(100))], 20, 0.05)
-    assert "qx is 1 at age 70" in notes_of(ANNUITY_AX, [*QX[:70], 1, *QX[71:]], 65, 0.05)
+    assert "qx is 1 at age 70" in notes_of(ANNUITY_AX, [*MEN[:70], [70, 1], *MEN[71:]], 65, 0.05)
 
 
 def test_a_remembered_table_still_announces_and_a_changed_list_is_read_again():

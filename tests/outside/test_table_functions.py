@@ -47,7 +47,7 @@ def test_abridge_table_and_survivorship_ratios_repeat_portugals_columns():
     assert_allclose(abridged.lx, PORTUGAL.lx[STARTS[:-2]], atol=1)
     assert_allclose(abridged.ex, PORTUGAL.ex[STARTS[:-2]], atol=0.01)
     lived = np.add.reduceat(PORTUGAL.Lx.to_numpy(), range(0, 100, 5))[:-1]
-    ratios = frame(f.SURVIVORSHIP_RATIOS(PORTUGAL[["age", "qx"]])).ratio
+    ratios = frame(f.SURVIVORSHIP_RATIOS(PORTUGAL)).ratio
     assert_allclose(ratios[:19], lived / np.append(500_000, lived[:-1]), atol=3e-4)
 
 

@@ -9,12 +9,12 @@ from tests.support.cells import frame
 from tests.support.shared import peer, published, shared
 from vitalicia import DataWarning, InputError
 from vitalicia.data.ages import Ages
-from vitalicia.tables.period import table_of_rates
-from vitalicia.tables.rates import crude_rates
-from vitalicia.tables.stated import StatedRates
 from vitalicia.data.mexico_2010 import mexico_2010
 from vitalicia.formulas import LIFE_TABLE, QX_TABLE
 from vitalicia.tables import life_table, life_table_from_counts
+from vitalicia.tables.period import table_of_rates
+from vitalicia.tables.rates import crude_rates
+from vitalicia.tables.stated import StatedRates
 
 METHODS = ["standard", "coale_demeny", "constant_force", "vba"]
 GROUPS = [0, 1, *range(5, 90, 5)]
@@ -161,7 +161,11 @@ def test_bad_counts_are_named(arguments, message):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(([0.1, 17.1],), "above 1 at age 1"), (([100, 90, 95], "lx"), "check age 2"), (([0.1, 0], "mx", [0, "1+"]), "open group")],
+    [
+        (([0.1, 17.1],), "above 1 at age 1"),
+        (([100, 90, 95], "lx"), "check age 2"),
+        (([0.1, 0], "mx", [0, "1+"]), "open group"),
+    ],
 )
 def test_bad_columns_are_named(arguments, message):
     with pytest.raises(InputError, match=message):

@@ -170,7 +170,7 @@ def _check_first_age(rates: Floats, exposed: Floats | None = None) -> None:
         is_damped = infant > max(0.0015, 1.7 * second) and second < 1.25 * rates[2]
         lacks_infants = (infant < least * second or infant < 3 * children) and not is_damped
     else:
-        lacks_infants = _too_few(rates, exposed, slice(1, 2), least) or _too_few(rates, exposed, slice(2, 12), 4)
+        lacks_infants = _too_few(rates, exposed, slice(1, 2), least + (infant < 0.03)) or _too_few(rates, exposed, slice(2, 12), 6)
     if lacks_infants:
         raise refusal("human.no_infants")
     if len(rates) <= 26 and rates[-3:].mean() > max(0.004, 3 * rates[2:6].mean()):

@@ -88,6 +88,11 @@ def last_group(mx: Floats, ages: Ages, exposure: Floats | None = None) -> tuple[
     return ages.opened(), [wording("tables.last_age_opened", age=age)]
 
 
+def counted_ages(deaths: Floats, exposure: Floats, ages: Ages) -> tuple[Ages, list[Text]]:
+    """`last_group` for counts, in which an age may have nobody."""
+    return last_group(np.nan_to_num(deaths / np.where(exposure > 0, exposure, np.inf)), ages, np.nan_to_num(exposure))
+
+
 def looks_open(mx: Floats, ages: Ages, exposure: Floats | None = None) -> bool | None:
     """Whether the last single age is likelier an open group, on the trend of the ages before; None with no trend."""
     if len(ages) < 7 or (ages.width[-7:] != 1).any():
