@@ -9,6 +9,7 @@ from tests.graduation.data import hmd
 from tests.support.cells import frame
 from tests.support.shared import shared
 from tests.support.valuation import notes_of, slow_annuity, survival
+from tests.tables.false_alarms import count_trials, refusals
 from vitalicia import InputError, tables, valuation
 from vitalicia import formulas as f
 from vitalicia.data.mexico_2010 import mexico_2010
@@ -289,3 +290,8 @@ def test_one_death_in_the_open_group(spain):
     deaths[-1], people[-1] = 1, 50
     assert e0(f.QX_TABLE(deaths, people, [*GROUPS, 90])) == pytest.approx(86.2, abs=0.5)
     assert "50 years of life" in notes_of(f.QX_TABLE, deaths, people, [*GROUPS, 90])
+
+
+def test_no_real_population_or_small_town_is_refused():
+    found = refusals(count_trials(every=7))
+    assert all(refused == 0 and tried > 2000 for refused, tried in found.values()), found

@@ -28,9 +28,12 @@ _CHANCE = 4.0
 
 
 def check_rates(
-    values: Floats, kind: str, ages: Ages, ages_given: bool = True, kind_given: bool = True
+    values: Floats, kind: str, ages: Ages, ages_given: bool = True, kind_given: bool = True, only_headed: bool = False
 ) -> tuple[Text, ...]:
-    """Refuse a column of `qx` or `mx` that is something else; return the doubts about one that the user insists on."""
+    """Refuse a column of `qx` or `mx` that is something else; return the doubts about one that the user insists on.
+
+    A kind that is `only_headed` says nothing of the units.
+    """
     closed = len(ages) - ages.is_open
     if closed < _FEWEST_ROWS or not (values >= 0).any():
         return ()
@@ -38,6 +41,8 @@ def check_rates(
     known = (values >= 0) & (values < np.inf)
     if start[0] < 60 and 0.8 < values[:3].min() <= values[:3].max() <= 1 and values[known][-1] < values[0]:
         raise refusal("human.survival", age=ages.label(0), value=values[0])
+    if start[-1] >= 85 and 0.9 < values.sum() < 1.001 and values[-2] < values[-40:].max() / 3 > values[5:10].max():
+        raise refusal("human.deaths_of_table")
     yearly = np.where(known, values, 0.0)
     if kind == "qx" and width.max() > 1:
         yearly = 1 - (1 - np.minimum(yearly, 1)) ** (1 / width)
@@ -48,21 +53,28 @@ def check_rates(
     doubt = _level(yearly * weights, weights, start, chance=0.0)
     if doubt and (not kind_given or (yearly[start < 70] > 1).sum() > 2):
         raise refusal("human.level_of_rates", doubt=doubt)
+    if doubt and only_headed and _rises_as_humans_do(yearly * weights, weights, start):
+        raise refusal("human.other_units", doubt=doubt)
     if not ages_given:
         _check_first_age(yearly)
     return (wording("human.insisted", doubt=doubt),) if doubt else ()
 
 
-def check_group_probabilities(qx: Floats, ages: Ages, kind_given: bool) -> None:
-    """Refuse values by age group that are, or without a header may be, yearly rates and not the groups' q."""
-    rows = np.flatnonzero((ages.width >= 4) & (ages.width <= 10) & (ages.start >= 30) & (ages.start <= 90) & (qx > 0))
+def check_groups(values: Floats, kind: str, ages: Ages, kind_given: bool) -> None:
+    """Refuse yearly values by age group that are given as the groups' q, or without a header may be; and the reverse."""
+    rows = np.flatnonzero((ages.width >= 4) & (ages.width <= 10) & (ages.start >= 30) & (ages.start <= 90) & (values > 0))
     if len(rows) < 3:
         return
     row = rows[-1]
+    age, value, ends_in_one = ages.start[row], values[row], ages.is_open and values[-1] == 1
+    if kind == "mx":
+        if value > np.exp(np.interp(age, _GROUP_AGES, _HIGHEST_YEARLY)) * (0.8 if ends_in_one else 1.6):
+            raise refusal("human.groups_as_rates", age=ages.label(row), value=value)
+        return
     # A column that ends an open group with 1 holds probabilities, though perhaps of one year each.
-    limits = _LOWEST_5QX if kind_given or (ages.is_open and qx[-1] == 1 and ages.start[-1] <= 90) else _HIGHEST_YEARLY
-    if qx[row] < np.exp(np.interp(ages.start[row], _GROUP_AGES, limits)):
-        raise refusal("human.yearly_in_groups", age=ages.label(row), value=qx[row])
+    limits = _LOWEST_5QX if kind_given or (ends_in_one and ages.start[-1] <= 90) else _HIGHEST_YEARLY
+    if value < np.exp(np.interp(age, _GROUP_AGES, limits)):
+        raise refusal("human.yearly_in_groups", age=ages.label(row), value=value)
 
 
 def check_survivors(lx: Floats, ages: Ages, headed_as_lived: bool = False) -> None:
@@ -93,16 +105,23 @@ def check_counts(
     seen = (exposure > 0) & (deaths >= 0)
     died, exposed, start = np.where(seen, deaths, 0.0), np.where(seen, exposure, 0.0), ages.start
     # A constant rate is an exercise.
-    if not died.any() or np.ptp(died[seen] / exposed[seen]) < 1e-12:
+    if not died.any() or (np.ptp(died[seen] / exposed[seen]) < 1e-12 and died.sum() < exposed.sum()):
         return
     young = start < 90
-    if died[young].sum() > exposed[young].sum() > 0:
+    if died[young].sum() >= exposed[young].sum() > 0:
         raise refusal("human.swapped", name=name)
     for row in (0, -1):
         # Those of unknown age may be in the total and in no other row.
         shares = died[row] / died.sum(), exposed[row] / exposed.sum()
         if min(shares) > 0.4999 and max(shares) < 0.53:
             raise refusal("human.total_row", name=name, row=row % len(ages) + 1)
+    before = died[-4:-1].sum() / max(exposed[-4:-1].sum(), 1e-9)
+    if start[-1] >= 80 and died[-1] >= 30 and exposed[-1] > max(exposed[-2], exposed.sum() / 1000) and 4 * died[-1] < before * exposed[-1]:
+        raise refusal("human.no_age_row", name=name)
+    excess = (died > np.where(start < 60, 0.7, 1.2) * exposed + 100) & (start <= 100)
+    excess[-1] |= start[-1] >= 95 and died[-1] > max(0.8, 4 * before) * exposed[-1] + 100
+    if excess.any():
+        raise refusal("human.more_deaths", name=name, age=ages.naming(excess))
     if not ages_given:
         _check_first_age(died / np.where(seen, exposure, 1), exposed)
     closed = slice(len(ages) - ages.is_open)
@@ -145,6 +164,12 @@ def _level(died: Floats, exposed: Floats, start: Integers, chance: float, units_
     return wording("human.too_low" if low[at] else "human.too_high", first=_BANDS[at], end=_BANDS[at + 1], rate=rate)
 
 
+def _rises_as_humans_do(died: Floats, exposed: Floats, start: Integers) -> bool:
+    """By 5 % a year or more from 35 to 90, which accidents, lapses and the like do not."""
+    used = (start >= 35) & (start < 90) & (died > 0)
+    return bool(used.sum() >= 5 and np.polyfit(start[used], np.log(died[used] / exposed[used]), 1)[0] > 0.05)
+
+
 def _falls(died: Floats, exposed: Floats, start: Integers, times: float, reaching: int, chance: float = 0.0) -> bool:
     """Whether the youngest quarter of the ages from 5 to 100 die `times` as fast as the oldest."""
     first, end = np.searchsorted(start, (5, 100))
@@ -173,7 +198,10 @@ def _check_first_age(rates: Floats, exposed: Floats | None = None) -> None:
         lacks_infants = _too_few(rates, exposed, slice(1, 2), least + (infant < 0.03)) or _too_few(rates, exposed, slice(2, 12), 6)
     if lacks_infants:
         raise refusal("human.no_infants")
-    if len(rates) <= 26 and rates[-3:].mean() > max(0.004, 3 * rates[2:6].mean()):
+    weights = np.ones(len(rates)) if exposed is None else exposed
+    rows = slice(-3, None) if len(rates) <= 26 else slice(16, 19)
+    most = max(0.004 if len(rates) <= 26 else 0.025, 3 * rates[2:6].mean()) * weights[rows].sum()
+    if rates[rows] @ weights[rows] > most + (0 if exposed is None else _CHANCE * np.sqrt(most + 1)):
         raise refusal("human.groups_without_ages", count=len(rates))
 
 

@@ -128,6 +128,8 @@ def range_columns(rows: Grid) -> Columns:
         ages = axis_of(labels, len(labels))
     else:
         ages = age_cells(labels, skipped, found["age"])
+    if skipped and isinstance(first := top[found[main_key(found)]], float) and first % 1:
+        raise refusal("formulas.number_for_header", value=first)
     header = str(top[found[main_key(found)]] or "") if skipped else ""
     return Columns(found, lambda key, first: numbers(found[key], first), ages, header, "age" in found)
 

@@ -14,6 +14,7 @@ from vitalicia.graduation.rates import graduate
 from vitalicia.graduation.result import Graduation
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
 from vitalicia.tables.closure_rates import YearlyRates, yearly_rates
+from vitalicia.tables.ending import counted_ages
 from vitalicia.tables.period import RADIX, LifeTable, life_table, opening_notes
 
 
@@ -25,7 +26,7 @@ def graduated_life_table(
     radix: float = RADIX,
     sex: str = "total",
 ) -> LifeTable:
-    """The table of the default graduation, with the last group open.
+    """The table of the default graduation. The last group is open, unless the counts were cut short.
 
     Its `deaths` and `population` are the observed counts, split into single ages, so mx is not their ratio.
 
@@ -33,18 +34,19 @@ def graduated_life_table(
     >>> round(graduated_life_table(deaths, population, ages, sex="female").expectancy(0))
     78
     """
-    died, people, axis = paired_counts(deaths, population, ages, "population")
-    graduation = graduate(died, people, axis.opened())
-    table, plateau = table_of(graduation, axis, method, radix, sex), plateau_of(graduation)
-    return replace(table, notes=(*table.notes, *([plateau.note] if plateau else [])))
+    died, people, axis = paired_counts(deaths, population, ages, "population", whole_life=True)
+    axis, ending = counted_ages(died, people, axis)
+    graduation = graduate(died, people, axis)
+    table, plateau = table_of(graduation, method, radix, sex), plateau_of(graduation)
+    return replace(table, notes=(*ending, *table.notes, *([plateau.note] if plateau else [])))
 
 
-def table_of(graduation: Graduation, given: Ages, method: str, radix: float, sex: str) -> LifeTable:
-    """`given` are the data's ages before their last group was opened. A law's rates are forces of mortality."""
+def table_of(graduation: Graduation, method: str, radix: float, sex: str) -> LifeTable:
+    """A law's rates are forces of mortality."""
     conversion = "constant_force" if graduation.is_force and method == "standard" else method
     table, seen = life_table(graduation.mx, "mx", graduation.ages, conversion, radix, sex), graduation.observed
     deaths, people = (split_groups(counts, seen.ages).values for counts in (seen.deaths, seen.exposure))
-    notes = (*opening_notes(given), *graduation.notes, *table.notes)
+    notes = (*graduation.notes, *table.notes)
     return replace(table, deaths=deaths, population=people, notes=notes)
 
 

@@ -21,6 +21,8 @@ from vitalicia.study.outlook import shocks_in
 from vitalicia.tables.closure import Closure, close_table
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
 from vitalicia.tables.closure_rates import yearly_rates
+from vitalicia.data.checks import paired_counts
+from vitalicia.tables.ending import counted_ages
 from vitalicia.tables.period import LifeTable, life_table_from_counts
 from vitalicia.tables.single_ages import survival_table
 from vitalicia.tables.survival import Mortality, SurvivalTable
@@ -131,9 +133,12 @@ def basis_of(
         doubts = (*pandemic_doubts(context.years), *(_shock_doubts(region, context.years) if region else ()))
     if counts and chosen.method != "none":
         with step("graduation"):
-            columns = counts.deaths, counts.population, counts.ages.opened()
+            died, people, ages = paired_counts(counts.deaths, counts.population, counts.ages, "population", whole_life=True)
+            ages, ending = counted_ages(died, people, ages)
+            columns = died, people, ages
             graduation = graduate_by(*columns, chosen.method, chosen.smoothing, chosen.order)
-            table = table_of(graduation, counts.ages, tabulating.method, tabulating.radix, sex)
+            table = table_of(graduation, tabulating.method, tabulating.radix, sex)
+            table = replace(table, notes=(*ending, *table.notes))
         context, plateau = context.then(f"graduation {chosen.method}"), plateau_of(graduation)
         graduation = replace(graduation, context=context)
     else:

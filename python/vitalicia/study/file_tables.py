@@ -21,7 +21,8 @@ from vitalicia.results.arrays import Floats
 from vitalicia.tables.any_table import table_of_columns
 from vitalicia.tables.columns import Columns
 from vitalicia.tables.generational import CONVENTIONS, cohort_table
-from vitalicia.tables.period import RADIX, LifeTable, life_table
+from vitalicia.tables.period import RADIX, LifeTable, life_table, life_table_as_stated
+from vitalicia.tables.stated import stated_rates
 from vitalicia.tables.survival import Mortality
 
 Held = TypeVar("Held")
@@ -76,7 +77,9 @@ class FileTable:
         return replace(table, notes=tuple(dict.fromkeys((*self.rates.notes, *table.notes))), context=context)
 
     def life_table(self, method: str = "standard", radix: float = RADIX) -> LifeTable:
-        table = life_table(self.self_contained.values[:, 0], self.kind, self.rates.ages, method, radix, self.sex)
+        kind = self.kind if self.beside else None
+        rates = stated_rates(self.self_contained.values[:, 0], kind, self.rates.ages, self.kind, "values")
+        table = life_table_as_stated(rates, method, radix, self.sex)
         return replace(table, notes=(*self.rates.notes, *table.notes), context=self.rates.context)
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import LARGEST, as_vector, check_amounts
-from vitalicia.data.human_mortality import check_group_probabilities, check_rates, check_survivors
+from vitalicia.data.human_mortality import check_groups, check_rates, check_survivors
 from vitalicia.data.labelled import ages_of, is_series, per_how_many, quantity_of
 from vitalicia.messages import Text, refusal, wording
 from vitalicia.results.arrays import Floats
@@ -88,10 +88,11 @@ def stated_rates(
     if kind == "qx" and span and span[1] == "1":
         column, axis = _between_pivots(column, axis, notes)
     is_given, result = insists or quantity in _KIND_OF, "mx" if kind == "mx" else "qx"
-    if kind == "qx" and not (insists or span or axis.is_single):
+    if kind != "lx" and not (insists or span or axis.is_single):
+        # Survival, or a column upside down, is the likelier slip.
         check_rates(column, result, axis)
-        check_group_probabilities(column, axis, is_given)
-    notes += check_rates(column, result, axis, labels is not None, is_given)
+        check_groups(column, kind, axis, is_given)
+    notes += check_rates(column, result, axis, labels is not None, is_given, only_headed=not (insists or span))
     return StatedRates(column, result, axis, tuple(notes), kind == "lx" or labels is None)
 
 
