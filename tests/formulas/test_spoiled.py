@@ -76,7 +76,7 @@ ON_TABLES = {
 def spoiled_tables(ages, qx, random):
     mx, lx = qx / (1 - qx / 2), np.append(1, np.cumprod(1 - qx[:-1]))
     rows, cut = pairs(ages, qx), int(random.integers(85, 95)) - ages[0]
-    fifth = np.flatnonzero(np.isin(ages, GROUPS + [90, 95]) | (ages == ages[0]))
+    fifth = np.flatnonzero(np.isin(ages, [*GROUPS, 90, 95]) | (ages == ages[0]))
     grouped = 1 - np.append(lx[fifth][1:], 0) / lx[fifth]
     yield "cut old", rows[:cut]
     yield "cut young", rows[: int(random.integers(60, 79)) - ages[0]]
@@ -163,7 +163,9 @@ def test_spoiled_columns_of_a_life_table():
         rows = [row if isinstance(row, list) else [row] for row in table]
         columns = [list(column) for column in zip(*rows, strict=True)]
         ages = columns[0] if len(columns) > 1 else None
-        found = frame(f.LIFE_TABLE(columns[1] if len(columns) == 2 else [row[bool(ages) :] for row in rows], None, ages))
+        found = frame(
+            f.LIFE_TABLE(columns[1] if len(columns) == 2 else [row[bool(ages) :] for row in rows], None, ages)
+        )
         return next((ex for age, ex in zip(found["age"], found["ex"], strict=True) if age == 65 and ex == ex), None)
 
     for seed, (ages, qx) in enumerate(real_tables()):

@@ -245,7 +245,9 @@ def test_a_select_table_that_can_be_read_two_ways_is_refused(header):
 
 def test_the_soas_select_file_as_it_lies_on_a_sheet():
     cells = pd.read_csv(shared("data/publishers/soa_t428.csv"), header=None, encoding="latin-1", skip_blank_lines=False)
-    rows = [[pd.to_numeric(c) if str(c)[0].isdigit() and len(str(c)) < 9 else c for c in row] for row in cells.to_numpy()]
+    rows = [
+        [pd.to_numeric(c) if str(c)[0].isdigit() and len(str(c)) < 9 else c for c in row] for row in cells.to_numpy()
+    ]
     found = frame(f.COHORT_TABLE(rows[[row[0] for row in rows].index("Row\\Column") :], 0))["qx"]
     assert found[[0, 1, 14, 15, 16]].tolist() == [0.00077, 0.00047, 0.0004, 0.00052, 0.00065]
 

@@ -53,16 +53,20 @@ def check_rates(
     doubt = _level(yearly * weights, weights, start, chance=0.0)
     if doubt and (not kind_given or (yearly[start < 70] > 1).sum() > 2):
         raise refusal("human.level_of_rates", doubt=doubt)
-    if doubt and only_headed and _rises_as_humans_do(yearly * weights, weights, start):
-        raise refusal("human.other_units", doubt=doubt)
     if not ages_given:
         _check_first_age(yearly)
+    # Wild rates at the oldest ages alone are few deaths, not another unit.
+    tamed = np.minimum(yearly, _HIGHEST[-1] - 0.01) * weights
+    if doubt and only_headed and _level(tamed, weights, start, 0.0) and _rises_as_humans_do(tamed, weights, start):
+        raise refusal("human.other_units", doubt=doubt)
     return (wording("human.insisted", doubt=doubt),) if doubt else ()
 
 
 def check_groups(values: Floats, kind: str, ages: Ages, kind_given: bool) -> None:
-    """Refuse yearly values by age group that are given as the groups' q, or without a header may be; and the reverse."""
-    rows = np.flatnonzero((ages.width >= 4) & (ages.width <= 10) & (ages.start >= 30) & (ages.start <= 90) & (values > 0))
+    """Refuse yearly values given as the q of age groups (or, with no header, that may be yearly), and the reverse."""
+    rows = np.flatnonzero(
+        (ages.width >= 4) & (ages.width <= 10) & (ages.start >= 30) & (ages.start <= 90) & (values > 0)
+    )
     if len(rows) < 3:
         return
     row = rows[-1]
@@ -116,10 +120,15 @@ def check_counts(
         if min(shares) > 0.4999 and max(shares) < 0.53:
             raise refusal("human.total_row", name=name, row=row % len(ages) + 1)
     before = died[-4:-1].sum() / max(exposed[-4:-1].sum(), 1e-9)
-    if start[-1] >= 80 and died[-1] >= 30 and exposed[-1] > max(exposed[-2], exposed.sum() / 1000) and 4 * died[-1] < before * exposed[-1]:
+    if (
+        start[-1] >= 80
+        and died[-1] >= 30
+        and exposed[-1] > max(exposed[-2], exposed.sum() / 1000)
+        and 4 * died[-1] < before * exposed[-1]
+    ):
         raise refusal("human.no_age_row", name=name)
-    excess = (died > np.where(start < 60, 0.7, 1.2) * exposed + 100) & (start <= 100)
-    excess[-1] |= start[-1] >= 95 and died[-1] > max(0.8, 4 * before) * exposed[-1] + 100
+    excess = (died > np.where(start < 60, 0.7, 1.2) * exposed + 100) & (start < 85)
+    excess[-1] |= start[-1] >= 95 and exposed[-1] >= 100 and died[-1] > max(0.8, 4 * before) * exposed[-1] + 100
     if excess.any():
         raise refusal("human.more_deaths", name=name, age=ages.naming(excess))
     if not ages_given:
@@ -195,7 +204,9 @@ def _check_first_age(rates: Floats, exposed: Floats | None = None) -> None:
         is_damped = infant > max(0.0015, 1.7 * second) and second < 1.25 * rates[2]
         lacks_infants = (infant < least * second or infant < 3 * children) and not is_damped
     else:
-        lacks_infants = _too_few(rates, exposed, slice(1, 2), least + (infant < 0.03)) or _too_few(rates, exposed, slice(2, 12), 6)
+        lacks_infants = _too_few(rates, exposed, slice(1, 2), least + (infant < 0.03)) or _too_few(
+            rates, exposed, slice(2, 12), 6
+        )
     if lacks_infants:
         raise refusal("human.no_infants")
     weights = np.ones(len(rates)) if exposed is None else exposed

@@ -15,7 +15,7 @@ from vitalicia.graduation.result import Graduation
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
 from vitalicia.tables.closure_rates import YearlyRates, yearly_rates
 from vitalicia.tables.ending import counted_ages
-from vitalicia.tables.period import RADIX, LifeTable, life_table, opening_notes
+from vitalicia.tables.period import RADIX, LifeTable, life_table
 
 
 def graduated_life_table(

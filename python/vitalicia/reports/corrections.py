@@ -13,6 +13,7 @@ from typing import Any
 from vitalicia.messages import Text, wording
 from vitalicia.study.choices import Study
 from vitalicia.study.results import Results
+from vitalicia.tables.ending import WHOLE_END, most_years
 
 # The names of a step's values and tables in the audit record, with all that is computed from them.
 RISK = ("risk",)
@@ -52,6 +53,16 @@ def _has_two_populations(results: Results) -> bool:
     return len(peopled) > 1 and any("deaths" in one for one in peopled)
 
 
+def _ends_early(results: Results) -> bool:
+    """Whether a file, a table or a forecast stops before age 99 in a closed row, or an open group's rate was replaced."""
+    ends = [(counts.frame["age"] + counts.frame["width"].fillna(WHOLE_END)).max() for counts in (*results.sources.inputs, *results.sources.tables)]
+    ends += [one.forecast.ages.start[-1] + one.forecast.ages.width[-1] for one in results.outlooks.values()]
+    for basis in results.bases.values():
+        if basis.counts and basis.counts.deaths[-1] * most_years(int(basis.counts.ages.start[-1])) < basis.counts.population[-1]:
+            return True
+    return any(end < WHOLE_END for end in ends)
+
+
 CORRECTIONS: list[Correction] = [
     Correction(
         "one-shock-rule",
@@ -79,6 +90,9 @@ CORRECTIONS: list[Correction] = [
         refuses=True,
         shows=_has_two_populations,
     ),
+    Correction("forecast-far-enough", wording("corrections.far_enough"), ("forecast_qx*", "product*", "improvement", *RISK), lambda study: study.forecast),
+    Correction("short-tables", wording("corrections.short_tables"), (*GRADUATION, *FORECAST), refuses=True, shows=_ends_early),
+    Correction("human-mortality", wording("corrections.human"), (), refuses=True, shows=lambda results: False),
 ]
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from vitalicia.data.catalogue import Region
+from vitalicia.data.checks import paired_counts
 from vitalicia.data.prepare import PANDEMIC_YEARS, Prepared, pandemic_doubts, prepare, prepare_surfaces
 from vitalicia.data.quality import Check, quality_checks
 from vitalicia.forecast.shocks import BASE_YEARS, RECENT_YEARS
@@ -21,7 +22,6 @@ from vitalicia.study.outlook import shocks_in
 from vitalicia.tables.closure import Closure, close_table
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
 from vitalicia.tables.closure_rates import yearly_rates
-from vitalicia.data.checks import paired_counts
 from vitalicia.tables.ending import counted_ages
 from vitalicia.tables.period import LifeTable, life_table_from_counts
 from vitalicia.tables.single_ages import survival_table
@@ -133,7 +133,9 @@ def basis_of(
         doubts = (*pandemic_doubts(context.years), *(_shock_doubts(region, context.years) if region else ()))
     if counts and chosen.method != "none":
         with step("graduation"):
-            died, people, ages = paired_counts(counts.deaths, counts.population, counts.ages, "population", whole_life=True)
+            died, people, ages = paired_counts(
+                counts.deaths, counts.population, counts.ages, "population", whole_life=True
+            )
             ages, ending = counted_ages(died, people, ages)
             columns = died, people, ages
             graduation = graduate_by(*columns, chosen.method, chosen.smoothing, chosen.order)

@@ -21,6 +21,10 @@ _AGES, _MOST_YEARS = (0, 60, 70, 80, 85, 90, 100), (100, 40, 29, 19, 15, 12, 10)
 _FEW_DEATHS = 10
 
 
+def most_years(age: int) -> float:
+    return float(np.interp(age, _AGES, _MOST_YEARS))
+
+
 def closing_qx(qx: Floats, ages: Ages, exposure: Floats | None = None) -> Floats | None:
     """Kannisto's q from the end of some closed ages to a last q of 1, or None if their rates do not rise."""
     single, end = split_probabilities(qx, ages.width), int(ages.start[-1] + ages.width[-1])
@@ -67,7 +71,7 @@ def last_group(mx: Floats, ages: Ages, exposure: Floats | None = None) -> tuple[
     rate and its exposure, each of which jumps in an open group.
     """
     age, is_constant = int(ages.start[-1]), np.ptp(mx) <= 1e-9 * mx[0]
-    too_low = mx[-1] * np.interp(age, _AGES, _MOST_YEARS) < 1 and not is_constant
+    too_low = mx[-1] * most_years(age) < 1 and not is_constant
     if ages.is_open:
         if not too_low or len(ages) < 5 or age >= COMPLETE_AGE:
             return ages, []
@@ -119,9 +123,10 @@ def looks_open(mx: Floats, ages: Ages, exposure: Floats | None = None) -> bool |
 def credible_open_rate(mx: Floats, ages: Ages, exposure: Floats | None = None) -> tuple[float, list[Text]]:
     """The open group's rate; or the closure's, if its own gives it more years than anybody has left."""
     age = int(ages.start[-1])
-    most = float(np.interp(age, _AGES, _MOST_YEARS))
+    most = most_years(age)
     is_few = exposure is not None and mx[-1] * exposure[-1] < _FEW_DEATHS
-    if mx[-1] * most >= 1 or len(ages) < 5 or age < EARLIEST_CLOSURE or (age >= WHOLE_END and not is_few):
+    matters = age < WHOLE_END or (is_few and exposure is not None and exposure[-1] >= 10)
+    if mx[-1] * most >= 1 or len(ages) < 5 or age < EARLIEST_CLOSURE or not matters:
         return float(mx[-1]), []
     tail = closing_qx(_roughly_qx(mx, ages), ages[:-1], None if exposure is None else exposure[:-1])
     if tail is None and not is_few:

@@ -78,8 +78,7 @@ def stated_rates(
         column, axis = column[:usable], axis[:usable]
     check_amounts(column, axis, name or kind)
     if kind == "qx" and (column > 1).any():
-        key = "tables.qx_above_one" if name == "values" else "tables.qx_above_one_or_header"
-        raise refusal(key, where=axis.naming(column > 1))
+        raise refusal("tables.qx_above_one", where=axis.naming(column > 1))
     if kind == "lx":
         check_survivors(column, axis, quantity == "nLx")
         column = probabilities_of_survivors(column, axis)
