@@ -54,11 +54,17 @@ def _has_two_populations(results: Results) -> bool:
 
 
 def _ends_early(results: Results) -> bool:
-    """Whether a file, a table or a forecast stops before age 99 in a closed row, or an open group's rate was replaced."""
-    ends = [(counts.frame["age"] + counts.frame["width"].fillna(WHOLE_END)).max() for counts in (*results.sources.inputs, *results.sources.tables)]
+    """Whether a file or a forecast stops before age 99 in a closed row, or in an impossible open group."""
+    ends = [
+        (counts.frame["age"] + counts.frame["width"].fillna(WHOLE_END)).max()
+        for counts in (*results.sources.inputs, *results.sources.tables)
+    ]
     ends += [one.forecast.ages.start[-1] + one.forecast.ages.width[-1] for one in results.outlooks.values()]
     for basis in results.bases.values():
-        if basis.counts and basis.counts.deaths[-1] * most_years(int(basis.counts.ages.start[-1])) < basis.counts.population[-1]:
+        if (
+            basis.counts
+            and basis.counts.deaths[-1] * most_years(int(basis.counts.ages.start[-1])) < basis.counts.population[-1]
+        ):
             return True
     return any(end < WHOLE_END for end in ends)
 
@@ -90,8 +96,15 @@ CORRECTIONS: list[Correction] = [
         refuses=True,
         shows=_has_two_populations,
     ),
-    Correction("forecast-far-enough", wording("corrections.far_enough"), ("forecast_qx*", "product*", "improvement", *RISK), lambda study: study.forecast),
-    Correction("short-tables", wording("corrections.short_tables"), (*GRADUATION, *FORECAST), refuses=True, shows=_ends_early),
+    Correction(
+        "forecast-far-enough",
+        wording("corrections.far_enough"),
+        ("forecast_qx*", "product*", "improvement", *RISK),
+        lambda study: study.forecast,
+    ),
+    Correction(
+        "short-tables", wording("corrections.short_tables"), (*GRADUATION, *FORECAST), refuses=True, shows=_ends_early
+    ),
     Correction("human-mortality", wording("corrections.human"), (), refuses=True, shows=lambda results: False),
 ]
 

@@ -58,8 +58,7 @@ class Assumptions:
         refused: dict[int, Text] = {}
         if len(self.tables) == 1:
             if {0, 1} <= {*np.unique(policies.sex), *np.unique(policies.spouse_sex)}:
-                es = "Hombres y mujeres se valuaron con la misma tabla. Para distinguirlos, indique female_table."
-                notes.append(Text(es, "Men and women were valued on one table. To tell them apart, give female_table."))
+                notes.append(wording("valuation.one_table_for_both"))
             policies = replace(policies, sex=0 * policies.sex, spouse_sex=0 * policies.sex)
         for prefix, sexes, ages in (
             ("spouse_", policies.spouse_sex, policies.spouse_age),

@@ -9,7 +9,7 @@ import numpy as np
 
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.checks import LARGEST
-from vitalicia.messages import InputError, Text, announce
+from vitalicia.messages import InputError, Text, announce, wording
 from vitalicia.messages.words import Options
 from vitalicia.tables.generational import FIRST_YEAR, LAST_YEAR
 from vitalicia.tables.survival import Numbers, least, most
@@ -70,10 +70,7 @@ def yearly_rate(value: Any, name: str) -> Numbers:
     low, high = least(rates), most(rates)
     if low < USUAL_RATES[0] or high > USUAL_RATES[1]:
         odd = high if high > USUAL_RATES[1] else low
-        es = f"{name}: {odd:g} se lee como {100 * odd:g} % anual. Si quiso decir {odd:g} %, escriba el signo."
-        announce(
-            [Text(es, f"{name}: {odd:g} is read as {100 * odd:g} % a year. If you meant {odd:g} %, type the sign.")]
-        )
+        announce([wording("valuation.unusual_rate", name=name, odd=odd, per_cent=100 * odd)])
     return rates
 
 
@@ -91,8 +88,7 @@ def term(value: Any, name: str = "term") -> Numbers:
         return math.inf
     years = span(value, name)
     if most(years) == 0:
-        es = f"{name} es 0, que significa cero años. Para toda la vida, omítalo (en Calc una celda vacía vale 0)."
-        announce([Text(es, f"{name} is 0, which means no years. For life, omit it (in Calc a blank cell is 0).")])
+        announce([wording("valuation.term_is_zero", name=name)])
     return years
 
 

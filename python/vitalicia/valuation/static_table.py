@@ -100,7 +100,7 @@ def static_cost(
                 missing = np.abs(price(table.on_trend(needed)) - dynamic)
             share = np.max(missing / np.maximum(missing + np.abs(dynamic - static), 1e-4 * np.abs(dynamic) + 1e-300))
             if share > MOST_MISSING:
-                years = {"last_year": table.last_year, "needed": needed, "years": needed - table.last_year}
-                raise refusal("valuation.block_too_short", share=100 * share, **years)
+                last = table.last_year
+                raise refusal("valuation.block_too_short", share=100 * share, last_year=last, needed=needed, years=needed - last)
     announce(notes)
     return StaticCost(entry, static, dynamic, tuple(notes), context=table.context)
