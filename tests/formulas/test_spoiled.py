@@ -79,7 +79,7 @@ def spoiled_tables(ages, qx, random):
     fifth = np.flatnonzero(np.isin(ages, [*GROUPS, 90, 95]) | (ages == ages[0]))
     grouped = 1 - np.append(lx[fifth][1:], 0) / lx[fifth]
     yield "cut old", rows[:cut]
-    yield "cut young", rows[: int(random.integers(60, 79)) - ages[0]]
+    yield "cut young", rows[: int(random.integers(60, 85)) - ages[0]]
     yield "cut at both ends", rows[10:cut]
     yield "cut rates", [["age", "mx"], *pairs(ages, mx)[:cut]]
     yield "cut survivors", [["age", "lx"], *pairs(ages, 1e5 * lx)[:cut]]
@@ -113,6 +113,7 @@ def spoiled_tables(ages, qx, random):
     yield "divided again", pairs(ages, qx / random.choice([100, 1000]))
     yield "headed, divided again", [["age", "qx"], *pairs(ages, qx / random.choice([100, 1000]))]
     yield "abridged", [["age", "nqx"], *pairs(ages[fifth], grouped)]
+    yield "abridged and cut", [["age", "qx"], *pairs(ages[fifth], grouped)[: -int(random.integers(1, 7))]]
     yield "abridged, unlabelled", pairs(ages[fifth], grouped)
     yield "abridged, no ages", grouped.tolist()
     yield "abridged q as mx", [["age", "mx"], *pairs(ages[fifth], grouped)]

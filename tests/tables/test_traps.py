@@ -297,3 +297,15 @@ def test_one_death_in_the_open_group(spain):
 def test_no_real_population_or_small_town_is_refused():
     found = refusals(count_trials(every=7))
     assert all(refused == 0 and tried > 2000 for refused, tried in found.values()), found
+
+
+def test_an_abridged_table_cut_after_a_bare_age(spain):
+    starts = [*GROUPS, 90]
+    deaths, people = (np.add.reduceat(counts, starts) for counts in spain)
+    whole = frame(f.QX_TABLE(deaths, people, starts))
+    cuts = [headed(["age", name], GROUPS, whole[name][:-1]) for name in ("qx", "mx")]
+    for table in (*cuts, whole[:-1], f.QX_TABLE(deaths[:-1], people[:-1], GROUPS)):
+        assert a65(table) == pytest.approx(a65(whole), rel=0.01)
+    assert f.QX_TABLE(deaths[:-1], people[:-1], [*GROUPS[:-1], "85+"])[-1][0] == "85+"
+    with pytest.raises(InputError, match="stops at age 79"):
+        a65(cuts[0][:-2])

@@ -20,10 +20,14 @@ _MOST_LABELS = 1000
 
 @dataclass(frozen=True, eq=False)
 class Ages:
-    """Intervals [start, start + width) with no gaps. An open last group has infinite width."""
+    """Intervals [start, start + width) with no gaps. An open last group has infinite width.
+
+    `is_assumed_open` if no label said so, and so the values may show otherwise.
+    """
 
     start: Integers
     width: Floats
+    is_assumed_open: bool = False
 
     @classmethod
     def single(cls, count: int, first: int = 0) -> Ages:
@@ -44,7 +48,8 @@ class Ages:
         widths = [_width(this, following) for this, following in pairwise(parsed)]
         _refuse_lost_rows(parsed, widths)
         widths.append(parsed[-1].width or (math.inf if widths and widths[-1] > 1 else 1.0))
-        return cls(np.array([label.start for label in parsed]), np.array(widths, dtype=float))
+        is_assumed = parsed[-1].width is None and math.isinf(widths[-1])
+        return cls(np.array([label.start for label in parsed]), np.array(widths, dtype=float), is_assumed)
 
     @classmethod
     def of(cls, ages: Ages | Iterable[object] | None, count: int) -> Ages:
@@ -78,9 +83,13 @@ class Ages:
         """Whether every closed interval is one year wide."""
         return bool(np.all(self.width[np.isfinite(self.width)] == 1))
 
-    def opened(self) -> Ages:
+    def closed(self) -> Ages:
+        """The same ages with the last group as wide as the one before."""
+        return Ages(self.start, np.append(self.width[:-1], self.width[-2]))
+
+    def opened(self, assumed: bool = False) -> Ages:
         """The same ages with the last group open."""
-        return Ages(self.start, np.append(self.width[:-1], math.inf))
+        return Ages(self.start, np.append(self.width[:-1], math.inf), assumed)
 
     def label(self, row: int) -> str:
         """`65`, `65-69` or `85+`, for a message."""

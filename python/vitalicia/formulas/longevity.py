@@ -257,8 +257,10 @@ def PORTFOLIO_RISK(
 
 @formula(
     LONGEVITY,
-    "Costo de tarifar con una tabla estática cuando la mortalidad sigue una proyección, por edad de entrada.",
-    "The cost of pricing on a static table when mortality follows a forecast, by entry age.",
+    "Costo de tarifar con una tabla estática cuando la mortalidad sigue una proyección, por edad de entrada. La "
+    "proyección debe durar lo que la cohorte.",
+    "The cost of pricing on a static table when mortality follows a forecast, by entry age. The forecast must last as "
+    "long as the cohort.",
     example={"table": "GRM-95", "ages": [[55], [65], [75]], "rate": 0.035, "year": 2025, "static_table": "GRM-80"},
     known_as={"age": "ages"},
 )

@@ -63,10 +63,10 @@ Table = Annotated[
     Mortality,
     Arg(
         mortality,
-        "Tabla con sus encabezados (como la de QX_TABLE), dos columnas (edad, qx), qx desde la edad 0, un bloque de qx "
-        'por año, o un nombre como "EMSSAH-97".',
-        "A table with its header (such as QX_TABLE's), two columns (age, qx), qx from age 0, a block of qx by year, "
-        'or a name such as "EMSSAH-97".',
+        "Tabla con sus encabezados (como la de QX_TABLE, o una selecta), dos columnas (edad, qx), qx desde la edad 0, "
+        'un bloque por año, o un nombre como "EMSSAH-97". Si termina entre los 84 y los 98 años, se cierra.',
+        "A table with its header (such as QX_TABLE's, or a select one), two columns (age, qx), qx from age 0, a block "
+        'by year, or a name such as "EMSSAH-97". One that stops between ages 84 and 98 is closed.',
     ),
 ]
 

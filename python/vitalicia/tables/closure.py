@@ -20,7 +20,7 @@ from vitalicia.tables.closure_models import LAST_AGE as LAST_AGE
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
 from vitalicia.tables.closure_rates import YearlyRates, yearly_as_stated
 from vitalicia.tables.columns import Columns, is_dated
-from vitalicia.tables.ending import EARLIEST_CLOSURE
+from vitalicia.tables.ending import EARLIEST_CLOSURE, EARLIEST_OPEN
 from vitalicia.tables.generational import CohortTable, cohort_table, stated_years, table_of_years
 from vitalicia.tables.period import LifeTable, table_of_rates
 from vitalicia.tables.rates import SPARSE_FROM_AGE
@@ -119,7 +119,8 @@ def close_table(
     plateau = find_plateau(table)
     join = table.end if method == "open_group" else from_age or _usual_join(table, plateau)
     _check_ages(table, join, to_age, method, reference)
-    if join < EARLIEST_CLOSURE and not from_age and reference is None and method != "open_group":
+    is_young = table.end < (EARLIEST_OPEN if table.open_rate else EARLIEST_CLOSURE)
+    if is_young and not from_age and reference is None and method != "open_group":
         raise refusal("tables.too_young_to_close", last_age=join - 1)
     tail, parameters, notes = _tail(table, method, join, to_age, reference, fit_from, SEXES(sex))
     qx = np.concatenate([table.qx[table.span(0, join)], tail, [1.0]])
@@ -150,7 +151,7 @@ def close_years(table: Any, method: str | None, from_age: int | None, *choices: 
     for year, one in zip(years.tolist(), rates, strict=True):
         try:
             closures.append(
-                close_table(one, method, from_age or (join if join >= EARLIEST_CLOSURE else None), *choices)
+                close_table(one, method, from_age or (join if join < rates[0].end else None), *choices)
             )
         except InputError as error:
             raise InputError.of(error.text + f" ({year})") from None
@@ -230,7 +231,7 @@ def _to_length(qx: Floats, length: int) -> Floats:
 def _joined(
     rates: YearlyRates, reference: Mortality, join: int, to_age: int, scaled: bool
 ) -> tuple[Floats, dict[str, float], list[Text]]:
-    if not isinstance(reference, SurvivalTable) or not reference.first_age < join < reference.last_age:
+    if not isinstance(reference, SurvivalTable) or reference.is_short or not reference.first_age < join < reference.last_age:
         raise refusal("tables.reference_not_period", join=join)
     first, row = max(join - 5, rates.first_age, reference.first_age), join - reference.first_age
     own, other = rates.qx[rates.span(first, join)], reference.qx[row - (join - first) : row]

@@ -12,13 +12,17 @@ from vitalicia.tables.rates import split_probabilities
 
 # A table with a rate at the age before this one ends there.
 WHOLE_END = 100
-# Closed from this age, a life annuity at 65 is typically off by 0.6 %; from 75 by 2 %, and from 65 by 6 %.
-EARLIEST_CLOSURE = 80
+# Closed from this age, a life annuity at 65 is within 2 %; from 80 it may be 5 % off, and from 65 over 15 %.
+EARLIEST_CLOSURE = 85
+# Many offices end their tables with this open group, so it is extended though they give no rate for it.
+EARLIEST_OPEN = 80
 # A table that cannot be closed is taken as complete if it gets to this age, or to this q.
 COMPLETE_AGE, COMPLETE_QX = 95, 0.3
 # More years than any population has left at these ages, even where ages are overstated.
 _AGES, _MOST_YEARS = (0, 60, 70, 80, 85, 90, 100), (100, 40, 29, 19, 15, 12, 10)
 _FEW_DEATHS = 10
+# How far a last rate may lie from that of a closed group towards that of an open one, and still be the former.
+_NEARLY_CLOSED = 0.3
 
 
 def most_years(age: int) -> float:
@@ -73,13 +77,14 @@ def last_group(mx: Floats, ages: Ages, exposure: Floats | None = None) -> tuple[
     age, is_constant = int(ages.start[-1]), np.ptp(mx) <= 1e-9 * mx[0]
     too_low = mx[-1] * most_years(age) < 1 and not is_constant
     if ages.is_open:
+        if ages.is_assumed_open and _group_looks_closed(mx, ages, exposure):
+            return taken_as_closed(ages)
         if not too_low or len(ages) < 5 or age >= COMPLETE_AGE:
             return ages, []
         is_few = exposure is not None and mx[-1] * exposure[-1] < _FEW_DEATHS
-        if age >= EARLIEST_CLOSURE and (is_few or mx[-1] <= mx[-2]):
+        if age >= EARLIEST_OPEN and (is_few or mx[-1] <= mx[-2]):
             return ages, []
-        closed = Ages(ages.start, np.append(ages.width[:-1], ages.width[-2]))
-        return closed, [wording("tables.open_group_closed", opened=ages.label(-1), closed=closed.label(-1))]
+        return taken_as_closed(ages)
     if age + ages.width[-1] >= WHOLE_END or is_constant:
         return ages.opened(), []
     if ages.width[-1] > 1:
@@ -92,6 +97,24 @@ def last_group(mx: Floats, ages: Ages, exposure: Floats | None = None) -> tuple[
     return ages.opened(), [wording("tables.last_age_opened", age=age)]
 
 
+def taken_as_closed(ages: Ages) -> tuple[Ages, list[Text]]:
+    return ages.closed(), [wording("tables.open_group_closed", opened=ages.label(-1), closed=ages.closed().label(-1))]
+
+
+def _group_looks_closed(mx: Floats, ages: Ages, exposure: Floats | None) -> bool:
+    """Whether the last group's rate, with the benefit of chance, just continues the trend of the groups before."""
+    if len(ages) < 6 or ages.start[-1] > 85 or mx[-1] <= mx[-2] or (tail := _tail_before_last(mx, ages, exposure)) is None:
+        return False
+    own, whole = -np.log1p(-tail[: int(ages.width[-2])]).mean(), 1 / years_left(tail)
+    chance = 0 if exposure is None else 3 / np.sqrt(max(mx[-1] * exposure[-1], 1e-9))
+    return bool(np.log(mx[-1] / own) + chance < _NEARLY_CLOSED * np.log(whole / own))
+
+
+def can_be_extended(ages: Ages) -> bool:
+    """Whether an open group starts late enough for its rate to be told from the ages before it."""
+    return bool(ages.start[-1] >= (EARLIEST_CLOSURE if ages.is_assumed_open else EARLIEST_OPEN))
+
+
 def counted_ages(deaths: Floats, exposure: Floats, ages: Ages) -> tuple[Ages, list[Text]]:
     """`last_group` for counts, in which an age may have nobody."""
     return last_group(np.nan_to_num(deaths / np.where(exposure > 0, exposure, np.inf)), ages, np.nan_to_num(exposure))
@@ -101,7 +124,7 @@ def looks_open(mx: Floats, ages: Ages, exposure: Floats | None = None) -> bool |
     """Whether the last single age is likelier an open group, on the trend of the ages before; None with no trend."""
     if len(ages) < 7 or (ages.width[-7:] != 1).any():
         return None
-    tail = closing_qx(_roughly_qx(mx, ages), ages[:-1], None if exposure is None else exposure[:-1])
+    tail = _tail_before_last(mx, ages, exposure)
     if tail is None:
         return None
     own, years = tail[0] / (1 - tail[0] / 2), years_left(tail)
@@ -126,15 +149,15 @@ def credible_open_rate(mx: Floats, ages: Ages, exposure: Floats | None = None) -
     most = most_years(age)
     is_few = exposure is not None and mx[-1] * exposure[-1] < _FEW_DEATHS
     matters = age < WHOLE_END or (is_few and exposure is not None and exposure[-1] >= 10)
-    if mx[-1] * most >= 1 or len(ages) < 5 or age < EARLIEST_CLOSURE or not matters:
+    if mx[-1] * most >= 1 or len(ages) < 5 or age < EARLIEST_OPEN or not matters:
         return float(mx[-1]), []
-    tail = closing_qx(_roughly_qx(mx, ages), ages[:-1], None if exposure is None else exposure[:-1])
+    tail = _tail_before_last(mx, ages, exposure)
     if tail is None and not is_few:
         return float(mx[-1]), []
     years = most if tail is None else min(years_left(tail), most)
     return 1 / years, [wording("tables.open_rate_replaced", age=ages.label(-1), own=1 / mx[-1], years=years)]
 
 
-def _roughly_qx(mx: Floats, ages: Ages) -> Floats:
-    """Of all rows but the last."""
-    return np.asarray(-np.expm1(-np.minimum(mx[:-1] * ages.width[:-1], 10)))
+def _tail_before_last(mx: Floats, ages: Ages, exposure: Floats | None) -> Floats | None:
+    qx = -np.expm1(-np.minimum(mx[:-1] * ages.width[:-1], 10))
+    return closing_qx(qx, ages[:-1], None if exposure is None else exposure[:-1])

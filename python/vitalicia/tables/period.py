@@ -15,7 +15,7 @@ from vitalicia.messages import InputError, Text, refusal, wording
 from vitalicia.messages.words import SEXES, Options
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
-from vitalicia.tables.ending import EARLIEST_CLOSURE, beyond, beyond_note, credible_open_rate, last_group, years_left
+from vitalicia.tables.ending import beyond, beyond_note, can_be_extended, credible_open_rate, last_group, years_left
 from vitalicia.tables.open_group import extrapolated_open_rate
 from vitalicia.tables.rates import KINDS as KINDS
 from vitalicia.tables.rates import crude_rates, probabilities_of_survivors
@@ -191,7 +191,7 @@ def _from_probabilities(qx: Floats, ages: Ages, method: str, radix: float, sex: 
         if qx[-1] < 1:
             notes.append(table_ends_note(ages, qx[-1]))
     else:
-        if not 0 < qx[-1] < 1 and ages.start[-1] < EARLIEST_CLOSURE:
+        if not 0 < qx[-1] < 1 and not can_be_extended(ages):
             mx[-1] = np.nan
             notes.append(beyond_note(int(ages.start[-1]), np.empty(0)))
         elif not 0 < qx[-1] < 1:

@@ -15,7 +15,7 @@ from vitalicia.messages import InputError, Text, refusal, wording
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.columns import Columns, TableLike, is_dated
-from vitalicia.tables.ending import COMPLETE_AGE, COMPLETE_QX, EARLIEST_CLOSURE, beyond, beyond_note
+from vitalicia.tables.ending import COMPLETE_AGE, COMPLETE_QX, beyond, beyond_note, can_be_extended
 from vitalicia.tables.open_group import open_group_qx
 from vitalicia.tables.period import LifeTable, table_ends_note, table_of_rates
 from vitalicia.tables.rates import hazards_of, split_probabilities
@@ -57,6 +57,8 @@ def table_as_stated(rates: StatedRates, ex: float | None = None, mx: float | Non
         rates = replace(rates, ages=rates.ages.opened())
     elif rates.kind == "mx" or not (ex or mx):
         rates = rates.ended()
+    elif rates.ages.is_assumed_open and last < 1 and mx and last > 2 * mx:
+        rates = replace(rates, ages=rates.ages.closed())
     elif last == 1 and (ex or 1 / (mx or np.inf)) > rates.ages.width[-1]:
         rates = replace(rates, ages=rates.ages.opened())
     return single_age_table(rates, ex, mx)
@@ -67,7 +69,7 @@ def single_age_table(rates: StatedRates, ex: float | None = None, mx: float | No
     if rates.kind == "mx":
         return _of_life_table(table_of_rates(rates), ex)
     qx, axis, notes, first_age = rates.values, rates.ages, rates.notes, int(rates.ages.start[0])
-    if axis.is_open and not (ex or mx or 0 < qx[-1] < 1) and first_age < axis.start[-1] < EARLIEST_CLOSURE:
+    if axis.is_open and not (ex or mx or 0 < qx[-1] < 1) and len(axis) > 1 and not can_be_extended(axis):
         qx, axis = qx[:-1], axis[:-1]
     if not axis.is_open and (tail := beyond(qx, axis)) is not None:
         single = split_probabilities(qx, axis.width)

@@ -15,7 +15,7 @@ from vitalicia.data.human_mortality import check_groups, check_rates, check_surv
 from vitalicia.data.labelled import ages_of, is_series, per_how_many, quantity_of
 from vitalicia.messages import Text, refusal, wording
 from vitalicia.results.arrays import Floats
-from vitalicia.tables.ending import COMPLETE_QX, WHOLE_END, last_group, looks_open
+from vitalicia.tables.ending import COMPLETE_QX, WHOLE_END, last_group, looks_open, taken_as_closed
 from vitalicia.tables.rates import KINDS, SPARSE_FROM_AGE, probabilities_of_survivors
 
 _KIND_OF = {"qx": "qx", "px": "qx", "mx": "mx", "lx": "lx", "nLx": "lx"}
@@ -39,10 +39,14 @@ class StatedRates:
         if self.kind == "mx":
             ages, notes = last_group(values, ages)
             return replace(self, ages=ages, notes=(*self.notes, *notes))
+        # An open group's q is 1, or that of one year. One above the last group's is a group's too.
+        if ages.is_assumed_open and len(ages) > 1 and values[-2] < values[-1] < 1:
+            ages, notes = taken_as_closed(ages)
+            return replace(self, ages=ages, notes=(*self.notes, *notes))
         if ages.is_open or len(ages) < 2 or ages.start[-1] + ages.width[-1] >= WHOLE_END:
             return self
         if self.is_last_unknown and values[-1] == 1 and values[-2] < COMPLETE_QX:
-            return replace(self, ages=ages.opened())
+            return replace(self, ages=ages.opened(assumed=True))
         if values.max() < 1 and looks_open(values / (1 - values / 2), ages):
             note = wording("tables.last_age_opened", age=ages.start[-1])
             return replace(self, ages=ages.opened(), notes=(*self.notes, note))
