@@ -91,7 +91,7 @@ def test_every_choice_on_the_sheets_reaches_the_study(host, tmp_path, language):
 
 def test_annuities_on_any_table_of_the_workbook_keep_their_price(host, tmp_path):
     catalogue = source_on(host).catalogue
-    publish(host, forecast_sheets(Outlook(prepare_surfaces(catalogue, "male"), Forecasting("lc", 60)), ()))
+    publish(host, forecast_sheets(Outlook(prepare_surfaces(catalogue, "male"), Forecasting("lc", 110)), ()))
     block = host.drawn[2].formulas[0][0]
     host.selected = Selection(block.sheet.name, block.row, block.column, block.height, block.width)
     add_annuity(host, year=2025)

@@ -93,7 +93,8 @@ def test_a_forecast_sheet_is_priced_along_the_cohort(imported):
         assert beside(sheet, "Balance needed") == pytest.approx(96_000 * price)
         assert (beside(sheet, "Pensioner's table"), beside(sheet, "Spouse's table")) == ("female", "EMSSAH-97")
     host.selected = Selection(forecast.name)
-    assert arguments(pressed(host, "make_longevity_cost"), formulas.LONGEVITY_COST)[0] == block
+    assert not press("make_longevity_cost", host)
+    assert "more years (horizon)" in host.failures.pop()
     host.rows[forecast.name], host.selected = host.rows.pop(forecast.name), Selection(forecast.name)
     assert not press("renta_vitalicia", host)
     assert "Select the block" in host.failures[0]

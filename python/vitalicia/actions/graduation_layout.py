@@ -10,6 +10,7 @@ from vitalicia.data.prepare import Prepared
 from vitalicia.graduation.verdicts import TEST_NAMES
 from vitalicia.messages import Text
 from vitalicia.messages.words import SEXES, capital
+from vitalicia.tables.ending import counted_ages
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import TEXT_COLUMNS, Page
 from vitalicia.workbooks.sheet import COLUMN_PIXELS, Ref, Series
@@ -33,7 +34,7 @@ def describe_counts(page: Page, counts: Prepared) -> Ref:
 def count_columns(page: Page, counts: Prepared, column: int) -> tuple[Ref, Ref, Ref]:
     """Deaths, population and ages, put from `column` of the first free row, which stays free to their left."""
     with page.at(page.row):
-        rows = replace(counts, ages=counts.ages.opened()).rows()
+        rows = replace(counts, ages=counted_ages(counts.deaths, counts.population, counts.ages)[0]).rows()
         data = page.table(rows, beside=Ref(page.sheet, page.row, column - 2))
     return data.under("deaths"), data.under("population"), data.under("age")
 

@@ -158,8 +158,12 @@ def _same_as(table: Mortality, made: Results) -> tuple[str, str] | None:
     own: list[tuple[str, str, Mortality]] = [("study", sex, basis.single) for sex, basis in made.bases.items()]
     own += [("forecast", sex, outlook.table) for sex, outlook in made.outlooks.items()]
     for name, sex, other in own:
-        alike = type(table) is type(other) and (table.first_age, table.qx.shape) == (other.first_age, other.qx.shape)
-        if alike and np.allclose(table.qx, other.qx, rtol=1e-9, atol=0):
+        theirs = other.qx
+        # The study's forecast runs on past a sheet's block, which is as good once it lasts a century.
+        if theirs.ndim == table.qx.ndim == 2 and table.qx.shape[1] >= 100:
+            theirs = theirs[: len(table.qx), : table.qx.shape[1]]
+        alike = type(table) is type(other) and (table.first_age, table.qx.shape) == (other.first_age, theirs.shape)
+        if alike and np.allclose(table.qx[:100], theirs[:100], rtol=1e-9, atol=0):
             return name, sex
     return None
 

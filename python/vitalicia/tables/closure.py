@@ -150,9 +150,7 @@ def close_years(table: Any, method: str | None, from_age: int | None, *choices: 
     closures = []
     for year, one in zip(years.tolist(), rates, strict=True):
         try:
-            closures.append(
-                close_table(one, method, from_age or (join if join < rates[0].end else None), *choices)
-            )
+            closures.append(close_table(one, method, from_age or (join if join < rates[0].end else None), *choices))
         except InputError as error:
             raise InputError.of(error.text + f" ({year})") from None
     return years, closures
@@ -231,7 +229,11 @@ def _to_length(qx: Floats, length: int) -> Floats:
 def _joined(
     rates: YearlyRates, reference: Mortality, join: int, to_age: int, scaled: bool
 ) -> tuple[Floats, dict[str, float], list[Text]]:
-    if not isinstance(reference, SurvivalTable) or reference.is_short or not reference.first_age < join < reference.last_age:
+    if (
+        not isinstance(reference, SurvivalTable)
+        or reference.is_short
+        or not reference.first_age < join < reference.last_age
+    ):
         raise refusal("tables.reference_not_period", join=join)
     first, row = max(join - 5, rates.first_age, reference.first_age), join - reference.first_age
     own, other = rates.qx[rates.span(first, join)], reference.qx[row - (join - first) : row]

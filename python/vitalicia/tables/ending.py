@@ -103,7 +103,12 @@ def taken_as_closed(ages: Ages) -> tuple[Ages, list[Text]]:
 
 def _group_looks_closed(mx: Floats, ages: Ages, exposure: Floats | None) -> bool:
     """Whether the last group's rate, with the benefit of chance, just continues the trend of the groups before."""
-    if len(ages) < 6 or ages.start[-1] > 85 or mx[-1] <= mx[-2] or (tail := _tail_before_last(mx, ages, exposure)) is None:
+    if (
+        len(ages) < 6
+        or ages.start[-1] > 85
+        or mx[-1] <= mx[-2]
+        or (tail := _tail_before_last(mx, ages, exposure)) is None
+    ):
         return False
     own, whole = -np.log1p(-tail[: int(ages.width[-2])]).mean(), 1 / years_left(tail)
     chance = 0 if exposure is None else 3 / np.sqrt(max(mx[-1] * exposure[-1], 1e-9))

@@ -101,6 +101,8 @@ def static_cost(
             share = np.max(missing / np.maximum(missing + np.abs(dynamic - static), 1e-4 * np.abs(dynamic) + 1e-300))
             if share > MOST_MISSING:
                 last = table.last_year
-                raise refusal("valuation.block_too_short", share=100 * share, last_year=last, needed=needed, years=needed - last)
+                raise refusal(
+                    "valuation.block_too_short", share=100 * share, last_year=last, needed=needed, years=needed - last
+                )
     announce(notes)
     return StaticCost(entry, static, dynamic, tuple(notes), context=table.context)
