@@ -125,7 +125,7 @@ def test_erratic_rates_give_a_valid_table_or_a_reason(seed, noise, method, from_
         ((table(LOGISTIC[:90]), None, 95), "only below 90"),
         ((table(LOGISTIC[:90]), None, None, 140), "to_age"),
         ((table(LOGISTIC[:90]), "reference"), "need a table"),
-        ((table(LOGISTIC[:90]), "open_group"), "open group"),
+        ((table(LOGISTIC[:100], "qx"), "open_group"), "open group"),
         ((table(LOGISTIC[:109]), "coale_kisker", 108), "by 105"),
         ((table([0.1] * 90),), "do not rise"),
         ((table(LOGISTIC[87:90], "mx", 87),), "at least 5 ages"),

@@ -309,3 +309,8 @@ def test_an_abridged_table_cut_after_a_bare_age(spain):
     assert f.QX_TABLE(deaths[:-1], people[:-1], [*GROUPS[:-1], "85+"])[-1][0] == "85+"
     with pytest.raises(InputError, match="stops at age 79"):
         a65(cuts[0][:-2])
+
+
+def test_no_closure_of_rates_that_have_no_open_group():
+    assert a65(f.CLOSE_TABLE(EMSSA[:75], "none")) == pytest.approx(direct(EMSSA), rel=0.005)
+    assert frame(f.CLOSE_TABLE(TO_64, "none"))["qx"].tolist() == [q for _, q in TO_64]

@@ -20,7 +20,7 @@ from vitalicia.tables.closure_models import LAST_AGE as LAST_AGE
 from vitalicia.tables.closure_plateau import Plateau, find_plateau
 from vitalicia.tables.closure_rates import YearlyRates, yearly_as_stated
 from vitalicia.tables.columns import Columns, is_dated
-from vitalicia.tables.ending import EARLIEST_CLOSURE, EARLIEST_OPEN
+from vitalicia.tables.ending import EARLIEST_CLOSURE, EARLIEST_OPEN, beyond
 from vitalicia.tables.generational import CohortTable, cohort_table, stated_years, table_of_years
 from vitalicia.tables.period import LifeTable, table_of_rates
 from vitalicia.tables.rates import SPARSE_FROM_AGE
@@ -69,7 +69,7 @@ class Closure(Framed):
             "to_age": int(self.table.ages.start[-1]),
             **self.parameters,
             "ex_before": self.ex_before,
-            "ex_after": self.table.expectancy(self.from_age),
+            "ex_after": None if np.isnan(self.table.ex[0]) else self.table.expectancy(self.from_age),
             "plateau": self.plateau is not None,
             "reliable_age": self.plateau.reliable_age if self.plateau else None,
         }
@@ -100,7 +100,8 @@ def close_table(
 
     The curves are fitted to the ages from `fit_from`: the last 15 kept, if omitted. `reference` takes that table's q;
     `reference_scaled` first scales its force of mortality to meet this one's, fading the factor out by `to_age`.
-    `open_group` keeps every rate and spreads the open group over single ages with its own life expectancy.
+    `open_group` keeps every rate and spreads the open group over single ages with its own life expectancy; rates
+    that were cut short get the default closure, or none if they stop too young.
     Omitted, `from_age` is the reliable age if the rates flatten, else where they end or grow sparse, at most 100.
     A block or a forecast is closed year by year, from one age, and gives a `CohortTable`.
 
@@ -119,6 +120,15 @@ def close_table(
     plateau = find_plateau(table)
     join = table.end if method == "open_group" else from_age or _usual_join(table, plateau)
     _check_ages(table, join, to_age, method, reference)
+    ages = Ages.single(len(table.qx), table.first_age)
+    if method == "open_group" and table.open_rate is None and (tail := beyond(table.qx, ages)) is not None:
+        # Rates that were cut short have no open group to spread, and end as any such table does.
+        if len(tail):
+            return close_table(source, "kannisto", join, to_age, None, fit_from, sex)
+        kept = replace(
+            table_of_rates(StatedRates(table.qx, "qx", ages, (*given, *table.notes)), sex=sex), context=context
+        )
+        return Closure(kept, method, join, {}, None, None, kept.notes, context=context)
     is_young = table.end < (EARLIEST_OPEN if table.open_rate else EARLIEST_CLOSURE)
     if is_young and not from_age and reference is None and method != "open_group":
         raise refusal("tables.too_young_to_close", last_age=join - 1)
