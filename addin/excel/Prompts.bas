@@ -23,6 +23,15 @@ Public Function VitaliciaInput(ByVal question As String) As String
     If IsButtonRunning() Then VitaliciaInput = InputBox(question, "Vitalicia")
 End Function
 
+' The text, or False if the user cancels. Only its null pointer tells a cancelled answer from an empty one.
+Public Function VitaliciaField(ByVal question As String, ByVal start As String) As Variant
+    Dim typed As String
+    VitaliciaField = False
+    If Not IsButtonRunning() Then Exit Function
+    typed = InputBox(question, "Vitalicia", start)
+    If StrPtr(typed) <> 0 Then VitaliciaField = typed
+End Function
+
 Public Function VitaliciaSaveName(ByVal heading As String, ByVal suggested As String, ByVal kinds As String) As String
     Dim chosen As Variant
     If Not IsButtonRunning() Then Exit Function

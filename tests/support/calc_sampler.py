@@ -29,6 +29,7 @@ def sampler():
     method = page.parameter("Method", "standard", choices=["standard", "constant_force", 'a "b"; c, d'])
     radix = page.parameter("Radix", None)
     due = page.parameter("Due", True)
+    page.sheet.prompts += [(rate, "A year"), (radix, "Blank for 100,000")]
     page.paragraph("A long paragraph. " * 15)
     upper, lower = page.reserve(), page.reserve()
     ages, deaths, population = (counts.under(name) for name in ("age", "deaths", "population"))
@@ -50,7 +51,7 @@ def sampler():
         Series('q "x"', x, table.under("qx")[:-1, :]),
         Series("=A1", x, table.under("ax")[:-1, :], "dashed", style.GREY),
     )
-    both = tuple(Series(name, sides.under("group"), sides.under(name)) for name in ("men", "women"))
+    both = tuple(Series("", sides[1:, 0], sides[1:, at], label=sides[0, at]) for at in (1, 2))
     xy = Chart("Curves", curves, "xy", "Age", "Rate", True, "0.0000", x_range=(0, 90))
     page.charts(xy, Chart("Columns", (Series("deaths", ages, deaths),), "columns", y_format=style.WHOLE), row=upper)
     pyramid = Chart("Pyramid", both, "pyramid", "Age", "People", y_format="0;0", y_range=(-40, 40))
@@ -77,6 +78,10 @@ def declare_buttons():
         name = host.selection().sheet
         for seen in (host.sheet_names(), host.defined_names(), host.selection(), host.read(name), host.read(name, 1)):
             host.tell(repr(seen))
+
+    @declare
+    def ask_signer(host):
+        host.tell(repr(host.ask("Who signs?", [("Name", ""), ("Currency", "MXN")])))
 
     @declare
     def die(host):

@@ -4,12 +4,14 @@ from vitalicia.actions.host import Cancelled, Selection
 
 
 class FakeHost:
-    def __init__(self, sheets=None, selection=None, files=(), destination=None, answers=()):
+    def __init__(self, sheets=None, selection=None, files=(), destination=None, answers=(), typed=None):
         self.rows = dict(sheets or {})
         self.selected = selection or (Selection(next(iter(self.rows))) if self.rows else None)
         self.files, self.destination, self.answers = list(files), destination, list(answers)
         self.drawn, self.told, self.failures, self.questions, self.steps, self.opened = [], [], [], [], [], []
         self.explanation, self.language = [], None
+        # What the user types, by a field's label or a part of it; `Cancelled` closes the dialog instead.
+        self.typed, self.forms = typed or {}, []
 
     def sheet_names(self):
         return list(self.rows)
@@ -45,6 +47,12 @@ class FakeHost:
         if not self.answers:
             raise Cancelled
         return list(choices).index(self.answers.pop(0))
+
+    def ask(self, title, fields):
+        self.forms.append((title, list(fields)))
+        if self.typed is Cancelled:
+            raise Cancelled
+        return [next((text for part, text in self.typed.items() if part in label), start) for label, start in fields]
 
     def tell(self, message, failed=False):
         (self.failures if failed else self.told).append(message)

@@ -109,11 +109,20 @@ class _Bridge(ExcelBridge):
 class _Interpreter(Interpreter):
     """Hands `Declare`d functions to `excel.native`, with a ByRef argument as its variable's slot."""
 
+    cancelled = False
+
+    def ask_for_input(self, prompt, title, default):
+        """An answer of None is the Cancel button, and with no answer left the user presses OK."""
+        self.cancelled = self.answers[:1] == [None]
+        if self.cancelled:
+            self.answers[0] = ""
+        return super().ask_for_input(prompt, title, default)
+
     def _call_name(self, callee, args, frame, **options):
         key = callee.name.lower()
         if key == "strptr":
             self.pointed.append(self.evaluate(args[0].value, frame))
-            return len(self.pointed)
+            return 0 if self.pointed[-1] == "" and self.cancelled else len(self.pointed)
         declared = frame.module.declares.get(key) if frame else None
         if declared is None:
             return super()._call_name(callee, args, frame, **options)

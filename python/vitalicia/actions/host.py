@@ -53,6 +53,9 @@ class Host(Protocol):
     def choose(self, question: str, choices: Sequence[str]) -> int:
         """Ask for one of `choices`; returns its index."""
 
+    def ask(self, title: str, fields: Sequence[tuple[str, str]]) -> list[str]:
+        """Ask for a line of text for each (label, starting value). Answers are stripped, and may be empty."""
+
     def tell(self, message: str, failed: bool = False) -> None:
         """Show one message."""
 

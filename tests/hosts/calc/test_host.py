@@ -97,6 +97,20 @@ def test_validation(drawn):
     assert choices[:2] == ["LIST", '"standard";"constant_force";"a ""b""; c, d"']
 
 
+def test_input_cells_have_their_prompts_and_our_own_refusals(drawn):
+    said = "[(one.InputMessage, one.ErrorMessage) for one in (cells('D3').Validation, cells('D5').Validation)]"
+    assert drawn.look(said) == [["A year", "Type a number from -0.5 to 0.25."], ["Blank for 100,000", ""]]
+
+
+def test_a_legend_follows_its_cell(drawn):
+    drawn.put("B69", [["boys"]])
+    assert charts(drawn)[2][3] == {"boys": 3, "women": 3}
+
+
+def test_a_macro_fills_some_fields_and_the_rest_keep_their_values(calc):
+    assert calc.press("ask_signer", {"Fields": [" Ana Núñez "]}) == [True, ["['Ana Núñez', 'MXN']"]]
+
+
 def test_formulas_and_charts_follow_the_cells(drawn):
     drawn.put("D5", [[1000.0]])
     assert drawn.value("G45") == 1000

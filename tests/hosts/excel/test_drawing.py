@@ -163,6 +163,18 @@ def test_a_list_that_cannot_be_typed_comes_from_invisible_cells(excel, host, cho
     assert get(excel, source, "Font.Color") == 0xFFFFFF
 
 
+def test_prompts_show_with_or_without_a_rule_and_a_legend_follows_its_cell(excel, host):
+    page = Page("Año", "Title")
+    rate, radix = page.parameter("Rate", 0.03, between=(0, 1)), page.parameter("Radix", 10)
+    page.sheet.prompts += [(rate, "A year"), (radix, "x" * 300)]
+    rows = page.table([["age", "qx"], [0, 0.1], [1, 0.2]])
+    page.charts(Chart("Rates", (Series("qx", rows[1:, 0], rows[1:, 1], label=rows[0, 1]),)))
+    host.draw([page.sheet])
+    assert [get(excel, cell, "Validation.InputMessage") for cell in ("D3", "D4")] == ["A year", "x" * 255]
+    assert get(excel, "D3", "Validation.ErrorMessage") == "Type a number from 0 to 1."
+    assert charts(excel)[0]["Chart"]["SeriesCollection"].items[0]["Name"] == "='Año'!$B$5"
+
+
 def test_a_heat_map_is_white_at_zero(excel, host):
     host.draw([smoothing_page()])
     (scale,) = recorded(excel.app.vba_get("ActiveSheet"), "FormatConditions", "$C$6:$C$11").items

@@ -86,6 +86,16 @@ def test_a_long_list_comes_in_pages_that_fit(excel, asked):
     assert all(any(choice in prompt for prompt in prompts) for choice in choices)
 
 
+def test_fields_are_asked_one_by_one_and_an_empty_one_is_not_a_cancel(excel, asked):
+    fields = [("Name", ""), ("Licence", "12"), ("Currency", "MXN")]
+    excel.vba.answers += [" Ana Núñez ", ""]
+    assert asked.ask("Who signs?", fields) == ["Ana Núñez", "", "MXN"]
+    assert excel.vba.dialogs[1][1] == "Who signs? (2/3)\n\nLicence"
+    excel.vba.answers += ["Ana", None]
+    with pytest.raises(Cancelled):
+        asked.ask("Who signs?", fields)
+
+
 def test_closing_a_dialog_cancels(asked):
     for dialog in (
         lambda: asked.choose("?", ["a"]),

@@ -75,12 +75,13 @@ def _plot(chart: Any, plan: dict[str, Any]) -> None:
 
 
 def _cells(source: Any, address: str, role: str, name: str | None = None) -> Any:
+    """`name` is a cell's address, or text in quotes."""
     values = source.createDataSequenceByRangeRepresentation(address)
     values.Role = role
     labelled = service("chart2.data.LabeledDataSequence")
     labelled.setValues(values)
     if name:
-        labelled.setLabel(source.createDataSequenceByRangeRepresentation('"{}"'.format(name.replace('"', '""'))))
+        labelled.setLabel(source.createDataSequenceByRangeRepresentation(name))
     return labelled
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from contextlib import contextmanager
+from typing import Any, Iterator
 
 import uno
 from com.sun.star.awt.MessageBoxButtons import BUTTONS_OK
@@ -63,13 +64,36 @@ class Dialogs:
         return picker
 
     def choose(self, question: str, choices: list[str]) -> int:
-        # Lengths are in dialog units: about a quarter of a character across, and an eighth of a line down.
-        top = 14 + 9 * sum(len(line) // 60 + 1 for line in question.splitlines())
-        bottom = top + 10 * min(max(len(choices), 4), 14) + 10
-        model = service("awt.UnoControlDialogModel")
-        assign(model, Title="Vitalicia", Width=260, Height=bottom + 22)
-        _control(model, "question", "FixedText", (8, 8, 244, top - 10), Label=question, MultiLine=True, NoLabel=True)
-        _control(model, "choices", "ListBox", (8, top, 244, bottom - top - 6))
+        model, top = _form(question)
+        height = 10 * min(max(len(choices), 4), 14) + 4
+        _control(model, "choices", "ListBox", (8, top, 244, height))
+        with self._built(model, top + height + 6) as dialog:
+            listed = dialog.getControl("choices")
+            listed.addItems(tuple(choices), 0)
+            listed.selectItemPos(0, True)
+            chosen = listed.getSelectedItemPos() if dialog.execute() == _OK else -1
+        if chosen < 0:
+            raise Cancelled
+        return chosen
+
+    def ask(self, title: str, fields: list[list[str]]) -> list[str]:
+        model, top = _form(title)
+        for place, (label, start) in enumerate(fields):
+            height = 9 * _lines(label)
+            _control(model, f"label{place}", "FixedText", (8, top, 244, height), Label=label, MultiLine=True)
+            _control(model, f"field{place}", "Edit", (8, top + height + 1, 244, 13), Text=start)
+            top += height + 19
+        with self._built(model, top + 2) as dialog:
+            accepted = dialog.execute() == _OK
+            answers = [dialog.getControl(f"field{place}").getText() for place in range(len(fields))]
+        if not accepted:
+            raise Cancelled
+        return answers
+
+    @contextmanager
+    def _built(self, model: Any, bottom: int) -> Iterator[Any]:
+        """The dialog with its two buttons at `bottom`, in the middle of the window."""
+        model.Height = bottom + 22
         _control(model, "ok", "Button", (146, bottom, 50, 15), PushButtonType=_OK, DefaultButton=True)
         _control(model, "cancel", "Button", (202, bottom, 50, 15), PushButtonType=_CANCEL)
         dialog = service("awt.UnoControlDialog")
@@ -78,12 +102,7 @@ class Dialogs:
         try:
             outer, inner = self._window.getPosSize(), dialog.getPosSize()
             dialog.setPosSize((outer.Width - inner.Width) // 2, (outer.Height - inner.Height) // 3, 0, 0, POS)
-            listed = dialog.getControl("choices")
-            listed.addItems(tuple(choices), 0)
-            listed.selectItemPos(0, True)
-            if dialog.execute() != _OK or listed.getSelectedItemPos() < 0:
-                raise Cancelled
-            return listed.getSelectedItemPos()
+            yield dialog
         finally:
             dialog.dispose()
 
@@ -95,6 +114,7 @@ class Script(Dialogs):
         super().__init__(frame)
         self._files, self._destination = list(given.get("Files", ())), given.get("Destination")
         self._answers = list(given.get("Answers", ()))
+        self._fields = list(given.get("Fields", ()))
 
     def tell(self, message: str, failed: bool) -> None:
         self.told.append(message)
@@ -110,6 +130,10 @@ class Script(Dialogs):
             self._unanswered("\n".join([question, *choices]))
         return choices.index(self._answers.pop(0))
 
+    def ask(self, title: str, fields: list[list[str]]) -> list[str]:
+        """Fields that the macro does not fill keep their starting values."""
+        return [self._fields.pop(0) if self._fields else start for _, start in fields]
+
     def _unanswered(self, question: str) -> Any:
         self.told.append(question)
         raise Cancelled
@@ -120,6 +144,22 @@ def _picked(picker: Any) -> list[str]:
     if not urls:
         raise Cancelled
     return [uno.fileUrlToSystemPath(url) for url in urls]
+
+
+def _lines(text: str) -> int:
+    return sum(len(line) // 60 + 1 for line in text.splitlines())
+
+
+def _form(question: str) -> tuple[Any, int]:
+    """A dialog's model that opens with `question`, and where the room below it starts.
+
+    Lengths are in dialog units: about a quarter of a character across, and an eighth of a line down.
+    """
+    top = 14 + 9 * _lines(question)
+    model = service("awt.UnoControlDialogModel")
+    assign(model, Title="Vitalicia", Width=260)
+    _control(model, "question", "FixedText", (8, 8, 244, top - 10), Label=question, MultiLine=True, NoLabel=True)
+    return model, top
 
 
 def _control(dialog: Any, name: str, kind: str, box: tuple[int, int, int, int], **properties: Any) -> None:

@@ -121,8 +121,12 @@ def _fill(document: Any, sheet: Any, plan: dict[str, Any]) -> None:
         cells(*box).merge(True)
     for name, address in plan["names"]:
         document.NamedRanges.addNewByName(name, address, sheet.getCellByPosition(0, 0).CellAddress, 0)
-    for box, validation in plan["validations"]:
-        _validate(cells(*box), **validation)
+    for box, validation, advice in plan["validations"]:
+        _validate(cells(*box), advice, **validation)
+    for box, prompt in plan["prompts"]:
+        rule = cells(*box).Validation
+        assign(rule, ShowInputMessage=True, InputMessage=prompt)
+        cells(*box).Validation = rule
 
 
 def _properties(document: Any, style: dict[str, Any]) -> dict[str, Any]:
@@ -142,9 +146,10 @@ def _properties(document: Any, style: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _validate(cells: Any, choices: list[str], between: list[float] | None) -> None:
+def _validate(cells: Any, advice: str, choices: list[str], between: list[float] | None) -> None:
     rule = cells.Validation
     assign(rule, Type=LIST if choices else DECIMAL, ShowErrorMessage=True, ErrorAlertStyle=STOP, IgnoreBlankCells=True)
+    assign(rule, ErrorTitle="Vitalicia", ErrorMessage=advice)
     if choices:
         rule.setFormula1(";".join('"{}"'.format(choice.replace('"', '""')) for choice in choices))
     elif between:

@@ -59,7 +59,7 @@ class CalcHost:
     def __init__(self, pipes: Pipes) -> None:
         self._pipes = pipes
 
-    def _ask(self, request: str, *arguments: Any) -> Any:
+    def _request(self, request: str, *arguments: Any) -> Any:
         self._pipes.send("ask", request, *arguments)
         outcome, *details = self._pipes.receive()
         if outcome == "cancelled":
@@ -74,27 +74,27 @@ class CalcHost:
         return details[0]
 
     def sheet_names(self) -> list[str]:
-        return self._ask("sheet_names")
+        return self._request("sheet_names")
 
     def defined_names(self) -> list[str]:
-        return self._ask("defined_names")
+        return self._request("defined_names")
 
     def selection(self) -> Selection | None:
-        selected = self._ask("selection")
+        selected = self._request("selection")
         return Selection(*selected) if selected else None
 
     def read(self, sheet: str, most_rows: int | None = None) -> list[list[Any]]:
-        return [list(map(from_calc, row)) for row in self._ask("read", sheet, most_rows)]
+        return [list(map(from_calc, row)) for row in self._request("read", sheet, most_rows)]
 
     def draw(self, sheets: Sequence[Sheet]) -> None:
-        self._ask("draw", [plan(sheet) for sheet in sheets], formulas(sheets))
+        self._request("draw", [plan(sheet) for sheet in sheets], formulas(sheets))
 
     def pick_files(self, title: str) -> list[Path]:
-        return [Path(path) for path in self._ask("pick_files", title)]
+        return [Path(path) for path in self._request("pick_files", title)]
 
     def pick_destination(self, title: str, suggested_name: str) -> Path:
-        path = Path(self._ask("pick_destination", title, suggested_name))
-        original = self._ask("file_path")
+        path = Path(self._request("pick_destination", title, suggested_name))
+        original = self._request("file_path")
         if original and path.exists() and path.samefile(original):
             raise InputError(
                 "Ese archivo es el libro abierto, y no se puede reemplazar. Elija otro nombre.",
@@ -103,25 +103,28 @@ class CalcHost:
         return path
 
     def choose(self, question: str, choices: Sequence[str]) -> int:
-        return self._ask("choose", question, list(choices))
+        return self._request("choose", question, list(choices))
+
+    def ask(self, title: str, fields: Sequence[tuple[str, str]]) -> list[str]:
+        return [text.strip() for text in self._request("ask", title, list(fields))]
 
     def tell(self, message: str, failed: bool = False) -> None:
-        self._ask("tell", message, failed)
+        self._request("tell", message, failed)
 
     def progress(self, fraction: float, message: str) -> None:
-        self._ask("progress", float(fraction), message)
+        self._request("progress", float(fraction), message)
 
     def open_workbook(self, path: Path) -> None:
-        self._ask("open_workbook", str(path.absolute()))
+        self._request("open_workbook", str(path.absolute()))
 
     def save_values(self, path: Path) -> None:
         with tempfile.TemporaryDirectory() as folder, writing(path, overwrite=True) as scratch:
             live = Path(folder, "live.xlsx")
-            self._ask("save_copy", str(live))
+            self._request("save_copy", str(live))
             drop_formulas(live, scratch)
 
     def explain_active_cell(self) -> list[str]:
-        found = self._ask("examine_active_cell")
+        found = self._request("examine_active_cell")
         return explanation(**found) if found else []
 
     def show_language(self, language: Language) -> None:
@@ -133,7 +136,7 @@ class CalcHost:
             )
             for name, formula in FORMULAS.items()
         }
-        self._ask("relabel", labels, helps)
+        self._request("relabel", labels, helps)
         later = Text(
             "Los mensajes y las hojas nuevas ya están en español. El menú cambiará al reiniciar LibreOffice.",
             "Messages and new sheets are now in English. The menu will change when LibreOffice is restarted.",

@@ -10,6 +10,7 @@ from typing import Any
 
 from vitalicia.hosts.calc import names
 from vitalicia.hosts.calc.values import to_calc
+from vitalicia.hosts.input_cells import LONGEST_PROMPT, advice
 from vitalicia.workbooks import style
 from vitalicia.workbooks.sheet import (
     COLUMN_WIDTH,
@@ -49,7 +50,8 @@ def plan(sheet: Sheet) -> dict[str, Any]:
         "styles": [(_box(ref), asdict(look)) for ref, look in sheet.styles if ref.height and ref.width],
         "booleans": [(c, r, c, r) for (r, c), value in sheet.cells.items() if isinstance(value, bool)],
         "merged": [_box(ref) for ref in sheet.merged],
-        "validations": [(_box(ref), asdict(validation)) for ref, validation in sheet.validations],
+        "validations": [(_box(ref), asdict(rule), advice(rule)) for ref, rule in sheet.validations],
+        "prompts": [(_box(ref), prompt[:LONGEST_PROMPT]) for ref, prompt in sheet.prompts],
         "names": [(name, _DIALECT.reference(ref)) for name, ref in sheet.names],
         "heat_maps": [(ref.address(), _HEAT) for ref in sheet.heat_maps],
         "charts": [_chart(at, chart) for at, chart in sheet.charts],
@@ -123,7 +125,7 @@ def _computes_on_ranges(term: Any) -> bool:
 def _chart(at: Ref, chart: Chart) -> dict[str, Any]:
     series = [
         {
-            "name": str(one.name),
+            "name": _DIALECT.reference(one.label) if one.label else _DIALECT.formula(str(one.name), at.sheet)[1:],
             "x": _DIALECT.reference(one.x),
             "y": _DIALECT.reference(one.y),
             "mark": one.mark,

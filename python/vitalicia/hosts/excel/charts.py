@@ -7,7 +7,7 @@ from typing import Any
 from vitalicia.hosts.excel.library import if_possible
 from vitalicia.hosts.excel.looks import Formats, cells_of, color_number
 from vitalicia.workbooks import style
-from vitalicia.workbooks.sheet import Chart, Ref, Series
+from vitalicia.workbooks.sheet import Chart, Dialect, Ref, Series
 
 _KINDS = {"xy": "xy_scatter", "columns": "column_clustered", "bars": "bar_clustered", "pyramid": "bar_clustered"}
 _POINTS_A_PIXEL = 0.75
@@ -27,7 +27,8 @@ def draw_chart(book: Any, page: Any, at: Ref, chart: Chart, formats: Formats) ->
         added.Values = cells_of(book.sheets[series.y.sheet.name], series.y).api
         added.XValues = cells_of(book.sheets[series.x.sheet.name], series.x).api
         # As a quoted constant, so that a name is never taken for a reference.
-        added.Name = '="' + str(series.name)[:120].replace('"', '""') + '"'
+        quoted = '"' + str(series.name)[:120].replace('"', '""') + '"'
+        added.Name = "=" + (Dialect().reference(series.label) if series.label else quoted)
     for count, series in enumerate(chart.series):
         color = series.color or style.SERIES_COLORS[count % len(style.SERIES_COLORS)]
         _mark(drawn.series[count], series, color, chart.kind == "xy")

@@ -128,6 +128,16 @@ class ExcelHost:
             shown = (shown + (typed == "+")) % len(pages)
             complaint = Text("", "") if typed == "+" else Text("No es una opción. ", "That is not a choice. ")
 
+    def ask(self, title: str, fields: Sequence[tuple[str, str]]) -> list[str]:
+        answers = []
+        for count, (label, start) in enumerate(fields, 1):
+            place = f" ({count}/{len(fields)})" if len(fields) > 1 else ""
+            typed = macro(self.app, "VitaliciaField", f"{title}{place}\n\n{label}", start)
+            if not isinstance(typed, str):
+                raise Cancelled
+            answers.append(typed.strip())
+        return answers
+
     def tell(self, message: str, failed: bool = False) -> None:
         for start in range(0, len(message), _LONGEST_MESSAGE):
             part = message[start : start + _LONGEST_MESSAGE]

@@ -9,11 +9,11 @@ from typing import Any
 from vitalicia.hosts.excel.library import macro
 from vitalicia.hosts.excel.looks import cells_of
 from vitalicia.hosts.excel.values import as_typed
-from vitalicia.messages import Text
+from vitalicia.hosts.input_cells import LONGEST_PROMPT, advice
 from vitalicia.workbooks import style
 from vitalicia.workbooks.sheet import Ref, Sheet
 
-_DECIMAL, _STOP, _BETWEEN = 2, 1, 1
+_ANY_VALUE, _DECIMAL, _STOP, _BETWEEN = 0, 2, 1, 1
 _LONGEST_LIST = 255
 # What could be cut in two, or read as a formula, a decimal or a date, if it were typed into the list.
 _UNSAFE = re.compile(r"[,;]|^[=+\-@'\s]|^\d.*\D")
@@ -34,17 +34,19 @@ def validate(app: Any, page: Any, sheet: Sheet) -> None:
                 source = "=" + shelf.address()
             if refusal := macro(app, "VitaliciaSetList", cells, source):
                 raise ValueError(f"Excel refused the list {source}: {refusal}")
-            advice = Text("Elija una opción de la lista.", "Pick a choice from the list.")
         elif rule.between:
             low, high = rule.between
             cells.api.Validation.Add(_DECIMAL, _STOP, _BETWEEN, _bound(low), _bound(high))
-            advice = Text(
-                f"Escriba un número entre {low:.15g} y {high:.15g}.", f"Type a number from {low:.15g} to {high:.15g}."
-            )
         else:
             continue
         cells.api.Validation.ErrorTitle = "Vitalicia"
-        cells.api.Validation.ErrorMessage = str(advice)
+        cells.api.Validation.ErrorMessage = advice(rule)
+    ruled = {ref for ref, rule in sheet.validations if rule.choices or rule.between}
+    for ref, prompt in dict(sheet.prompts).items():
+        validation = cells_of(page, ref).api.Validation
+        if ref not in ruled:
+            validation.Add(_ANY_VALUE)
+        validation.InputMessage = prompt[:LONGEST_PROMPT]
 
 
 def _choice(text: str) -> Any:
