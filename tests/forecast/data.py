@@ -10,6 +10,8 @@ from tests.support.shared import peer, shared, shared_csv
 from vitalicia.data.ages import Ages
 from vitalicia.data.surface import Surface
 
+NATIONS = ("ESP", "PRT", "AUS", "CAN", "DNK", "HUN", "ITA", "POL", "SWE", "USA")
+
 
 def surface(wide):
     return Surface(Ages.from_labels(wide.index.tolist()), wide.columns.to_numpy(np.int64), wide.to_numpy(float))
@@ -58,7 +60,8 @@ def peer_counts(name="ew_male", ages=(0, 130)):
 
 @cache
 def hmd(name, sex):
-    tidy = pd.read_csv(shared(f"data/hmd/{name}_1x1.txt"), sep=r"\s+", skiprows=2, na_values=".")
+    path = f"more/{name}_1x1.txt.gz" if name[:3] in NATIONS[2:] else f"{name}_1x1.txt"
+    tidy = pd.read_csv(shared(f"data/hmd/{path}"), sep=r"\s+", skiprows=2, na_values=".")
     tidy = tidy.assign(age=tidy.Age.str.rstrip("+").astype(int), year=tidy.Year)
     return surface(wide(tidy, sex.title()).rename(index={110: "110+"}))
 

@@ -27,10 +27,14 @@ def ill_conditioned() -> InputError:
     return refusal("graduation.ill_conditioned")
 
 
+def stencil(order: int) -> Floats:
+    """A row of D, up to its sign."""
+    return np.array([(-1.0) ** step * math.comb(order, step) for step in range(order + 1)])
+
+
 def difference_bands(weights: Floats, order: int) -> Floats:
     """Dᵀ·diag(weights)·D, where D takes differences of `order` and `weights` has one value a difference."""
-    signed = [(-1.0) ** step * math.comb(order, step) for step in range(order + 1)]
-    bands = np.zeros((order + 1, len(weights) + order))
+    signed, bands = stencil(order), np.zeros((order + 1, len(weights) + order), order="F")
     for offset in range(order + 1):
         bands[offset, : bands.shape[1] - offset] = np.convolve(
             weights, np.multiply(signed[offset:], signed[: order + 1 - offset])

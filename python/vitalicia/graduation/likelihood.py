@@ -11,11 +11,13 @@ from vitalicia.results.arrays import Floats, Integers
 
 # Log rates are held within this, so that a wild trial step cannot overflow.
 _LOG_LIMIT = 200.0
+_ALL_BUT_ONE = 2.0**-53 - 1
 
 
 def unit_deviance(deaths: Floats, expected: Floats) -> Floats:
-    """2(d·log(d/μ) − d + μ), which is 2μ where nobody died."""
-    return 2 * (deaths * np.log(np.maximum(deaths, 1e-300) / expected) - deaths + expected)
+    """2(d·log(d/μ) − d + μ), which is 2μ where nobody died. It keeps its digits where μ is close to d."""
+    gap = deaths - expected
+    return 2 * (deaths * np.log1p(np.maximum(gap / expected, _ALL_BUT_ONE)) - gap)
 
 
 @dataclass(frozen=True, eq=False)

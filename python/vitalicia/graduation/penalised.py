@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,8 @@ from vitalicia.results.arrays import Floats
 
 _MOST_STEPS = 200
 _LONGEST_STEP = 5.0
+# For |s| ≤ 1, exp(s) − 1 − s < s², so a Newton step on single ages that is no longer than this always gains.
+_SAFE_STEP = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,7 @@ class PenalisedFit:
     def curve(self) -> Floats:
         return self.penalty.curve(self.coefficients)
 
-    @property
+    @cached_property
     def observations(self) -> int:
         return int(np.count_nonzero(self.data.weight))
 
@@ -68,15 +70,27 @@ class PenalisedFit:
 
         That last is REML for weights known only up to a factor, with the factor profiled out.
         """
+        return self.combined(name, *self.parts(name))
+
+    def parts(self, name: str) -> tuple[float, float]:
+        """The misfit, which grows with λ, and the flexibility, which shrinks. A criterion grows with both."""
+        return (self.deviance + self.roughness, self.complexity) if "reml" in name else (self.deviance, self.edf)
+
+    def combined(self, name: str, misfit: float, flexibility: float) -> float:
         count, free = self.observations, self.penalty.free
         if name == "reml":
             constants = (count if isinstance(self.data, Gaussian) else 0) - free
-            return (self.deviance + self.roughness + self.complexity + constants * math.log(2 * math.pi)) / 2
+            return (misfit + flexibility + constants * math.log(2 * math.pi)) / 2
         if name == "scaled_reml":
-            return ((count - free) * math.log(max(self.deviance + self.roughness, 1e-300)) + self.complexity) / 2
+            return ((count - free) * math.log(max(misfit, 1e-300)) + flexibility) / 2
         if name == "gcv":
-            return count * self.deviance / max(count - self.edf, 1e-9) ** 2
-        return self.deviance + self.edf * (2 if name == "aic" else math.log(count))
+            return count * misfit / max(count - flexibility, 1e-9) ** 2
+        return misfit + flexibility * (2 if name == "aic" else math.log(count))
+
+    def stiffened(self, smoothing: tuple[float, ...]) -> PenalisedFit:
+        """The same weights under another λ. Only its flexibility means anything."""
+        factor = banded.factorise(self.penalty.system(self.data.slopes(self.curve)[1], smoothing))
+        return replace(self, smoothing=smoothing, factor=factor)
 
 
 def fit_penalised(
@@ -94,13 +108,13 @@ def fit_penalised(
     of a nearby problem: where factorising is dear, steps are taken with an old factor for as long as they shrink fast.
     """
 
-    def measure(at: Floats) -> tuple[float, float, Floats]:
-        return data.deviance(penalty.curve(at)), *penalty.roughness(at, smoothing)
+    def objective(at: Floats) -> float:
+        return data.deviance(penalty.curve(at)) + penalty.roughness(at, smoothing)[0]
 
     coefficients = penalty.coefficients(data.start()) if start is None else start
-    deviance, roughness, pressure = measure(coefficients)
     factor, length, is_dear = stale, 1.0, len(penalty.shape) > 1
     for _ in range(_MOST_STEPS):
+        roughness, pressure = penalty.roughness(coefficients, smoothing)
         score, information = data.slopes(penalty.curve(coefficients))
         gradient = penalty.pull(score) - pressure
         step = banded.solve(factor, gradient) if is_dear and factor is not None else gradient
@@ -115,13 +129,16 @@ def fit_penalised(
         if is_fresh and (length < tolerance or abs(gradient @ step) < 1e-6 * tolerance**2 * data.size):
             if data.reach > 1:
                 factor = banded.factorise(penalty.system(information, smoothing))
-            return PenalisedFit(data, penalty, smoothing, coefficients, max(deviance, 0.0), roughness, factor)
+            deviance = max(data.deviance(penalty.curve(coefficients)), 0.0)
+            return PenalisedFit(data, penalty, smoothing, coefficients, deviance, roughness, factor)
+        if length <= _SAFE_STEP and is_fresh and data.reach == 1:
+            coefficients = coefficients + step
+            continue
         if length > _LONGEST_STEP and not isinstance(data, Gaussian):
             step *= max(_LONGEST_STEP / length, 0.1)
-        allowed = (deviance + roughness) * (1 + 1e-9) + 1e-13 * data.size
+        allowed = objective(coefficients) * (1 + 1e-9) + 1e-13 * data.size
         for _ in range(40):
-            deviance, roughness, pressure = measure(coefficients + step)
-            if deviance + roughness <= allowed:
+            if objective(coefficients + step) <= allowed:
                 break
             step /= 2
         else:

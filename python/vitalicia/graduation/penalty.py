@@ -38,6 +38,7 @@ class Whittaker:
         self.shape = tuple(len(weight) + order for weight, order in zip(weights, orders, strict=True))
         self.free = math.prod(size - np.count_nonzero(weight) for size, weight in zip(self.shape, weights, strict=True))
         self._bands = [banded.difference_bands(weight, order) for weight, order in zip(weights, orders, strict=True)]
+        self._stencil = banded.stencil(orders[0])
         spans = [max(orders[0], reach - 1), *orders[1:]]
         self._strides, self._ages_first = (1,) * len(orders), True
         if len(orders) == 2:
@@ -71,7 +72,9 @@ class Whittaker:
     def roughness(self, coefficients: Floats, smoothing: Sequence[float]) -> tuple[float, Floats]:
         """θᵀPθ and Pθ."""
         if len(self.shape) == 1:
-            return self._along(coefficients, 0, smoothing[0])
+            steps = np.correlate(coefficients, self._stencil)
+            weighted = steps * (smoothing[0] * self.weights[0])
+            return float(steps @ weighted), np.correlate(weighted, self._stencil[::-1], "full")
         grid = self.curve(coefficients)
         (down, by_age), (across, by_year) = self._along(grid, 0, smoothing[0]), self._along(grid.T, 1, smoothing[1])
         return down + across, self.flat(by_age + by_year.T)
@@ -83,6 +86,10 @@ class Whittaker:
 
     def system(self, information: Sequence[Floats], smoothing: Sequence[float]) -> Floats:
         """The bands of the information plus P."""
+        if len(self.shape) == len(information) == 1 and self.bandwidth == self.orders[0]:
+            bands = smoothing[0] * self._bands[0]
+            bands[0] += information[0]
+            return bands
         bands = np.zeros((self.bandwidth + 1, math.prod(self.shape)), order="F")
         if len(self.shape) == 1:
             bands[: self.orders[0] + 1] = smoothing[0] * self._bands[0]

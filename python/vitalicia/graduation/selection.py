@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 from collections.abc import Iterable
+from contextlib import suppress
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +22,11 @@ from vitalicia.results.arrays import Floats
 CRITERIA = Options({"reml": ["auto", "automático", "automatic"], "aic": [], "bic": [], "gcv": []})
 # In units of the mean weight of a cell. At the least, the fit all but interpolates.
 _LEAST_SMOOTHING = 1e-7
-# REML is minus a log likelihood: this far above its best, a second minimum further on is not to be expected.
-_HOPELESS = 25.0
+# In units of log likelihood: a gain not worth a search, and how far a stiffer fit's own weights may lower its
+# flexibility below that under the present ones.
+_NEGLIGIBLE, _WEIGHTS_MOVE = 1e-3, 2.0
 # In units of log λ.
+_WIDEST = 0.8
 _PROBE, _LONGEST_PLANE_STEP = 0.02, 3.0
 _MOST_PLANE_STEPS = 30
 
@@ -28,6 +34,13 @@ _MOST_PLANE_STEPS = 30
 def most_smoothing(data: Likelihood, penalty: Penalty) -> list[float]:
     """For each axis, the largest λ that can be solved for safely."""
     return [banded.STIFFEST * data.size / math.prod(penalty.shape) / 4.0**order for order in penalty.orders]
+
+
+class _Trial(NamedTuple):
+    value: float
+    misfit: float
+    flexibility: float
+    fit: PenalisedFit
 
 
 class _Search:
@@ -39,87 +52,133 @@ class _Search:
         self.factor = None if near is None else near.factor
         self.best: PenalisedFit | None = None
         self.least = math.inf
-        self._line: dict[float, Floats] = {}
 
-    def at(self, log: float, tolerance: float) -> float:
-        """On a line of λ, where the fits on either side give a start that saves most of Newton's steps."""
-        below, above = [known for known in self._line if known < log], [known for known in self._line if known > log]
-        if below and above:
-            left, right = max(below), min(above)
-            self.start = self._line[left] + (self._line[right] - self._line[left]) * ((log - left) / (right - left))
-        value = self([log], tolerance)
-        assert self.start is not None
-        self._line[log] = self.start
-        return value
-
-    def __call__(self, logs: Iterable[float], tolerance: float) -> float:
+    def trial(self, logs: Iterable[float], tolerance: float = 1e-8) -> _Trial:
         fit = fit_penalised(
             self.data, self.penalty, tuple(map(math.exp, logs)), self.start, tolerance, stale=self.factor
         )
-        value, self.start, self.factor = fit.criterion(self.criterion), fit.coefficients, fit.factor
+        parts, self.start, self.factor = fit.parts(self.criterion), fit.coefficients, fit.factor
+        value = fit.combined(self.criterion, *parts)
         if value < self.least:
             self.best, self.least = fit, value
-        return value
+        return _Trial(value, *parts, fit)
+
+    def __call__(self, logs: Iterable[float]) -> float:
+        return self.trial(logs).value
+
+    def may_gain(self, misfit: float, flexibility: float) -> bool:
+        """Whether a fit with no less misfit and flexibility than these could be better than the best."""
+        assert self.best is not None
+        gain = self.least - self.best.combined(self.criterion, misfit, flexibility)
+        return gain > _NEGLIGIBLE * (self.least / self.best.observations if self.criterion == "gcv" else 1)
 
 
 def choose_smoothing(
     data: Likelihood, penalty: Penalty, criterion: str, near: PenalisedFit | None = None
 ) -> PenalisedFit:
-    """The fit that minimises `criterion` over λ. `near` is a fit to like data, to search around."""
+    """The fit that minimises `criterion` over λ. `near` is a fit to like data, to start from."""
     search = _Search(data, penalty, criterion, near)
     unit = data.size / math.prod(penalty.shape)
     low, highs = math.log(_LEAST_SMOOTHING * unit), np.log(most_smoothing(data, penalty)).tolist()
     if min(highs) < math.log(unit):
         raise banded.ill_conditioned()
+    start = np.log([unit] * len(highs) if near is None else near.smoothing).tolist()
     if len(highs) == 1:
-        high = min(highs[0], math.log(max(penalty.ceiling, unit)))
-        if near is None or criterion != "reml" or not _search_near(search, math.log(near.smoothing[0]), low, high):
-            _search_line(search, low, high)
+        line = _Line(search, low, min(highs[0], math.log(max(penalty.ceiling, unit))))
+        if near is not None and criterion == "reml":
+            line.refine(min(max(start[0], low), line.high), 2)
+        line.minimise(start[0])
     else:
-        _search_plane(search, low, highs, np.log([unit, unit] if near is None else near.smoothing).tolist())
+        _search_plane(search, low, highs, start)
     assert search.best is not None
     return fit_penalised(data, penalty, search.best.smoothing, search.best.coefficients)
 
 
-def _search_line(search: _Search, low: float, high: float) -> None:
-    """A scan from stiff to supple, since AIC and GCV often have two minima, then Brent's method at the best."""
-    is_reml = search.criterion.endswith("reml")
-    step, values = 3.0 if is_reml else 1.0, {}
-    for log in np.arange(high, low, -step).tolist():
+class _Line:
+    """The least of all the minima along one log λ; every criterion can have several.
+
+    Between two λ, no fit has less misfit than the suppler or less flexibility than the stiffer. That rules out most
+    of the range without fitting it. What is left is tried in short steps, and each dip in it by Brent's method.
+    """
+
+    def __init__(self, search: _Search, low: float, high: float) -> None:
+        self.search, self.low, self.high = search, low, high
+        self.logs: list[float] = []
+        self.trials: dict[float, _Trial] = {}
+        self.minima: list[float] = []
+        # The deviance alone, unlike REML, is not stationary at the fit, so it needs the fit more exactly.
+        self.step, self.tolerance = (3.0, 1e-5) if "reml" in search.criterion else (1.0, 1e-8)
+
+    def __call__(self, log: float) -> float:
+        """The fits on either side give a start that saves most of Newton's steps."""
+        if log not in self.trials:
+            at = bisect.bisect(self.logs, log)
+            if sides := self.logs[max(at - 1, 0) : at + 1]:
+                left, right = (self.trials[sides[end]].fit.coefficients for end in (0, -1))
+                self.search.start = left + (right - left) * ((log - sides[0]) / (sides[-1] - sides[0] or 1))
+            self.trials[log] = self.search.trial([log], self.tolerance)
+            self.logs.insert(at, log)
+        return self.trials[log].value
+
+    def _tried(self, log: float) -> _Trial | None:
+        """Sparse data can defeat the extremes of the range, which are then no candidates."""
         try:
-            values[log] = search.at(log, 0.05 if is_reml else 1e-5)
+            self(log)
         except InputError:
-            # Sparse data can defeat the extremes of the range, which are then no candidates.
-            if log - step <= low and not values:
-                raise
-            continue
-        if is_reml and values[log] > search.least + _HOPELESS:
-            break
-    assert search.best is not None
-    centre = min(values, key=values.__getitem__)
-    bounds = max(centre - step, min(values)), min(centre + step, max(values))
-    search.start = search.best.coefficients
-    _refine(search, centre, bounds)
+            return None
+        return self.trials[log]
 
+    def minimise(self, start: float) -> None:
+        self._scan(start)
+        if not self.minima:
+            self.refine(min(self.logs, key=self), self.step)
+        while gaps := [pair for pair in pairwise(self.logs) if pair[1] - pair[0] > _WIDEST and self._is_open(*pair)]:
+            if not [gap for gap in gaps if self._tried(sum(gap) / 2)]:
+                break
+        logs = [self.logs[0], *self.logs, self.logs[-1]]
+        for left, log, right in zip(logs, logs[1:], logs[2:], strict=False):
+            is_dip = self(log) <= min(self(left), self(right)) and (self._is_open(left, log) or self._is_open(log, right))
+            if is_dip and all(abs(log - found) > 0.01 for found in self.minima):
+                self._brent(left, right)
 
-def _search_near(search: _Search, centre: float, low: float, high: float) -> bool:
-    """Look within a factor of e² of the last λ; returns whether the minimum lies there."""
-    centre = min(max(centre, low), high)
-    return abs(_refine(search, centre, (max(centre - 2, low), min(centre + 2, high))) - centre) < 1.9
+    def _is_open(self, left: float, right: float) -> bool:
+        return self.search.may_gain(self.trials[left].misfit, self.trials[right].flexibility)
 
+    def _scan(self, start: float) -> None:
+        """Even steps each way from `start`, for as long as something better may lie further on."""
+        search, steps = self.search, [*np.arange(self.high, self.low, -self.step).tolist(), self.low]
+        first = sum(log > start for log in steps[:-1])
+        for log in steps[first:]:
+            if (trial := self._tried(log)) and not search.may_gain(0, trial.flexibility):
+                break
+        for log in reversed(steps[:first]):
+            if (trial := self._tried(log)) and self._ends_ascent(trial):
+                break
+        if not self.logs:
+            self(self.high)
 
-def _refine(search: _Search, centre: float, bounds: tuple[float, float]) -> float:
-    """Brent's method never tries the bounds themselves, so `centre` is tried too if it is one."""
-    from scipy.optimize import minimize_scalar
+    def _ends_ascent(self, trial: _Trial) -> bool:
+        if trial.value <= self.search.least:
+            return False
+        try:
+            stiffest = trial.fit.stiffened((math.exp(self.high),)).parts(self.search.criterion)[1]
+        except InputError:
+            return False
+        return not self.search.may_gain(trial.misfit, stiffest - _WEIGHTS_MOVE)
 
-    # The deviance alone, unlike REML, is not stationary at the fit, so it needs the fit more exactly.
-    search.least, tolerance = math.inf, 1e-5 if search.criterion.endswith("reml") else 1e-8
-    if centre in bounds:
-        search.at(centre, tolerance)
-    found = minimize_scalar(
-        lambda log: search.at(log, tolerance), bounds=bounds, method="bounded", options={"xatol": 2e-3}
-    )
-    return float(found.x)
+    def refine(self, centre: float, reach: float) -> None:
+        """Brent's method never tries the bounds themselves, so `centre` is tried too if it is one."""
+        bounds = max(centre - reach, self.low), min(centre + reach, self.high)
+        if centre in bounds:
+            self(centre)
+        self._brent(*bounds)
+
+    def _brent(self, left: float, right: float) -> None:
+        from scipy.optimize import minimize_scalar
+
+        with suppress(InputError):
+            found = minimize_scalar(self, bounds=(left, right), method="bounded", options={"xatol": 2e-3})
+            self.minima.append(float(found.x))
 
 
 def _search_plane(search: _Search, low: float, highs: list[float], start: list[float]) -> None:
@@ -129,10 +188,10 @@ def _search_plane(search: _Search, low: float, highs: list[float], start: list[f
     quasi-Newton methods spend twice as many fits.
     """
     at = np.clip(start, low, highs)
-    value = search(at, 1e-8)
+    value = search(at)
     for _ in range(_MOST_PLANE_STEPS):
         moves = _PROBE * np.array([[1, 0], [1, 1], [0, 1], [-1, 0], [0, -1]])
-        right, both, up, left, down = (search(at + move, 1e-8) - value for move in moves)
+        right, both, up, left, down = (search(at + move) - value for move in moves)
         gradient = np.array([right - left, up - down]) / (2 * _PROBE)
         free = ~(((at >= highs) & (gradient < 0)) | ((at <= low) & (gradient > 0)))
         mixed = (both - right - up) * free.all()
@@ -141,7 +200,7 @@ def _search_plane(search: _Search, low: float, highs: list[float], start: list[f
         step = -axes @ (slopes / np.maximum(np.abs(bends), np.abs(slopes) / _LONGEST_PLANE_STEP + 1e-300))
         for share in (1, 0.4, 0.1):
             trial = np.clip(at + share * step, low, highs)
-            gain = value - search(trial, 1e-8)
+            gain = value - search(trial)
             if gain > 0:
                 at, value = trial, value - gain
                 break

@@ -158,7 +158,7 @@ def _choose(values: Floats, weight: Floats, order: int, from_birth: bool) -> tup
 
 @functools.lru_cache(maxsize=8)
 def _unit_bands(count: int, order: int) -> Floats:
-    return np.asfortranarray(banded.difference_bands(np.ones(count - order), order))
+    return banded.difference_bands(np.ones(count - order), order)
 
 
 def _solve(values: Floats, weight: Floats, smoothing: float, order: int) -> Floats:
