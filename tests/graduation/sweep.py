@@ -103,6 +103,8 @@ def surface_excesses(seed):
     blocks = [cut(block, (ages[0], ages[-1])) for block in blocks]
     method, order = ("poisson", "auto")[seed // 2 % 2], 2 + seed % 2
     for criterion, excess in _excesses(lambda *how: graduate_surface(*blocks, *how), method, order, 2, 1.5):
+        if criterion == "gcv" and (blocks[0].values == 0).any():
+            continue  # it has no minimum
         yield (f"{method}, surface", order, criterion), name, excess
 
 

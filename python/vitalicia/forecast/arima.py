@@ -8,12 +8,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cache, lru_cache
+from operator import mul
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from vitalicia.forecast.series import MOST_LAGS, IndexOutlook, Order, square_root
 from vitalicia.messages import refusal
+from vitalicia.parallel.remembered import remembered, unremembered
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats, Integers
 
@@ -67,7 +70,7 @@ class Arima(Framed):
         if d:
             carry[:, -d:] = np.vander(later - times[-1], d) @ np.linalg.inv(np.vander(times[-d:] - times[-1], d))
         ahead = sums[later] - carry @ sums[times]
-        covariance = _covariance(self.ar, self.ma, len(sums))
+        covariance = _covariance(self.ar.tolist(), self.ma.tolist(), len(sums))
         within, across = past @ covariance @ past.T, ahead @ covariance @ past.T
         gain = np.linalg.solve(within, across.T).T
         unit = past.sum(axis=1)
@@ -104,32 +107,51 @@ def _contrasts(times: Integers, d: int) -> Floats:
     return rows
 
 
-def _covariance(ar: Floats, ma: Floats, count: int) -> Floats:
-    """Of an ARMA process with unit innovations (Brockwell and Davis 1991, section 3.3)."""
-    from scipy.linalg import toeplitz
+@lru_cache(maxsize=8)
+def _lags(count: int) -> Integers:
+    return np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
 
-    phi, theta = ar.tolist(), [1.0, *ma.tolist()]
+
+def _covariance(phi: list[float], ma: list[float], count: int) -> Floats:
+    """Of an ARMA process with unit innovations (Brockwell and Davis 1991, section 3.3). A search calls it often."""
+    theta = [1.0, *ma]
     psi: list[float] = []
     for coefficient in theta:
-        psi.append(coefficient + sum(a * b for a, b in zip(phi, reversed(psi), strict=False)))
+        psi.append(coefficient + sum(map(mul, phi, reversed(psi))))
     size = max(len(phi) + 1, len(theta))
-    system = np.eye(size)
-    for row in range(size):
-        for lag, coefficient in enumerate(phi, 1):
-            system[row, abs(row - lag)] -= coefficient
-    right = [sum(a * b for a, b in zip(theta[row:], psi, strict=False)) for row in range(size)]
-    gamma = np.linalg.solve(system, right).tolist()
-    while phi and len(gamma) < count:
-        gamma.append(sum(a * b for a, b in zip(phi, reversed(gamma), strict=False)))
-    return toeplitz((gamma + [0.0] * count)[:count])
+    gamma = [sum(map(mul, theta[row:], psi)) for row in range(size)]
+    if phi:
+        system = [[0.0] * size for _ in range(size)]
+        for row, cells in enumerate(system):
+            cells[row] = 1.0
+            for lag, coefficient in enumerate(phi, 1):
+                cells[abs(row - lag)] -= coefficient
+        gamma = _lapack().dgesv(system, gamma)[2].tolist()
+    if len(phi) > 2:
+        for _ in range(count - size):
+            gamma.append(sum(map(mul, phi, reversed(gamma))))
+    elif phi:
+        (first, second), (older, last) = (*phi, 0.0)[:2], gamma[-2:]
+        for _ in range(count - size):
+            older, last = last, first * last + second * older
+            gamma.append(last)
+    return np.array(gamma + [0.0] * (count - len(gamma))).take(_lags(count))
 
 
-def _stationary(free: Floats) -> Floats:
-    """Any real numbers as the coefficients of a stationary autoregression (Jones 1980)."""
-    phi: list[float] = []
-    for partial in np.tanh(free).tolist():
-        phi = [*(a - partial * b for a, b in zip(phi, reversed(phi), strict=True)), partial]
-    return np.array(phi)
+@cache
+def _lapack() -> Any:
+    from scipy.linalg import lapack
+
+    return lapack
+
+
+def _coefficients(free: Floats, p: int) -> tuple[list[float], list[float]]:
+    """Any real numbers as the coefficients of a stationary and invertible process (Jones 1980)."""
+    sides: tuple[list[float], list[float]] = [], []
+    for at, partial in enumerate(np.tanh(free).tolist()):
+        phi = sides[at >= p]
+        phi[:] = [*[a - partial * b for a, b in zip(phi, reversed(phi), strict=True)], partial]
+    return sides[0], [-value for value in sides[1]]
 
 
 def fit_arima(years: Integers, values: Floats, order: Order, constant: bool = True) -> Arima:
@@ -138,6 +160,11 @@ def fit_arima(years: Integers, values: Floats, order: Order, constant: bool = Tr
     >>> rates = us_rates("male")
     >>> model = fit_arima(rates.years, rates.values[65], (0, 1, 1))
     """
+    return _fit(np.asarray(years), np.asarray(values, dtype=float), order, constant)
+
+
+@remembered
+def _fit(years: Integers, values: Floats, order: Order, constant: bool) -> Arima:
     from scipy.linalg.lapack import dpotrf, dtrtrs
     from scipy.optimize import minimize
 
@@ -154,7 +181,7 @@ def fit_arima(years: Integers, values: Floats, order: Order, constant: bool = Tr
 
     def profile(free: Floats) -> tuple[float, float, float]:
         """Minus the log-likelihood, the constant and the residual sum of squares."""
-        covariance = _covariance(_stationary(free[:p]), -_stationary(free[p:]), count if gapless else times[-1] + 1)
+        covariance = _covariance(*_coefficients(free, p), count if gapless else int(times[-1]) + 1)
         root, failed = dpotrf(covariance if gapless else past @ covariance @ past.T, lower=True)
         if failed:
             return 1e10, 0.0, floor
@@ -163,15 +190,24 @@ def fit_arima(years: Integers, values: Floats, order: Order, constant: bool = Tr
         squares = max(float(((series - mean * unit) ** 2).sum()), floor)
         return count / 2 * (math.log(2 * math.pi * squares / count) + 1) + np.log(root.diagonal()).sum(), mean, squares
 
+    def sloped(free: Floats) -> tuple[float, Floats]:
+        """Forward differences, as scipy would take them at twice the cost."""
+        value, slopes = profile(free)[0] / count, np.empty(len(free))
+        for at, start in enumerate(free.tolist()):
+            moved = free.copy()
+            moved[at] = end = start + (1e-8 if start + 1e-8 <= SEARCH_BOUND else -1e-8)
+            slopes[at] = (profile(moved)[0] / count - value) / (end - start)
+        return value, slopes
+
     free = np.zeros(p + q)
     if p + q:
         # Mixed models often have a second maximum, where the two sides nearly cancel.
         starts = [free, np.array([1.0, *free[1:p], 1.0, *free[p + 1 :]])] if p and q else [free]
         bounds, options = [(-SEARCH_BOUND, SEARCH_BOUND)] * (p + q), {"ftol": 1e-9, "gtol": 1e-6, "maxiter": 50}
-        searches = [minimize(lambda x: profile(x)[0] / count, at, bounds=bounds, options=options) for at in starts]
+        searches = [minimize(sloped, at, jac=True, bounds=bounds, options=options) for at in starts]
         free = min(searches, key=lambda search: search.fun).x
     cost, mean, squares = profile(free)
-    ar, ma = _stationary(free[:p]), -_stationary(free[p:])
+    ar, ma = map(np.array, _coefficients(free, p))
     return Arima(years, values, order, ar, ma, mean if constant else None, squares / (count - estimated), -float(cost))
 
 
@@ -197,6 +233,12 @@ def auto_arima(years: Integers, values: Floats, d: int | None = None) -> Arima:
     >>> rates = us_rates("male")
     >>> model = auto_arima(rates.years, rates.values[65])
     """
+    return _search(np.asarray(years), np.asarray(values, dtype=float), d)
+
+
+@remembered
+@unremembered()
+def _search(years: Integers, values: Floats, d: int | None) -> Arima:
     d = differences_needed(years, values, 2 if len(values) > 5 else 1) if d is None else d
     most = min(MOST_LAGS, len(values) // 3)
     tried: dict[tuple[int, int, bool], tuple[float, Arima | None]] = {}

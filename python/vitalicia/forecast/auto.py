@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,19 +16,43 @@ from vitalicia.forecast import structure as assumed
 from vitalicia.forecast.families import Family
 from vitalicia.forecast.fit import Fit
 from vitalicia.forecast.history import FEWEST_YEARS, History
-from vitalicia.forecast.kalman import Filtered, run_filter
+from vitalicia.forecast.kalman import last_state, smoothed
 from vitalicia.forecast.projection import observed_start
 from vitalicia.forecast.result import ErrorSource, Forecast, StateError
 from vitalicia.forecast.scatter import LogRates, log_rates, nearness
 from vitalicia.forecast.series import square_root, walk_steps
 from vitalicia.forecast.shocks import shock_years
 from vitalicia.messages import listing, wording
+from vitalicia.parallel.remembered import remembered
 from vitalicia.results.arrays import Floats, Integers
 
 YEARS_USED = 60
 FASTEST_LONG_RUN = 0.03
 # From this age on, a rate below the age before's is taken for misreported ages, and is levelled.
 RISING_FROM = 90
+
+
+class _Latest(NamedTuple):
+    """The last year's state, a root of the covariance of its level and paces, and its noise by age."""
+
+    structure: assumed.Structure
+    mean: Floats
+    root: Floats
+    noise: Floats
+
+
+@remembered
+def _filter(history: History) -> _Latest:
+    data = log_rates(history)
+    structure = assumed.structure_of(history, data)
+    (mean, covariance), end = last_state(structure.state_model(), history.years, data), structure.parts()[2].stop
+    return _Latest(structure, mean, square_root(covariance[:end, :end]), data.latest_variance())
+
+
+@remembered
+def _smooth(history: History) -> tuple[Floats, float]:
+    data = log_rates(history)
+    return smoothed(assumed.structure_of(history, data).state_model(), history.years, data)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,21 +62,16 @@ class AutoFit(Fit):
     calm: History  # without its years of shock
 
     @cached_property
+    def latest(self) -> _Latest:
+        return _filter(self.calm.bare())
+
+    @property
     def structure(self) -> assumed.Structure:
-        return assumed.structure_of(self.calm, self._data)
-
-    @cached_property
-    def filtered(self) -> Filtered:
-        """Tens of megabytes, which a copy of the fit leaves behind until it needs them."""
-        return run_filter(self.structure.state_model(), self.calm.years, self._data)
-
-    @cached_property
-    def _data(self) -> LogRates:
-        return log_rates(self.calm)
+        return self.latest.structure
 
     @cached_property
     def _smoothed(self) -> tuple[Floats, float]:
-        return self.filtered.smoothed()
+        return _smooth(self.calm.bare())
 
     @property
     def parameters(self) -> float:
@@ -59,19 +79,19 @@ class AutoFit(Fit):
 
     def predictor(self) -> Floats:
         logs = np.zeros(self.history.mx.shape)
-        logs[:, np.isin(self.history.years, self.filtered.years)] = self._smoothed[0]
+        logs[:, np.isin(self.history.years, self.calm.years)] = self._smoothed[0]
         return logs
 
     def fitted(self) -> Surface:
         """Fitted mx, missing in the cells that were not used."""
         fitted = super().fitted()
-        fitted.values[~(self.history.known & np.isin(self.history.years, self.filtered.years))] = np.nan
+        fitted.values[~(self.history.known & np.isin(self.history.years, self.calm.years))] = np.nan
         return fitted
 
     @cached_property
     def curves(self) -> tuple[Floats, Floats, Floats, Floats]:
         """The level, today's pace, the long-run pace and the cohort effects."""
-        level, passing, long_run, _, cohort = (self.filtered.mean[part] for part in self.structure.parts())
+        level, passing, long_run, _, cohort = (self.latest.mean[part] for part in self.structure.parts())
         historic = -self.structure.long_run @ long_run
         pace = historic - self.structure.passing @ passing
         return level, pace, _sustainable(historic, self.structure.ages), cohort
@@ -79,7 +99,7 @@ class AutoFit(Fit):
     def series(self) -> dict[str, tuple[Integers, Floats]]:
         ages, (level, pace, long_run, cohort) = self.history.ages.start, self.curves
         found = {"level": (ages, level), "improvement": (ages, pace), "long_run_improvement": (ages, long_run)}
-        return found | ({"gc": (self.filtered.years[-1] - ages[::-1], cohort[::-1])} if len(cohort) else {})
+        return found | ({"gc": (self.calm.years[-1] - ages[::-1], cohort[::-1])} if len(cohort) else {})
 
 
 def _sustainable(pace: Floats, ages: Floats) -> Floats:
@@ -103,7 +123,7 @@ def fit_auto(history: History) -> AutoFit:
 
 def project_auto(fit: AutoFit, future: Integers, jump_off: str) -> Forecast:
     """ln m(x, T + h) = level − h·long − (pace − long)(1 − φ^h)/(1 − φ) + the fading cohort effect."""
-    last, (level, pace, long_run, cohort) = fit.filtered.years[-1], fit.curves
+    last, (level, pace, long_run, cohort) = fit.calm.years[-1], fit.curves
     ahead = np.arange(future[-1] - last + 1)
     carried = (1 - assumed.PASSING_KEPT**ahead) / (1 - assumed.PASSING_KEPT)
     logs = level[:, None] - np.outer(long_run, ahead) - np.outer(pace - long_run, carried)
@@ -142,11 +162,11 @@ def project_auto(fit: AutoFit, future: Integers, jump_off: str) -> Forecast:
 def _sources(fit: AutoFit, ahead: Integers, carried: Floats) -> tuple[ErrorSource | StateError, ...]:
     structure, count = fit.structure, len(fit.structure.ages)
     level, passing, long_run, _, _ = structure.parts()
-    root = square_root(fit.filtered.covariance[: long_run.stop, : long_run.stop])
+    root = fit.latest.root
     curves = np.stack([root[level], structure.passing @ root[passing], structure.long_run @ root[long_run]], axis=1)
     # A change of pace in year s has moved the level by carried[h − s] in year h.
     since = np.maximum(ahead[:, None] - np.arange(1, ahead[-1] + 1), 0)
-    noise = fit.filtered.data.latest_variance() + structure.irregular**2
+    noise = fit.latest.noise + structure.irregular**2
     sources = [
         ErrorSource("trend", structure.passing, carried[since] * np.sqrt(1 - assumed.PASSING_KEPT**2)),
         ErrorSource("trend", structure.step, walk_steps(ahead)),

@@ -13,7 +13,7 @@ from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.forecast.arima import Arima, fit_arima
 from vitalicia.forecast.families import Family
 from vitalicia.forecast.fit import IndexFit
-from vitalicia.forecast.gaps import filled_log_rates, filling_notes
+from vitalicia.forecast.gaps import filled_log_rates, filling_notes, without_zeros
 from vitalicia.forecast.history import History, check_same_axes, history_of
 from vitalicia.forecast.methods import JUMP_OFFS
 from vitalicia.forecast.projection import project
@@ -66,7 +66,7 @@ def li_lee(
     future, start = future_years(pooled.last_year, horizon), JUMP_OFFS(jump_off or "fitted")
     common = fit_lee_carter("lee_miller", pooled)
     notes: tuple[Text, ...] = ()
-    if not common.converged:
+    if "unmatched_years" in common.details:
         common = fit_lee_carter("svd", pooled)
         notes += (wording("forecast.no_common_index"),)
     forecasts = {}
@@ -96,7 +96,7 @@ def _aligned(
     for name, surface in deaths.items():
         check_same_axes(deaths[first], surface, first, name)
         try:
-            histories[name] = history_of(surface, exposure[name] if exposure else None, exclude)
+            histories[name] = without_zeros(history_of(surface, exposure[name] if exposure else None, exclude))
         except InputError as error:
             raise error.within(name) from None
     years = sorted(set.intersection(*(set(history.years.tolist()) for history in histories.values())))

@@ -8,7 +8,7 @@ import numpy as np
 
 from vitalicia.forecast.families import Family, to_predictor
 from vitalicia.forecast.fit import CohortEffect, Fit, IndexFit, cohort_numbers
-from vitalicia.forecast.gaps import with_thin_ages_filled
+from vitalicia.forecast.gaps import with_thin_ages_filled, without_zeros
 from vitalicia.forecast.history import History
 from vitalicia.forecast.models import FREE, LC, Model
 from vitalicia.forecast.newton import Factor, Term, maximise, predictor_of
@@ -25,6 +25,8 @@ def fit_declared(name: str, model: Model, history: History, clip: int = 0, near:
 
     `near` is the same model's fit to like data, which Lee-Carter starts from.
     """
+    if model.least_squares or history.exposure is None:
+        history = without_zeros(history)
     if model.static:
         history = with_thin_ages_filled(history)
     step = _cohort_step(history)

@@ -96,8 +96,6 @@ class Fit(Framed, ABC):
         }
 
     def failure(self) -> Text:
-        if self.model in ("deaths", "lee_miller"):
-            return wording("forecast.no_matching_kt", model=self.model)
         return wording("forecast.not_converged", model=self.model)
 
     def require_convergence(self) -> Fit:

@@ -13,7 +13,8 @@ from vitalicia.forecast.projection import index_outlooks, project
 from vitalicia.forecast.result import ErrorSource, Forecast
 from vitalicia.forecast.scatter import LogRates, log_rates
 from vitalicia.forecast.series import Order
-from vitalicia.messages import Text, listing
+from vitalicia.forecast.shocks import shock_years
+from vitalicia.messages import Text, listing, wording
 from vitalicia.results.arrays import Flags, Floats, Integers
 
 FUNCTIONAL = ("hu", "hu_robust", "hu_weighted")
@@ -22,6 +23,7 @@ COMPONENTS, KNOTS, RISING_FROM = 6, 30, 65
 DISCOUNT = 0.1
 # In the robust form, a year is an outlier if its error exceeds the median s by this many times √s.
 OUTLIER = 3.0
+LATEST_YEARS = 5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -81,10 +83,8 @@ def fit_functional(model: str, history: History) -> FunctionalFit:
         errors = ((centred - start @ (start.T @ centred)) ** 2).sum(axis=0)
         weights = 1.0 * (errors <= np.median(errors) + OUTLIER * np.sqrt(np.median(errors)) + 1e-12)
         weights = weights if weights.sum() > max(count, 2) else np.ones(len(years))
-        if outliers := listing(years[weights == 0]):
-            notes += (
-                Text(f"Años atípicos, que no se usan: {outliers}.", f"Outlying years, which are unused: {outliers}."),
-            )
+        weights, said = _up_to_date(history, weights)
+        notes += said
     left, values, _ = np.linalg.svd(centred * weights, full_matrices=False)
     bx = left[:, :count] * np.where(left[:, :count].sum(axis=0) < 0, -1, 1)
     kt, ordinary = bx.T @ centred, weights > 0
@@ -103,6 +103,16 @@ def fit_functional(model: str, history: History) -> FunctionalFit:
         details={"components": count, "variance_explained": float(explained)},
         notes=notes,
     )
+
+
+def _up_to_date(history: History, weights: Floats) -> tuple[Floats, tuple[Text, ...]]:
+    """The latest years lie furthest from the centre of a trend, and only a shock among them is known to pass."""
+    years, shocks = history.years, shock_years(history.years, history.mx, history.exposure)
+    kept = (weights == 0) & (years > years[-1] - LATEST_YEARS) & ~np.isin(years, shocks)
+    kept |= (years > years[weights > 0][-1]) & ~np.isin(years, shocks)
+    named = {"outliers_dropped": years[(weights == 0) & ~kept], "outliers_kept": years[kept]}
+    notes = (wording(f"forecast.{key}", years=listing(found, len(years))) for key, found in named.items() if len(found))
+    return np.where(kept, 1, weights), tuple(notes)
 
 
 def _spatial_median(curves: Floats) -> Floats:

@@ -7,11 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from vitalicia.forecast.history import History, mid_ages, name_cells
+from vitalicia.forecast.scatter import steadied_rates
 from vitalicia.messages import Text, refusal, wording
 from vitalicia.results.arrays import Flags, Floats
 
 # The usual slope of logit m at the oldest ages (Thatcher, Kannisto and Vaupel 1998).
 OLD_AGE_SLOPE = 0.1
+# The share of zeros among the rates below that age which a small country may have without harm.
+_FEW_ZEROS, _ZEROS_USUAL_FROM = 0.02, 100
 
 
 def _thin_ages(history: History) -> Flags:
@@ -20,6 +23,17 @@ def _thin_ages(history: History) -> Flags:
     if thin.all():
         raise refusal("forecast.no_usable_age")
     return thin
+
+
+def without_zeros(history: History) -> History:
+    """For methods that take the log of each rate. A few zeros are left to `filled_log_rates`."""
+    young = history.ages.start < _ZEROS_USUAL_FROM
+    zeros = int((history.mx[young] == 0).sum())
+    if zeros <= _FEW_ZEROS * history.known[young].sum():
+        return history
+    _thin_ages(history)
+    note = wording("forecast.rates_steadied", zeros=zeros)
+    return replace(history, mx=np.where(history.known, steadied_rates(history), np.nan), notes=(*history.notes, note))
 
 
 def filled_log_rates(history: History) -> Floats:

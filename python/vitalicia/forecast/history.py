@@ -69,6 +69,10 @@ class History:
             raise refusal("forecast.needs_counts", needed_by=needed_by)
         return self.deaths, self.exposure
 
+    def bare(self) -> History:
+        """The figures alone, by which a fit is remembered whatever route they came by."""
+        return replace(self, notes=(), context=Context())
+
     def since(self, year: int) -> History:
         return self.only(self.years >= year)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from vitalicia.data.ages import Ages
 from vitalicia.data.surface import SurfaceLike
-from vitalicia.forecast.gaps import filled_log_rates, filling_notes, to_all_ages
+from vitalicia.forecast.gaps import filled_log_rates, filling_notes, to_all_ages, without_zeros
 from vitalicia.forecast.history import history_of
 from vitalicia.forecast.life import probabilities, separation
 from vitalicia.forecast.scatter import nearness
@@ -58,7 +58,7 @@ def improvement_factors(
     """
     if not 0 <= smoothing <= 100:
         raise InputError("smoothing: use de 0 a 100 años de edad.", "smoothing: use from 0 to 100 years of age.")
-    history = history_of(deaths, exposure, exclude)
+    history = without_zeros(history_of(deaths, exposure, exclude))
     mx = np.exp(filled_log_rates(history))
     logs = np.log(probabilities(mx, history.ages, separation(mx, history.ages, history.sex(sex))))
     # Blank cells are no evidence, unless an age has too few others to draw a line through.

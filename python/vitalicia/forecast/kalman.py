@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,68 +16,100 @@ from vitalicia.results.arrays import Flags, Floats, Integers
 
 @dataclass(frozen=True, eq=False)
 class StateModel:
-    """Each year, state ← `transition` @ state + N(0, `disturbance`).
+    """Each year, state ← T·state + N(0, `disturbance`). Log rates are Z·state + N(0, `shock`) + their own noise.
 
-    Log rates are `reading` @ state + N(0, `shock`) + their own noise. The two operators are sparse matrices.
+    T adds `drift` @ the paces to the level, moves the cohorts up one age with `entering` predicting the first, and
+    then keeps the share `kept` of everything. Z adds up the `curves`. Both are applied by slices, never as matrices.
     """
 
     mean: Floats
     covariance: Floats
-    transition: Any
     disturbance: Floats
-    reading: Any
     shock: Floats
+    drift: Floats
+    kept: Floats
+    entering: Floats | None
+    curves: tuple[slice, ...]
+
+    def advance(self, rows: Floats) -> None:
+        """rows ← T·rows, but for `kept`."""
+        ages, paces = self.drift.shape
+        rows[:ages] += self.drift @ rows[ages : ages + paces]
+        if self.entering is not None:
+            first = self.entering @ rows[-ages:-1]
+            rows[1 - ages :] = rows[-ages:-1]
+            rows[-ages] = first
+
+    def retreat(self, rows: Floats) -> None:
+        """The transpose of `advance`."""
+        ages, paces = self.drift.shape
+        rows[ages : ages + paces] += self.drift.T @ rows[:ages]
+        if self.entering is not None:
+            rows[-ages:-1] = rows[1 - ages :] + np.multiply.outer(self.entering, rows[-ages])
+            rows[-1] = 0
+
+    def read(self, rows: Floats) -> Floats:
+        return reduce(np.add, (rows[curve] for curve in self.curves))
 
 
 class _Update(NamedTuple):
-    seen: Flags
+    """A year's surprise, and its covariance with the state, after `whiten` has made it standard normal."""
+
+    whiten: Floats
     surprise: Floats
-    precision: Floats
-    gain: Floats
+    shared: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class Filtered:
-    """The state in the last year, given all the years."""
+def _updates(model: StateModel, years: Integers, data: LogRates, mean: Floats, covariance: Floats) -> Iterator[_Update]:
+    """Carry `mean` and `covariance` through the years, in place."""
+    from scipy.linalg.blas import dgemm
+    from scipy.linalg.lapack import dtrtri
 
-    model: StateModel
-    years: Integers
-    data: LogRates
-    mean: Floats
-    covariance: Floats
-    updates: tuple[_Update, ...]
-
-    def smoothed(self) -> tuple[Floats, float]:
-        """Every year's log rates given all the years, shocks included, and the effective number of parameters."""
-        model, back = self.model, self.model.transition.T.tocsr()
-        pull, curvature = np.zeros(len(self.mean)), np.zeros(self.covariance.shape)
-        fitted, parameters = self.data.values.copy(), 0.0
-        for at, (seen, surprise, precision, gain) in reversed(list(enumerate(self.updates))):
-            reading, noise = model.reading[seen].T.tocsr(), 1 / self.data.weights[seen, at]
-            residual, bent = precision @ surprise - pull @ gain, curvature @ gain
-            spread = precision + gain.T @ bent
-            fitted[seen, at] -= noise * residual
-            parameters += float(seen.sum() - noise @ spread.diagonal())
-            half = reading @ ((reading @ spread).T / 2 - bent.T)
-            pull, curvature = pull + reading @ residual, curvature + half + half.T
-            for _ in range(self.years[at] - self.years[max(at - 1, 0)]):
-                pull, curvature = back @ pull, back @ (back @ curvature).T
-        return fitted, parameters
-
-
-def run_filter(model: StateModel, years: Integers, data: LogRates) -> Filtered:
-    from scipy.linalg import solve_triangular
-
-    mean, covariance, updates = model.mean, model.covariance, []
+    both_kept = np.outer(model.kept, model.kept)
     for gap, values, weights in zip(np.diff(years, prepend=years[0]), data.values.T, data.weights.T, strict=True):
         for _ in range(gap):
-            mean = model.transition @ mean
-            covariance = model.transition @ (model.transition @ covariance).T + model.disturbance
-        seen = weights > 0
-        shared = (model.reading @ covariance)[seen]
-        variance = (model.reading @ shared.T)[seen] + model.shock[seen][:, seen] + np.diag(1 / weights[seen])
-        whiten = solve_triangular(np.linalg.cholesky(variance), np.eye(len(variance)), lower=True)
-        shared, surprise = whiten @ shared, (values - model.reading @ mean)[seen]
-        updates.append(_Update(seen, surprise, whiten.T @ whiten, shared.T @ whiten))
-        mean, covariance = mean + updates[-1].gain @ surprise, covariance - shared.T @ shared
-    return Filtered(model, years, data, mean, covariance, tuple(updates))
+            for rows in (mean, covariance, covariance.T):
+                model.advance(rows)
+            mean *= model.kept
+            covariance *= both_kept
+            covariance += model.disturbance
+        seen, shared = weights > 0, model.read(covariance)
+        variance = (model.read(shared.T) + model.shock)[seen][:, seen] + np.diag(1 / weights[seen])
+        whiten = np.zeros((len(variance), len(seen)))
+        whiten[:, seen] = dtrtri(np.linalg.cholesky(variance), lower=True)[0]
+        shared, surprise = whiten @ shared, whiten @ np.where(seen, values - model.read(mean), 0)
+        mean += surprise @ shared
+        dgemm(-1.0, shared.T, shared.T, 1.0, covariance.T, trans_b=True, overwrite_c=True)
+        yield _Update(whiten, surprise, shared)
+
+
+def last_state(model: StateModel, years: Integers, data: LogRates) -> tuple[Floats, Floats]:
+    """The state's mean and covariance in the last year, given all the years."""
+    state = model.mean.copy(), model.covariance.copy("C")
+    deque(_updates(model, years, data, *state), maxlen=0)
+    return state
+
+
+def smoothed(model: StateModel, years: Integers, data: LogRates) -> tuple[Floats, float]:
+    """Every year's log rates given all the years, shocks included, and the effective number of parameters."""
+    updates = list(_updates(model, years, data, model.mean.copy(), model.covariance.copy("C")))
+    pull, curvature = np.zeros(len(model.mean)), np.zeros(model.covariance.shape)
+    fitted, parameters, both_kept = data.values.copy(), 0.0, np.outer(model.kept, model.kept)
+    for at, (whiten, surprise, shared) in reversed(list(enumerate(updates))):
+        seen, gain = data.weights[:, at] > 0, whiten.T @ shared
+        residual, bent = surprise @ whiten - gain @ pull, gain @ curvature
+        spread, noise = whiten.T @ whiten + bent @ gain.T, 1 / data.weights[seen, at]
+        fitted[seen, at] -= noise * residual[seen]
+        parameters += float(seen.sum() - noise @ spread.diagonal()[seen])
+        for curve in model.curves:
+            bent[:, curve] -= spread / 2
+        for curve in model.curves:
+            pull[curve] += residual
+            curvature[curve] -= bent
+            curvature[:, curve] -= bent.T
+        for _ in range(years[at] - years[max(at - 1, 0)]):
+            pull *= model.kept
+            curvature *= both_kept
+            for rows in (pull, curvature, curvature.T):
+                model.retreat(rows)
+    return fitted, parameters

@@ -21,7 +21,9 @@ from vitalicia.forecast.series import Order, series_choice
 from vitalicia.forecast.singular import fit_lee_carter
 from vitalicia.messages import Text, refusal, wording
 from vitalicia.messages.words import Options
-from vitalicia.results.arrays import Integers
+from vitalicia.parallel.remembered import remembered
+from vitalicia.parallel.threads import ONE_BLAS_THREAD
+from vitalicia.results.arrays import Flags, Integers
 
 _VARIANTS = {
     "svd": ["svd", "dvs"],
@@ -57,6 +59,8 @@ JUMP_OFFS = Options({"fitted": ["ajustado", "ajustadas", "fit"], "observed": ["o
 MOST_CLIPPED = 100
 # At this rate people would live for under four days.
 ABSURD_RATE = 100.0
+# So few live this long that their trend can be wild in a whole country.
+CENTENARIANS = 100
 # Plat's third index describes the young; he drops it for data on older ages alone.
 PLAT_OLD_FROM = 50
 
@@ -83,6 +87,7 @@ class ForecastOptions:
             context=replace(fit.context, sex=sex, improvement=fit.model),
         )
 
+    @ONE_BLAS_THREAD
     def _project(self, fit: Fit, future: Integers) -> Forecast:
         start = self.jump_off or ("observed" if self.model == "lee_miller" else "fitted")
         if isinstance(fit, AutoFit):
@@ -137,8 +142,16 @@ def forecast_mortality(
     start = None if jump_off is None else JUMP_OFFS(jump_off)
     dynamics = None if series is None else series_choice(series)
     history = history_of(deaths, exposure, exclude)
-    forecast = ForecastOptions(MODELS(model), start, clip, history.sex(sex), dynamics).forecast(history, horizon)
-    _refuse_explosion(forecast)
+    options = ForecastOptions(MODELS(model), start, clip, history.sex(sex), dynamics)
+    forecast = options.forecast(history, horizon)
+    exploded, count = _exploded(forecast), int(np.searchsorted(history.ages.start, CENTENARIANS))
+    if exploded.any() and not exploded[:count].any() and count >= 10:
+        note = wording("forecast.centenarians_unfitted", age=history.ages.start[count])
+        forecast = options.forecast(replace(history.only(history.years >= 0, count), notes=(*history.notes, note)), horizon)
+        exploded = _exploded(forecast)
+    if exploded.any():
+        where = name_cells(exploded, forecast.ages, forecast.years)
+        raise refusal("forecast.explosion", model=forecast.model, where=where)
     return replace(forecast, notes=(*forecast.notes, *_rising_notes(forecast)))
 
 
@@ -174,13 +187,16 @@ def fit_history(history: History, model: str, clip: int = 0, sex: str = "total",
             f"«{model}» no usa clip: se ajustan todas las cohortes.", f"“{model}” ignores clip: every cohort is fitted."
         )
         history = replace(history, notes=(*history.notes, note))
-    fit = _fit(history, model, int(clip), sex, near)
-    return replace(fit, context=history.context.then(f"model {fit.model}"))
-
-
-def _fit(history: History, model: str, clip: int, sex: str, near: Fit | None) -> Fit:
     if model == "auto":
-        return fit_auto(history)
+        return replace(fit_auto(history), context=history.context.then("model auto"))
+    fit = _fit(history.bare(), model, int(clip), sex if model == "lee_miller" else "total", near)
+    told = replace(fit.history, notes=(*history.notes, *fit.history.notes), context=history.context)
+    notes, context = tuple(dict.fromkeys((*history.notes, *fit.notes))), history.context.then(f"model {fit.model}")
+    return replace(fit, history=told, notes=notes, context=context)
+
+
+@remembered
+def _fit(history: History, model: str, clip: int, sex: str, near: Fit | None) -> Fit:
     if model in FUNCTIONAL:
         return fit_functional(model, history)
     if model == "plat":
@@ -190,11 +206,8 @@ def _fit(history: History, model: str, clip: int, sex: str, near: Fit | None) ->
     return fit_lee_carter(model, history, sex)
 
 
-def _refuse_explosion(forecast: Forecast) -> None:
-    exploded = forecast.mx.values > max(ABSURD_RATE, 2 * np.nanmax(forecast.history.mx))
-    if exploded.any():
-        where = name_cells(exploded, forecast.ages, forecast.years)
-        raise refusal("forecast.explosion", model=forecast.model, where=where)
+def _exploded(forecast: Forecast) -> Flags:
+    return np.asarray(forecast.mx.values > max(ABSURD_RATE, 2 * np.nanmax(forecast.history.mx)))
 
 
 def _rising_notes(forecast: Forecast) -> list[Text]:

@@ -45,13 +45,7 @@ def log_rates(history: History) -> LogRates:
     the rates scatter. Rates without counts are given the exposure that their scatter implies.
     """
     ages, years = history.mid_ages, history.years.astype(float)
-    if history.deaths is None or history.exposure is None:
-        mx = np.where(history.known, history.mx, 0)
-        smooth = _pilot(mx * 1e6, np.where(history.known, 1e6, 0), ages, years)
-        exposure = history.known * _implied_exposure(history, smooth)[:, None]
-        deaths = mx * exposure
-    else:
-        deaths, exposure = history.deaths, history.exposure
+    deaths, exposure = _counts(history)
     pilot = _pilot(deaths, exposure, ages, years)
     pilot *= (deaths + CREDIBLE_DEATHS) / (pilot * exposure + CREDIBLE_DEATHS)
     expected = np.maximum(pilot * exposure, 1e-12)
@@ -59,6 +53,33 @@ def log_rates(history: History) -> LogRates:
     squares, sampling = _roughness(np.where(history.known, values, np.nan), 1 / expected)
     extra = _local_mean(squares - sampling, 1 / (sampling + 1e-3) ** 2, ages, years, default=0.0)
     return LogRates(values, history.known / (1 / expected + np.maximum(extra, LEAST_NOISE**2)[:, None]))
+
+
+def _counts(history: History) -> tuple[Floats, Floats]:
+    if history.deaths is not None and history.exposure is not None:
+        return history.deaths, history.exposure
+    mx = np.where(history.known, history.mx, 0)
+    smooth = _pilot(mx * 1e6, np.where(history.known, 1e6, 0), history.mid_ages, history.years.astype(float))
+    exposure = history.known * _implied_exposure(history, smooth)[:, None]
+    return mx * exposure, exposure
+
+
+def steadied_rates(history: History) -> Floats:
+    """mx by credibility, (D + k)/(μ + k) times a Poisson trend that is smooth over age. None is zero.
+
+    The log of a few deaths is mostly noise, and lies too low on average or, without its zeros, too high.
+    """
+    (deaths, exposure), ages = _counts(history), history.mid_ages
+    time, across = history.years - history.years.mean(), nearness(ages, 10)
+    pace = np.zeros(len(ages))
+    for _ in range(6):
+        trend = np.exp(np.outer(pace, time))
+        rates = trend * _pilot(*(np.sum(part, 1, keepdims=True) for part in (deaths, exposure * trend)), ages, time[:1])
+        expected = rates * exposure
+        centred = time - (expected @ time / np.maximum(expected.sum(axis=1), 1e-300))[:, None]
+        score, information = ((deaths - expected) * centred).sum(axis=1), (expected * centred**2).sum(axis=1)
+        pace = np.clip(across @ (information * pace + score) / (across @ information + 1), -0.1, 0.1)
+    return rates * (deaths + CREDIBLE_DEATHS) / (expected + CREDIBLE_DEATHS)
 
 
 def _pilot(deaths: Floats, exposure: Floats, ages: Floats, years: Floats) -> Floats:

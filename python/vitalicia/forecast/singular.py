@@ -9,14 +9,15 @@ import numpy as np
 
 from vitalicia.forecast.families import Family, inverse_link
 from vitalicia.forecast.fit import IndexFit
-from vitalicia.forecast.gaps import filled_log_rates, filling_notes
-from vitalicia.forecast.history import History
+from vitalicia.forecast.gaps import filled_log_rates, filling_notes, without_zeros
+from vitalicia.forecast.history import LONGEST_SPAN, History
 from vitalicia.forecast.life import expectancies, separation
-from vitalicia.messages import InputError, Text
-from vitalicia.results.arrays import Floats
+from vitalicia.messages import InputError, Text, listing, wording
+from vitalicia.results.arrays import Flags, Floats
 
 # Booth, Maindonald and Smith's period is longer than this.
 SHORTEST_PERIOD = 20
+_MOST_MOVES = 120
 
 
 def first_component(centred: Floats) -> tuple[Floats, Floats, float]:
@@ -38,6 +39,7 @@ def fit_lee_carter(method: str, history: History, sex: str = "total") -> IndexFi
     """
     if method == "bms":
         return _fit_best_period(history)
+    history = without_zeros(history)
     logs = filled_log_rates(history)
     ax = logs.mean(axis=1)
     bx, kt, explained = first_component(logs - ax[:, None])
@@ -48,17 +50,19 @@ def fit_lee_carter(method: str, history: History, sex: str = "total") -> IndexFi
     def expectancy(mx: Floats) -> Floats:
         return expectancies(mx, history.ages, separation(mx, history.ages, sex, "coale_demeny"))[0]
 
-    converged = True
+    unmatched = np.zeros(len(kt), dtype=bool)
     if method == "lee_miller":
         observed = expectancy(np.exp(logs))
-        kt, converged = _solve(lambda k: np.log(expectancy(rates(k)) / observed), kt, bx)
+        kt, unmatched = _solve(lambda k: np.log(expectancy(rates(k)) / observed), kt, bx)
     elif method != "svd":
         deaths, exposure = history.counts(method)
         if method == "deaths":
-            kt, converged = _solve(lambda k: np.log((exposure * rates(k)).sum(axis=0) / deaths.sum(axis=0)), kt, bx)
+            kt, unmatched = _solve(lambda k: np.log((exposure * rates(k)).sum(axis=0) / deaths.sum(axis=0)), kt, bx)
         else:
             scale = np.abs(bx) @ deaths + 1e-300
-            kt, converged = _solve(lambda k: bx @ (exposure * rates(k) - deaths) / scale, kt, bx)
+            kt, unmatched = _solve(lambda k: bx @ (exposure * rates(k) - deaths) / scale, kt, bx)
+    where = listing(history.years[unmatched], most=LONGEST_SPAN)
+    nearest = [wording("forecast.nearest_kt", model=method, years=where)] if where else []
     return IndexFit(
         model=method,
         history=history,
@@ -67,22 +71,32 @@ def fit_lee_carter(method: str, history: History, sex: str = "total") -> IndexFi
         bx=bx[:, None],
         kt=kt[None, :],
         freedom=2 * len(ax) + len(kt) - 2,
-        converged=converged,
-        details={"variance_explained": explained},
-        notes=(*history.notes, *filling_notes(history)),
+        converged=method != "bms_full" or not where,
+        details={"variance_explained": explained} | ({"unmatched_years": int(unmatched.sum())} if where else {}),
+        notes=(*history.notes, *filling_notes(history), *nearest),
     )
 
 
-def _solve(mismatch: Callable[[Floats], Floats], kt: Floats, bx: Floats) -> tuple[Floats, bool]:
-    """Each year's root, by Newton steps that change no log rate by more than 1."""
-    reach = 1 / np.abs(bx).max()
+def _solve(mismatch: Callable[[Floats], Floats], start: Floats, bx: Floats) -> tuple[Floats, Flags]:
+    """Each year's root, by Newton steps that change no log rate by more than 1; and the years that have none.
+
+    Where some ages improve and others worsen, the mismatch may turn back short of zero. kt is then where it is least.
+    """
+    kt, reach = start, 1 / np.abs(bx).max()
     for _ in range(50):
         gap = mismatch(kt)
-        if np.abs(gap).max() < 1e-12:
-            return kt, True
+        if not (lost := ~(np.abs(gap) < 1e-12)).any():
+            return kt, lost
         slope = (mismatch(kt + 1e-6 * reach) - gap) / (1e-6 * reach)
         kt = kt - np.clip(gap / np.where(slope == 0, 1, slope), -reach, reach)
-    return kt, False
+    nearest, step = start, reach / 4
+    for _ in range(_MOST_MOVES):
+        trials = nearest + np.outer([0, -1, 1], step)
+        best = np.argmin([np.abs(mismatch(trial)) for trial in trials], axis=0)
+        nearest, step = trials[best, np.arange(len(kt))], np.where(best, step, step / 2)
+        if step[lost].max() < 1e-9 * reach:
+            break
+    return np.where(lost, nearest, kt), lost & (np.abs(mismatch(nearest)) > 1e-7)
 
 
 def _fit_best_period(history: History) -> IndexFit:

@@ -59,7 +59,6 @@ class Structure:
 
     def state_model(self) -> StateModel:
         from scipy.linalg import block_diag
-        from scipy.sparse import csr_array
 
         level, passing, long_run, irregular, cohort = self.parts()
         same = np.eye(len(self.ages))
@@ -71,16 +70,14 @@ class Structure:
         # All but the level are stationary, which fixes their disturbances.
         disturbance = block_diag(*(spread - move @ spread @ move.T for spread, move in zip(start, moves, strict=True)))
         disturbance[level, level] = self.step @ self.step.T
-        transition = block_diag(*moves)
-        transition[level, passing], transition[level, long_run] = self.passing, self.long_run
-        mean, reading = np.zeros(len(transition)), np.zeros((len(same), len(transition)))
+        mean, kept = np.zeros(len(disturbance)), np.ones(len(disturbance))
         mean[level] = typical_log_rates(self.ages)
         mean[long_run] = np.linalg.lstsq(self.long_run, LONG_RUN_MEAN * _fading_with_age(self.ages), rcond=None)[0]
-        reading[:, level] = reading[:, irregular] = same
-        if self.cohort is not None:
-            reading[:, cohort] = same
-        shock = self.shock @ self.shock.T
-        return StateModel(mean, block_diag(*start), csr_array(transition), disturbance, csr_array(reading), shock)
+        kept[passing], kept[irregular], kept[cohort] = PASSING_KEPT, IRREGULAR_KEPT, COHORT_KEPT
+        entering = None if self.cohort is None else moves[-1][0, :-1] / COHORT_KEPT
+        curves = (level, irregular) if self.cohort is None else (level, irregular, cohort)
+        drift, shock = np.hstack([self.passing, self.long_run]), self.shock @ self.shock.T
+        return StateModel(mean, block_diag(*start), disturbance, shock, drift, kept, entering, curves)
 
 
 def structure_of(history: History, data: LogRates) -> Structure:

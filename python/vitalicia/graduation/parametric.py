@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from vitalicia.graduation.model import GROUPS_SPLIT
 from vitalicia.graduation.observed import Observed, observe
 from vitalicia.graduation.result import LEVEL, Graduation, check_level
 from vitalicia.messages import Text, listing, refusal, wording
+from vitalicia.parallel.remembered import remembered
 from vitalicia.results import Context
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.period import RADIX, LifeTable, life_table
@@ -46,7 +48,12 @@ def fit_law(
     >>> slope = fit_law(deaths, people, ages, "makeham", from_age=30).statistics["B"]
     """
     observed = observe(deaths, exposure, ages).between(from_age, to_age)
-    return fit_formula(observed, LAWS[LAW_NAMES(law)], ESTIMATORS(estimator), level)
+    return replace(_fit_named(observed, LAW_NAMES(law), ESTIMATORS(estimator)), level=check_level(level))
+
+
+@remembered
+def _fit_named(observed: Observed, law: str, estimator: str) -> Graduation:
+    return fit_formula(observed, LAWS[law], estimator, LEVEL)
 
 
 def fit_formula(observed: Observed, law: Law, estimator: str, level: float) -> Graduation:

@@ -20,6 +20,7 @@ from vitalicia.graduation.penalised import PenalisedFit, fit_penalised
 from vitalicia.graduation.result import LEVEL, GraduatedSurface, Graduation, check_level
 from vitalicia.graduation.settings import Order, PenaltySettings, Smoothing
 from vitalicia.messages import Text, refusal, wording
+from vitalicia.parallel.remembered import remembered
 from vitalicia.results import Context
 from vitalicia.results.arrays import Floats
 
@@ -28,6 +29,8 @@ MOST_CELLS = 30_000
 _MOST_WORK = 6e9
 # From this dispersion the bands are at least 40 % wider than Poisson's, which is worth a note.
 _NOTABLE_DISPERSION = 2.0
+# In units of the mean weight of a cell.
+_NO_SMOOTHING = 1e-5
 
 
 def graduate(
@@ -59,14 +62,21 @@ def graduate(
     """
     settings = PenaltySettings.of(method, smoothing, order, 1)
     observed = _without_open_group(observe(deaths, exposure, ages, settings.is_adaptive), extend_up)
+    fields = _fit_line(observed, settings, (extend_down, extend_up, 0), monotone_from)
+    return Graduation(**fields, level=check_level(level), context=Context().then(f"graduation {settings.method}"))
+
+
+@remembered
+def _fit_line(
+    observed: Observed, settings: PenaltySettings, extension: tuple[int, int, int], monotone_from: int | None
+) -> dict[str, Any]:
     model = build_model(observed, settings)
     dispersion, fit = np.ones(len(observed.ages)), None
     if settings.is_adaptive:
         fit, dispersion = fit_with_dispersion(model.counts, model.penalty())
     if fit is None or settings.criterion != "reml":
         fit = model.fit(dispersion, settings.smoothing, fit)
-    fields = _conclude(observed, model, fit, dispersion, level, (extend_down, extend_up, 0), monotone_from)
-    return Graduation(**fields, context=Context().then(f"graduation {settings.method}"))
+    return _conclude(observed, model, fit, dispersion, extension, monotone_from)
 
 
 def graduate_surface(
@@ -95,15 +105,20 @@ def graduate_surface(
     if settings.method == "spline":
         raise refusal("graduation.spline_one_table")
     observed, years = _observe_surface(deaths, exposure, settings, extend_down + extend_up, extend_years)
-    observed = _without_open_group(observed, extend_up)
+    fields = _fit_surface(_without_open_group(observed, extend_up), settings, (extend_down, extend_up, extend_years))
+    context, fields["notes"] = inherited(deaths, exposure, fields["notes"])
+    context = context.then(f"graduation {settings.method}")
+    return GraduatedSurface(**fields, level=check_level(level), years=years, context=context)
+
+
+@remembered
+def _fit_surface(observed: Observed, settings: PenaltySettings, extension: tuple[int, int, int]) -> dict[str, Any]:
     model = build_model(observed, settings)
     dispersion, fit = np.ones(len(observed.ages)), None
     if settings.is_adaptive:
         fit, dispersion = _surface_dispersion(observed, model)
     fit = model.fit(dispersion, settings.smoothing, fit)
-    fields = _conclude(observed, model, fit, dispersion, level, (extend_down, extend_up, extend_years))
-    context, fields["notes"] = inherited(deaths, exposure, fields["notes"])
-    return GraduatedSurface(**fields, years=years, context=context.then(f"graduation {settings.method}"))
+    return _conclude(observed, model, fit, dispersion, extension)
 
 
 def _observe_surface(
@@ -151,7 +166,6 @@ def _conclude(
     model: PenalisedModel,
     fit: PenalisedFit,
     dispersion: Floats,
-    level: float,
     extension: tuple[int, int, int],
     monotone_from: int | None = None,
 ) -> dict[str, Any]:
@@ -167,11 +181,12 @@ def _conclude(
     if model.settings.method == "gaussian":
         statistics["deviance"] = fit.deviance
     notes = (*observed.notes, *model.notes, *_dispersion_notes(observed, model.settings, fit, dispersion))
+    if model.settings.smoothing is None and max(fit.smoothing) < _NO_SMOOTHING * fit.data.size / fit.curve.size:
+        notes += (wording("graduation.hardly_smoothed", criterion=model.settings.criterion),)
     return {
         "ages": model.ages,
         "mx": np.exp(np.clip(curve.T + model.offset, -200, 200)).T,
         "error": fit.error,
-        "level": check_level(level),
         "observed": observed,
         "expected": counts.expected(curve[with_data]),
         "dispersion": dispersion,

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import bisect
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from vitalicia.graduation import banded
-from vitalicia.graduation.likelihood import Likelihood
+from vitalicia.graduation.likelihood import Likelihood, Poisson
 from vitalicia.graduation.penalised import PenalisedFit, fit_penalised
 from vitalicia.graduation.penalty import Penalty
 from vitalicia.messages import InputError
@@ -26,9 +27,9 @@ _LEAST_SMOOTHING = 1e-7
 # flexibility below that under the present ones.
 _NEGLIGIBLE, _WEIGHTS_MOVE = 1e-3, 2.0
 # In units of log λ.
-_WIDEST = 0.8
+_WIDEST, _PLANE_SCAN = 0.8, 2.0
 _PROBE, _LONGEST_PLANE_STEP = 0.02, 3.0
-_MOST_PLANE_STEPS = 30
+_MOST_PLANE_STEPS, _MOST_VALLEYS = 30, 4
 
 
 def most_smoothing(data: Likelihood, penalty: Penalty) -> list[float]:
@@ -69,8 +70,11 @@ class _Search:
     def may_gain(self, misfit: float, flexibility: float) -> bool:
         """Whether a fit with no less misfit and flexibility than these could be better than the best."""
         assert self.best is not None
-        gain = self.least - self.best.combined(self.criterion, misfit, flexibility)
-        return gain > _NEGLIGIBLE * (self.least / self.best.observations if self.criterion == "gcv" else 1)
+        return self.best.combined(self.criterion, misfit, flexibility) < self.least - self.negligible
+
+    @property
+    def negligible(self) -> float:
+        return _NEGLIGIBLE * (self.least / self.data.weight.size if self.criterion == "gcv" else 1)
 
 
 def choose_smoothing(
@@ -94,6 +98,10 @@ def choose_smoothing(
     return fit_penalised(data, penalty, search.best.smoothing, search.best.coefficients)
 
 
+def _alone(log: float) -> list[float]:
+    return [log]
+
+
 class _Line:
     """The least of all the minima along one log λ; every criterion can have several.
 
@@ -101,8 +109,8 @@ class _Line:
     of the range without fitting it. What is left is tried in short steps, and each dip in it by Brent's method.
     """
 
-    def __init__(self, search: _Search, low: float, high: float) -> None:
-        self.search, self.low, self.high = search, low, high
+    def __init__(self, search: _Search, low: float, high: float, place: Callable[[float], Iterable[float]] = _alone) -> None:
+        self.search, self.low, self.high, self.place = search, low, high, place
         self.logs: list[float] = []
         self.trials: dict[float, _Trial] = {}
         self.minima: list[float] = []
@@ -116,7 +124,7 @@ class _Line:
             if sides := self.logs[max(at - 1, 0) : at + 1]:
                 left, right = (self.trials[sides[end]].fit.coefficients for end in (0, -1))
                 self.search.start = left + (right - left) * ((log - sides[0]) / (sides[-1] - sides[0] or 1))
-            self.trials[log] = self.search.trial([log], self.tolerance)
+            self.trials[log] = self.search.trial(self.place(log), self.tolerance)
             self.logs.insert(at, log)
         return self.trials[log].value
 
@@ -129,7 +137,9 @@ class _Line:
         return self.trials[log]
 
     def minimise(self, start: float) -> None:
-        self._scan(start)
+        self.scan(start, self.step)
+        if not self.logs:
+            self(self.high)
         if not self.minima:
             self.refine(min(self.logs, key=self), self.step)
         while gaps := [pair for pair in pairwise(self.logs) if pair[1] - pair[0] > _WIDEST and self._is_open(*pair)]:
@@ -144,9 +154,9 @@ class _Line:
     def _is_open(self, left: float, right: float) -> bool:
         return self.search.may_gain(self.trials[left].misfit, self.trials[right].flexibility)
 
-    def _scan(self, start: float) -> None:
+    def scan(self, start: float, step: float) -> None:
         """Even steps each way from `start`, for as long as something better may lie further on."""
-        search, steps = self.search, [*np.arange(self.high, self.low, -self.step).tolist(), self.low]
+        search, steps = self.search, [*np.arange(self.high, self.low, -step).tolist(), self.low]
         first = sum(log > start for log in steps[:-1])
         for log in steps[first:]:
             if (trial := self._tried(log)) and not search.may_gain(0, trial.flexibility):
@@ -154,14 +164,12 @@ class _Line:
         for log in reversed(steps[:first]):
             if (trial := self._tried(log)) and self._ends_ascent(trial):
                 break
-        if not self.logs:
-            self(self.high)
 
     def _ends_ascent(self, trial: _Trial) -> bool:
         if trial.value <= self.search.least:
             return False
         try:
-            stiffest = trial.fit.stiffened((math.exp(self.high),)).parts(self.search.criterion)[1]
+            stiffest = trial.fit.stiffened(tuple(map(math.exp, self.place(self.high)))).parts(self.search.criterion)[1]
         except InputError:
             return False
         return not self.search.may_gain(trial.misfit, stiffest - _WEIGHTS_MOVE)
@@ -182,6 +190,28 @@ class _Line:
 
 
 def _search_plane(search: _Search, low: float, highs: list[float], start: list[float]) -> None:
+    """Descend, look along both axes and the diagonal for a lower valley, and descend again if there is one."""
+    # With a cell in which nobody died GCV has no least value: it falls for ever as that rate goes to zero.
+    data = search.data
+    is_bottomless = search.criterion == "gcv" and isinstance(data, Poisson) and (data.weight * (data.deaths == 0)).any()
+    for _ in range(_MOST_VALLEYS):
+        _descend(search, low, highs, start)
+        assert search.best is not None
+        found, at = search.best, np.log(search.best.smoothing)
+        for way in np.array([[1, 0], [0, 1], [1, 1]]):
+            search.start, search.factor = found.coefficients, found.factor
+            reach = float((way * (low - at)).min()) * (not is_bottomless), float((way * (highs - at)).max())
+            _Line(search, *reach, partial(_along, at, way, low, highs)).scan(0, _PLANE_SCAN)
+        if search.least > found.criterion(search.criterion) - search.negligible:
+            return
+        start, search.start, search.factor = np.log(search.best.smoothing).tolist(), search.best.coefficients, None
+
+
+def _along(at: Floats, way: Floats, low: float, highs: list[float], distance: float) -> Floats:
+    return np.clip(at + distance * way, low, highs)
+
+
+def _descend(search: _Search, low: float, highs: list[float], start: list[float]) -> None:
     """Newton's method on finite differences, with short steps.
 
     The criterion is steep on one side of its minimum and nearly flat on the other, where the line searches of

@@ -20,6 +20,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from vitalicia.messages import InputError, Language, announce, collect_notes, current_language, use_language
+from vitalicia.parallel.remembered import unremembered
+from vitalicia.parallel.threads import ONE_BLAS_THREAD
 
 Part = TypeVar("Part")
 Result = TypeVar("Result")
@@ -125,41 +127,11 @@ def _unpack(packed: Any) -> Any:
 
 
 def _run(work: Any, part: Any, language: Language) -> Any:
-    with use_language(language), collect_notes() as notes, _ONE_THREAD:
+    with use_language(language), collect_notes() as notes, ONE_BLAS_THREAD, unremembered():
         try:
             return _pack((_unpack(work)(_unpack(part)), None, notes))
         except InputError as error:
             return _pack((None, error, notes))
-
-
-class _OneThread:
-    """Holds BLAS at one thread while any part runs; a Dask worker runs several at once."""
-
-    def __init__(self) -> None:
-        self.lock, self.running = threading.Lock(), 0
-
-    def __enter__(self) -> None:
-        with self.lock:
-            if not self.running:
-                self.limit = _libraries().limit(limits=1, user_api="blas")
-            self.running += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self.lock:
-            self.running -= 1
-            if not self.running:
-                self.limit.restore_original_limits()
-
-
-_ONE_THREAD = _OneThread()
-
-
-@cache
-def _libraries() -> Any:
-    import scipy.linalg  # noqa: F401  (it has a BLAS of its own, which must be loaded to be found)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 def _version() -> str:
