@@ -11,12 +11,11 @@ from tests.support import studies
 from tests.test_interface import PACKAGES
 from vitalicia.data.mexico_2010 import mexico_2010
 
-AWAITED = ["municipal_tables"]
 PUBLIC = {
     function: package
     for package in (importlib.import_module("vitalicia" + name) for name in PACKAGES)
     for function in (getattr(package, name) for name in package.__all__)
-    if inspect.isfunction(inspect.unwrap(function)) and function.__name__ not in AWAITED
+    if inspect.isfunction(inspect.unwrap(function))
 }
 
 

@@ -1,10 +1,15 @@
-"""Lee-Carter against pystmomo, on England and Wales males: 101 ages by 51 years."""
+"""Lee-Carter against pystmomo, on England and Wales males: 101 ages by 51 years.
+
+The forecasts are also compared on twenty other national series.
+"""
+
+import itertools
 
 import numpy as np
 import pystmomo
 
 from tests.benchmarks.measure import Measure, best_time, in_turns, peak_megabytes
-from tests.forecast.data import peer_counts, values
+from tests.forecast.data import NATIONS, hmd_counts, peer_counts, values
 from vitalicia.forecast import lee_carter, simulate
 from vitalicia.formulas import LEE_CARTER_FORECAST, MORTALITY_BOOTSTRAP, MORTALITY_FORECAST, MORTALITY_SIMULATE
 from vitalicia.formulas.convert import block
@@ -17,8 +22,8 @@ def cells():
     return tuple(map(block_rows, peer_counts()))
 
 
-def peer_fit():
-    deaths, exposure = peer_counts()
+def peer_fit(blocks=None):
+    deaths, exposure = blocks or peer_counts()
     # Unless it is given weights, the peer drops the corner cohorts.
     counts = deaths.values.copy(), exposure.values.copy()
     return pystmomo.lc().fit(*counts, deaths.ages.start, deaths.years, wxt=np.ones(deaths.values.shape))
@@ -37,6 +42,10 @@ def fit():
         rounds=5,
     )
     agree = np.allclose(values(rows), forecast.rates, rtol=1e-3)
+    for nation, sex in itertools.product(NATIONS, ("male", "female")):
+        blocks = hmd_counts(nation, sex, (20, 95), (1970, 2019))
+        other = pystmomo.forecast(peer_fit(blocks), HORIZON).rates
+        agree &= np.allclose(lee_carter(*blocks, HORIZON).mx.values, other, rtol=1e-3)
     return faster("Poisson Lee-Carter, fit and forecast", 10, ours, theirs, agree)
 
 
@@ -79,6 +88,33 @@ def simulation():
     yield faster("10,000 paths of one age, in a cell", 3, ours, theirs, agree, megabytes)
 
 
+def outputs():
+    """Each beside the peer's Lee-Carter fit. A further output comes after another cell has asked for mx."""
+
+    def after(*earlier):
+        def prepared():
+            for output in earlier:
+                MORTALITY_FORECAST(*cells(), HORIZON, "auto", output)
+            return cells()
+
+        return prepared
+
+    def timed(name, most, prepared, *arguments):
+        (ours, _), (theirs, _) = in_turns(
+            lambda: best_time(lambda *blocks: MORTALITY_FORECAST(*blocks, HORIZON, "auto", *arguments), prepared, 2),
+            lambda: best_time(peer_fit, repeats=3),
+            rounds=3,
+        )
+        return Measure(name, ours, f"{most} times its fit at most", ours <= most * theirs, "pystmomo", theirs)
+
+    yield timed("The default forecast", 3, cells)
+    for output in ("ex", "upper", "summary", "expectancy"):
+        yield timed(f"A further output: {output}", 0.5, after("mx"), output)
+    yield timed("residuals, after summary", 0.5, after("summary"), "residuals")
+    yield timed("expectancy at a second level", 0.5, after("expectancy"), "expectancy", 0.8)
+    seconds, _ = best_time(lambda *blocks: MORTALITY_FORECAST(*blocks, HORIZON, "hu"), cells, 3)
+    yield Measure("A Hyndman-Ullah forecast", seconds, "under a second", seconds < 1)
+
+
 def run():
-    default, _ = best_time(lambda *blocks: MORTALITY_FORECAST(*blocks, HORIZON), cells, 3)
-    return [fit(), bootstrap(), *simulation(), Measure("The default forecast", default, "under a second", default < 1)]
+    return [fit(), bootstrap(), *simulation(), *outputs()]

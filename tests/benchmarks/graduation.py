@@ -1,48 +1,70 @@
 """Choosing λ by REML, in one dimension against insurance-whittaker and in two against the clock."""
 
+from functools import partial
+
 import numpy as np
 
-from tests.benchmarks.measure import Measure, best_time, in_turns
+from tests.benchmarks.measure import CLOCK, Measure, best_time, in_turns
+from tests.forecast.data import NATIONS, hmd_counts
+from tests.graduation.sweep import ALLOWED, sweep
 from tests.support.cells import block, frame
 from tests.support.shared import peer
 from vitalicia.formulas import GRADUATE, WH_SMOOTH
+from vitalicia.graduation import graduate
 
 
 def run() -> list[Measure]:
-    england = peer("inputs/ew_male.csv")
-    year = england[england.year == 2011]
-    counts = year.age.to_numpy(), year.deaths.to_numpy(float), year.exposure.to_numpy()
-    return [_poisson(*counts), _fixed(*counts), *(_surface(england, method) for method in ("poisson", "auto"))]
+    england, lines = peer("inputs/ew_male.csv"), list(_national_lines())
+    return [_poisson(lines), _fixed(lines), *(_surface(england, method) for method in ("poisson", "auto")), _optimum()]
 
 
-def _poisson(ages, deaths, exposure):
+def _national_lines():
+    for nation in NATIONS:
+        for sex, ages, year in (("male", (0, 100), 1985), ("female", (40, 95), 2010)):
+            deaths, exposure = hmd_counts(nation, sex, ages, (year, year))
+            yield deaths.ages.start, deaths.values[:, 0], exposure.values[:, 0]
+
+
+def _poisson(lines):
     from insurance_whittaker import WhittakerHendersonPoisson
 
-    def fresh():
-        return ages.copy(), deaths.copy(), exposure.copy()
-
-    (ours, rows), (theirs, fit) = in_turns(
-        lambda: best_time(lambda x, d, e: GRADUATE(d, e, x, "poisson"), fresh, 10),
-        lambda: best_time(lambda x, d, e: WhittakerHendersonPoisson().fit(x, d, e), fresh, 10),
-        rounds=15,
-    )
-    # The peer stops short of its own minimum, by a few per cent in childhood; R's WH is the exact check.
-    mx, exact = frame(rows).mx, np.exp(peer("wh/1d_all_ages_reml.csv").log_rate)
-    agree = np.allclose(mx, fit.fitted_rate, rtol=0.1) and np.allclose(mx, exact, rtol=1e-3)
-    name = "GRADUATE by Poisson REML, 101 ages"
+    total, agree = np.zeros(2), True
+    for counts in lines:
+        (ours, rows), (theirs, fit) = in_turns(
+            partial(best_time, lambda x, d, e: GRADUATE(d, e, x, "poisson"), counts.__iter__, 3),
+            partial(best_time, lambda x, d, e: WhittakerHendersonPoisson().fit(x, d, e), counts.__iter__, 3),
+            rounds=3,
+        )
+        total += ours, theirs
+        # The peer stops short of the minimum, so at its λ the rates must agree, and ours must score no worse.
+        best, at_theirs = (graduate(*counts[1:], counts[0], "poisson", chosen) for chosen in (None, fit.lambda_))
+        agree &= np.allclose(frame(rows).mx, best.mx) and np.allclose(at_theirs.mx, fit.fitted_rate, rtol=1e-3)
+        agree &= best.statistics["reml"] <= at_theirs.statistics["reml"] + 1e-4
+    ours, theirs = total / len(lines)
+    name = f"GRADUATE by Poisson REML, mean of {len(lines)} national tables"
     return Measure(name, ours, "10 times faster", bool(agree and theirs > 10 * ours), "insurance-whittaker", theirs)
 
 
-def _fixed(_, deaths, exposure):
+def _fixed(lines):
     from whittaker_eilers import WhittakerSmoother
 
-    def fresh():
-        return np.log(deaths / exposure), deaths.copy()
+    total, agree = np.zeros(2), True
+    for _, deaths, exposure in lines:
+        given = (np.log((deaths + 0.5) / exposure), deaths + 0.5).__iter__
+        ours, smoothed = best_time(lambda y, w: WH_SMOOTH(y, w, 1000.0), given, 100)
+        theirs, other = best_time(lambda y, w: WhittakerSmoother(1000.0, 2, len(y), weights=w).smooth(y), given, 100)
+        total += ours, theirs
+        agree &= np.allclose(smoothed, other, rtol=0, atol=1e-8)
+    ours, theirs = total / len(lines)
+    name, met = "WH_SMOOTH at a given λ, on the same tables", bool(agree and ours < 2 * theirs)
+    return Measure(name, ours, "within twice the time", met, "whittaker-eilers", theirs)
 
-    ours, smoothed = best_time(lambda y, w: WH_SMOOTH(y, w, 1000.0), fresh, 300)
-    theirs, other = best_time(lambda y, w: WhittakerSmoother(1000.0, 2, len(y), weights=w).smooth(y), fresh, 300)
-    met = bool(np.allclose(smoothed, other, rtol=0, atol=1e-8) and ours < 2 * theirs)
-    return Measure("WH_SMOOTH at a given λ, 101 ages", ours, "within twice the time", met, "whittaker-eilers", theirs)
+
+def _optimum():
+    start = CLOCK()
+    excesses = [excess for fits in sweep(35, 2).values() for excess, _ in fits]
+    name = f"{len(excesses)} choices of λ, each beside a dense grid"
+    return Measure(name, CLOCK() - start, "none misses the optimum", max(excesses) <= ALLOWED)
 
 
 def _surface(england, method):

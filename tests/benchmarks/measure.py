@@ -1,8 +1,14 @@
 """What every benchmark shares."""
 
+import os
 import time
 import tracemalloc
 from typing import NamedTuple
+
+from vitalicia.parallel.remembered import forget
+
+# On a busy machine, BENCHMARK_CLOCK=cpu times the short jobs by the processor time that they use.
+CLOCK = time.process_time if os.environ.get("BENCHMARK_CLOCK") == "cpu" else time.perf_counter
 
 
 class Measure(NamedTuple):
@@ -18,13 +24,17 @@ class Measure(NamedTuple):
 
 
 def best_time(run, make_input=tuple, repeats=5):
-    """The least time of `run(*make_input())` after one warm-up, on a fresh input each time, and its last result."""
+    """The least time of `run(*make_input())` after one warm-up, on a fresh input each time, and its last result.
+
+    No fit is remembered but those that `make_input` makes.
+    """
     times = []
     for _ in range(repeats + 1):
+        forget()
         arguments = make_input()
-        start = time.perf_counter()
+        start = CLOCK()
         result = run(*arguments)
-        times.append(time.perf_counter() - start)
+        times.append(CLOCK() - start)
     return min(times[1:]), result
 
 
@@ -36,6 +46,7 @@ def in_turns(ours, theirs, rounds):
 
 def peak_megabytes(run):
     """The most that Python and numpy hold at once during `run()`."""
+    forget()
     tracemalloc.start()
     try:
         run()

@@ -6,6 +6,8 @@ from tests.forecast.accuracy import score
 from tests.forecast.data import cut, grouped, hmd, hmd_counts, made_up, mexico, only, peer_counts, rates
 from vitalicia.data.surface import Surface
 from vitalicia.forecast import fit_mortality, forecast_mortality
+from vitalicia.forecast.scatter import log_rates
+from vitalicia.forecast.structure import IRREGULAR_KEPT, PASSING_KEPT
 from vitalicia.forecast.us_rates import us_rates
 
 
@@ -91,9 +93,15 @@ def test_mexicos_covid_years_are_not_extrapolated():
 def test_the_filter_and_smoother_equal_one_big_regression():
     counts = [only(part, [2000, 2001, 2002, 2005, 2006]) for part in made_up(ages=range(60, 66), people=5000, seed=1)]
     counts[0].values[2, 1] = np.nan
-    filtered = fit_mortality(*counts, "auto").filtered
-    model, data = filtered.model, filtered.data
-    move, read = model.transition.toarray(), model.reading.toarray()
+    fit = fit_mortality(*counts, "auto")
+    structure, model, data = fit.structure, fit.structure.state_model(), log_rates(fit.calm)
+    level, passing, long_run, irregular, cohort = structure.parts()
+    move, read = np.eye(len(model.mean)), np.zeros((6, len(model.mean)))
+    move[level, passing], move[level, long_run] = structure.passing, structure.long_run
+    move[passing] *= PASSING_KEPT
+    move[irregular] *= IRREGULAR_KEPT
+    move[cohort, cohort] = structure.cohort_ageing()
+    read[:, level] = read[:, irregular] = read[:, cohort] = np.eye(6)
     powers, spreads = [np.linalg.matrix_power(move, year) for year in range(7)], [model.covariance]
     for _ in range(6):
         spreads.append(move @ spreads[-1] @ move.T + model.disturbance)
@@ -101,13 +109,13 @@ def test_the_filter_and_smoother_equal_one_big_regression():
     def between(s, t):
         return powers[s - t] @ spreads[t] if s >= t else between(t, s).T
 
-    times, seen = filtered.years - 2000, data.weights.T.ravel() > 0
+    times, seen = fit.calm.years - 2000, data.weights.T.ravel() > 0
     signal = np.block([[read @ between(s, t) @ read.T + (s == t) * model.shock for t in times] for s in times])
     signal, prior = signal[seen][:, seen], np.concatenate([read @ powers[t] @ model.mean for t in times])[seen]
     inverse = np.linalg.inv(signal + np.diag(1 / data.weights.T.ravel()[seen]))
     pull = inverse @ (data.values.T.ravel()[seen] - prior)
     last = powers[6] @ model.mean + np.hstack([between(6, t) @ read.T for t in times])[:, seen] @ pull
-    fitted, parameters = filtered.smoothed()
-    assert_allclose(filtered.mean, last, atol=1e-8)
+    fitted, parameters = fit.predictor(), fit.parameters
+    assert_allclose(fit.latest.mean, last, atol=1e-8)
     assert_allclose(fitted.T.ravel()[seen], prior + signal @ pull, atol=1e-8)
     assert parameters == pytest.approx(np.trace(signal @ inverse))

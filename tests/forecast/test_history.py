@@ -47,7 +47,7 @@ def test_leaving_out_the_last_years_is_forecasting_across_them(model):
 
 def test_a_short_series_is_warned_of():
     assert says(lee_carter(*made_up(range(2000, 2029)), 5), "only 29 years")
-    assert not lee_carter(*made_up(range(2000, 2030)), 5).notes
+    assert not lee_carter(*made_up(range(2000, 2030), range(50, 100)), 5).notes
 
 
 @pytest.mark.parametrize("model", ["lc", "apc", "plat"])
@@ -132,5 +132,6 @@ def test_any_data_give_a_valid_forecast_or_a_clear_error(model, years, first, ag
         return
     lower, upper = (limit.values for limit in forecast.interval())
     assert ((lower > 0) & (lower <= forecast.mx.values) & (forecast.mx.values <= upper) & (upper < np.inf)).all()
-    assert ((forecast.qx.values > 0) & (forecast.qx.values <= 1) & np.isfinite(forecast.ex.values)).all()
+    assert ((forecast.qx.values > 0) & (forecast.qx.values <= 1)).all()
+    assert np.isfinite(forecast.ex.values).all() if forecast.has_expectancy else first < 100
     assert np.isfinite([value for value in forecast.summary().values() if not isinstance(value, str)]).all()

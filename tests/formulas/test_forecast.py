@@ -33,7 +33,7 @@ def test_other_text_is_not_taken_for_years(typed):
 
 @pytest.mark.parametrize("model", ["auto", "lc", "m7"])
 def test_every_output_has_a_shape_that_excluded_years_do_not_change(model):
-    counts = made_up(range(2000, 2020), range(60, 70), seed=1)
+    counts = made_up(range(2000, 2020), range(75, 85), seed=1)
     for output in set(OUTPUTS.synonyms) - {"summary", "parameters"}:
         whole, part = (formulas.MORTALITY_FORECAST(*counts, 4, model, output, exclude=years) for years in (None, 2019))
         assert np.shape(whole) == np.shape(part)

@@ -123,4 +123,12 @@ if __name__ == "__main__":
     print("| method | order | criterion | fits | missed | worst excess | at |\n|---|---|---|---|---|---|---|")
     for key, fits in sorted(sweep(*[*map(int, sys.argv[1:]), *(420, 40)[len(sys.argv) - 1 :]]).items()):
         worst, where = max(fits)
-        print("| " + key[0], *key[1:], len(fits), sum(excess > ALLOWED for excess, _ in fits), f"{worst:.2g}", where + " |", sep=" | ")
+        print(
+            "| " + key[0],
+            *key[1:],
+            len(fits),
+            sum(excess > ALLOWED for excess, _ in fits),
+            f"{worst:.2g}",
+            where + " |",
+            sep=" | ",
+        )

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.graduation.data import GROUPS, grouped, known_population
+from tests.graduation.data import GROUPS, grouped, heaped, known_population
 from tests.support.cells import frame
 from vitalicia import InputError, use_language
 from vitalicia.data.mexico_2010 import mexico_2010
 from vitalicia.formulas import COMPARE_GRADUATIONS, GRADUATE, GRADUATION_TESTS
-from vitalicia.graduation import assess, assess_rates, compare_graduations, fit_law, graduate
+from vitalicia.graduation import assess, assess_heaped, assess_rates, compare_graduations, fit_law, graduate
 
 AGES = np.arange(40, 90)
 TRUTH, EXPOSURE = 3e-5 * np.exp(0.095 * AGES), np.full(50, 5e4)
@@ -119,3 +119,29 @@ def test_a_method_that_fails_is_listed_last_with_its_reason():
     assert [row[:2] for row in COMPARE_GRADUATIONS(*counts)[1:]] == [[1, "auto"], [None, "gaussian"]]
     assert "needs single ages" in str(compare_graduations(*counts).notes[-1])
     assert frame(COMPARE_GRADUATIONS(*counts, "residuals")).gaussian.isna().all()
+
+
+def test_one_sided_tests_say_so_and_a_strong_negative_correlation_is_no_plain_pass():
+    ages, deaths, people = mexico_2010("male")
+    tests = assess(graduate(deaths, people, ages))
+    sided = [test.name for test in tests.tests if "One-sided" in test.verdict.en and test.one_sided]
+    assert sided == ["chi_square", "runs", "serial_correlation"]
+    serial = tests["serial_correlation"]
+    assert serial.opposite and serial.verdict.en.startswith("With a caveat: the correlation is negative (-0.55)")
+    chance = [assess_rates(sample(seed), EXPOSURE, TRUTH, AGES) for seed in range(200)]
+    assert all(sum(tests[name].opposite for tests in chance) < 14 for name in sided)  # 2.5 % are due
+
+
+def test_centred_groups_cancel_heaping_but_not_a_wrong_curve():
+    truth, people = known_population(1e6)
+    passed = []
+    for seed in range(10):
+        deaths = np.random.default_rng(seed).poisson(truth * people)
+        assert assess_heaped(graduate(deaths, people, range(100))) is None
+        counts = heaped(deaths, 0.1), heaped(people, 0.25), range(100)
+        found, wrong = graduate(*counts), fit_law(*counts, "gompertz", from_age=10)
+        assert assess(found)["chi_square"].passed is assess_heaped(wrong)["chi_square"].passed is False
+        passed.append(assess_heaped(found)["chi_square"].passed)
+    assert sum(passed) >= 8
+    died, due = (values[18:98].reshape(-1, 5).sum(axis=1) for values in (counts[0], found.expected))
+    assert assess_heaped(found)["chi_square"].statistic == pytest.approx(np.sum((died - due) ** 2 / due))

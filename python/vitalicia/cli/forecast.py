@@ -16,7 +16,6 @@ from vitalicia.files import refuse_existing
 from vitalicia.forecast.comparison import usual_models
 from vitalicia.forecast.resampling import MOST_REPLICATES, bootstrap_parameters
 from vitalicia.forecast.result import Forecast
-from vitalicia.formulas.forecast_outputs import open_group_notes
 from vitalicia.formulas.results import table_rows
 from vitalicia.messages import InputError, announce, refusal
 from vitalicia.study.basis import sex_of
@@ -124,7 +123,7 @@ def forecast(
     found = (read_inputs(deaths, population, reading) if deaths else Catalogue(example_rates())).region(region)
     outlook = build_outlook(found, study, sex_of(found, study))
     data, settings, made = outlook.data, outlook.chosen, outlook.forecast
-    announce((*made.notes, *open_group_notes(made)))
+    announce(made.notes)
     if not as_csv:
         with progress_bar() as progress:
             compared = usual_models(data.exposure is not None) if compare else COMPARED

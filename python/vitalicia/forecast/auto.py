@@ -19,7 +19,7 @@ from vitalicia.forecast.history import FEWEST_YEARS, History
 from vitalicia.forecast.kalman import last_state, smoothed
 from vitalicia.forecast.projection import observed_start
 from vitalicia.forecast.result import ErrorSource, Forecast, StateError
-from vitalicia.forecast.scatter import LogRates, log_rates, nearness
+from vitalicia.forecast.scatter import log_rates, nearness
 from vitalicia.forecast.series import square_root, walk_steps
 from vitalicia.forecast.shocks import shock_years
 from vitalicia.messages import listing, wording

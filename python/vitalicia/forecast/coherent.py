@@ -14,16 +14,17 @@ from vitalicia.forecast.arima import Arima, fit_arima
 from vitalicia.forecast.families import Family
 from vitalicia.forecast.fit import IndexFit
 from vitalicia.forecast.gaps import filled_log_rates, filling_notes, without_zeros
-from vitalicia.forecast.history import History, check_same_axes, history_of
-from vitalicia.forecast.methods import JUMP_OFFS
+from vitalicia.forecast.history import History, history_of
+from vitalicia.forecast.methods import JUMP_OFFS, fit_history
 from vitalicia.forecast.projection import project
 from vitalicia.forecast.result import Forecast, future_years
 from vitalicia.forecast.series import random_walk
-from vitalicia.forecast.singular import first_component, fit_lee_carter
+from vitalicia.forecast.singular import first_component
 from vitalicia.messages import InputError, Text, refusal, wording
 from vitalicia.messages.words import SEXES
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats, Integers
+from vitalicia.tables.blocks import check_same_axes
 
 MOST_POPULATIONS, FEWEST_SHARED_YEARS = 100, 5
 RATIOS = ("ratio_separate", "ratio_common", "ratio_augmented", "ratio_ar1", "ar1_kt2")
@@ -64,11 +65,12 @@ def li_lee(
     histories = _aligned(_surfaces(deaths), None if exposure is None else _surfaces(exposure), tuple(exclude))
     pooled = _pooled(list(histories.values()))
     future, start = future_years(pooled.last_year, horizon), JUMP_OFFS(jump_off or "fitted")
-    common = fit_lee_carter("lee_miller", pooled)
+    common = fit_history(pooled, "lee_miller")
     notes: tuple[Text, ...] = ()
     if "unmatched_years" in common.details:
-        common = fit_lee_carter("svd", pooled)
+        common = fit_history(pooled, "svd")
         notes += (wording("forecast.no_common_index"),)
+    assert isinstance(common, IndexFit)
     forecasts = {}
     for stream, (name, history) in enumerate(histories.items(), 1):
         try:
@@ -78,7 +80,8 @@ def li_lee(
         projector, sex = partial(_project, settling, start, stream), history.sex(SEXES.find(name))
         context = replace(fit.context, improvement="li_lee")
         forecast = projector(fit, future)
-        forecasts[name] = replace(forecast, notes=forecast.notes + notes, sex=sex, projector=projector, context=context)
+        said = (*forecast.notes, *notes, *forecast.ending_notes())
+        forecasts[name] = replace(forecast, notes=said, sex=sex, projector=projector, context=context)
     said = tuple(name + ": " + note for name, forecast in forecasts.items() for note in forecast.notes)
     return CoherentForecast(forecasts, said, context=replace(context, region="", sex=""))
 

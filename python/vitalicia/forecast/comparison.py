@@ -15,6 +15,7 @@ from vitalicia.forecast.history import FEWEST_YEARS, History, history_of
 from vitalicia.forecast.methods import MODELS, ForecastOptions
 from vitalicia.forecast.result import Forecast, normal_quantile
 from vitalicia.messages import InputError, Text, refusal
+from vitalicia.parallel.remembered import remembered
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Flags, Floats, Integers
 
@@ -86,10 +87,18 @@ def compare_forecasts(
     holdout = holdout or min(HOLDOUT, max(count // 3, 1))
     if not 1 <= holdout <= count - FEWEST_YEARS:
         raise refusal("forecast.holdout_too_long", count=count, fewest_years=FEWEST_YEARS)
+    chosen = tuple(dict.fromkeys(map(MODELS, tuple(models) or usual_models(exposure is not None))))
+    scores = _scores(history.bare(), holdout, chosen, level, clip)
+    return ForecastComparison(history.years[-holdout:], scores, history.notes, context=history.context)
+
+
+@remembered
+def _scores(history: History, holdout: int, models: tuple[str, ...], level: float, clip: int) -> tuple[Score, ...]:
+    count = len(history.years)
     held = np.arange(count) >= count - holdout
     past, came = replace(history.only(~held), all_years=history.years[~held]), history.only(held)
     made: dict[str, Forecast | Text] = {}
-    for model in dict.fromkeys(map(MODELS, tuple(models) or usual_models(exposure is not None))):
+    for model in models:
         try:
             made[model] = ForecastOptions(model, clip=clip).forecast(past, int(came.years[-1]) - past.last_year)
         except InputError as error:
@@ -106,7 +115,7 @@ def compare_forecasts(
         else Score(model, {}, {}, {}, forecast)
         for model, forecast in made.items()
     ]
-    return ForecastComparison(came.years, tuple(scores), history.notes, context=history.context)
+    return tuple(scores)
 
 
 def _criteria(forecast: Forecast, past: History, cells: Flags) -> dict[str, float]:

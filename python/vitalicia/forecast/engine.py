@@ -18,6 +18,8 @@ from vitalicia.results.arrays import Flags, Floats, Integers
 MOST_SWEEPS = 60
 # Below this age, logit q is far from a straight line or a parabola.
 ADULT_FROM = 30
+# With more of the cells empty than this, the likelihood's bx follows chance, and e0 is forecast years too low.
+MOST_ZEROS = 0.25
 
 
 def fit_declared(name: str, model: Model, history: History, clip: int = 0, near: Fit | None = None) -> IndexFit:
@@ -27,6 +29,12 @@ def fit_declared(name: str, model: Model, history: History, clip: int = 0, near:
     """
     if model.least_squares or history.exposure is None:
         history = without_zeros(history)
+    elif model.period == LC.period and not model.cohort:
+        steadied = without_zeros(history, MOST_ZEROS)
+        if steadied is not history:
+            fit = fit_declared(name, model, steadied.with_deaths(np.nan_to_num(steadied.mx) * history.exposure), clip)
+            family = Family.of(history, model.link, fit.family.used)
+            return replace(fit, family=family, history=replace(fit.history, deaths=history.deaths))
     if model.static:
         history = with_thin_ages_filled(history)
     step = _cohort_step(history)

@@ -64,14 +64,14 @@ class Fit(Framed, ABC):
     def fitted(self) -> Surface:
         """Fitted mx."""
         mx = to_mx(inverse_link(self.predictor(), self.family.link), self.family.link)
-        return self._surface(mx)
+        return self._surface(mx, "mx")
 
     def residuals(self) -> Surface:
         """Scaled deviance residuals: positive where more died than the model says."""
-        return self._surface(self.family.residuals(self.predictor(), self.parameters))
+        return self._surface(self.family.residuals(self.predictor(), self.parameters), "residual")
 
-    def _surface(self, values: Floats) -> Surface:
-        return Surface(self.history.ages, self.history.years, values, self.notes, context=self.context)
+    def _surface(self, values: Floats, quantity: str) -> Surface:
+        return Surface(self.history.ages, self.history.years, values, self.notes, quantity, context=self.context)
 
     @property
     def deviance(self) -> float:

@@ -25,11 +25,13 @@ def _thin_ages(history: History) -> Flags:
     return thin
 
 
-def without_zeros(history: History) -> History:
+def without_zeros(history: History, allowed: float = _FEW_ZEROS) -> History:
     """For methods that take the log of each rate. A few zeros are left to `filled_log_rates`."""
+    # An age with no deaths at all is a gap in the data, unless the others have zeros too.
     young = history.ages.start < _ZEROS_USUAL_FROM
+    some = young & history.positive.any(axis=1)
     zeros = int((history.mx[young] == 0).sum())
-    if zeros <= _FEW_ZEROS * history.known[young].sum():
+    if zeros <= allowed * history.known[young].sum() or not (history.mx[some] == 0).any():
         return history
     _thin_ages(history)
     note = wording("forecast.rates_steadied", zeros=zeros)

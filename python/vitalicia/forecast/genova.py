@@ -100,4 +100,4 @@ def genova_rates(path: ExpectancyPath, mx: ArrayLike, ages: Ages, levels: ArrayL
     rates = observed[:, None] + np.outer(final - observed, shares)
     if (rates < 0).any():
         raise refusal("forecast.path_turns")
-    return Surface(ages, path.years, rates)
+    return Surface(ages, path.years, rates, quantity="mx")

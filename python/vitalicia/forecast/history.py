@@ -10,14 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.data.ages import Ages
-from vitalicia.data.blocks import inherited
 from vitalicia.data.checks import LARGEST, as_vector
+from vitalicia.data.human_mortality import check_surfaces
 from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.forecast.shocks import shock_note, shock_years
 from vitalicia.messages import Text, listing, refusal, wording
 from vitalicia.messages.words import SEXES
 from vitalicia.results import Context
 from vitalicia.results.arrays import Flags, Floats, Integers
+from vitalicia.tables.blocks import RATES, check_same_axes, paired_blocks
+from vitalicia.tables.ending import last_group
 from vitalicia.tables.rates import SPARSE_FROM_AGE
 
 FEWEST_YEARS, ENOUGH_YEARS, LONGEST_SPAN = 3, 30, 400
@@ -59,6 +61,16 @@ class History:
     @cached_property
     def mid_ages(self) -> Floats:
         return mid_ages(self.ages)
+
+    @cached_property
+    def ending(self) -> tuple[Ages, list[Text]]:
+        """`all_ages`, with the last group open if the recent data show that it holds everybody older."""
+        if self.ages != self.all_ages:
+            return self.all_ages, []
+        weights = (self.known if self.exposure is None else self.exposure)[:, -10:]
+        people = weights.sum(axis=1)
+        mx = np.nansum(self.mx[:, -10:] * weights, axis=1) / np.maximum(people, TINY)
+        return last_group(mx, self.ages, None if self.exposure is None else people)
 
     def sex(self, given: str | None) -> str:
         """The sex given, or else that of the data."""
@@ -103,9 +115,10 @@ def mid_ages(ages: Ages) -> Floats:
 
 def history_of(deaths: SurfaceLike, exposure: SurfaceLike | None = None, exclude: Iterable[int] = ()) -> History:
     """Check deaths and central exposure, or rates alone, leaving out the years in `exclude`."""
-    deaths = Surface.of(deaths, "deaths")
-    exposure = None if exposure is None else Surface.of(exposure, "exposure")
+    is_stated = getattr(deaths, "quantity", "") in RATES
+    deaths, exposure = paired_blocks(deaths, exposure)
     mx, notes = observed_rates(deaths, exposure)
+    notes += check_surfaces(deaths, exposure, is_stated and not _is_upside_down(mx, deaths.ages))
     used, year_notes = _usable_years(deaths.years, mx, set(exclude))
     count, age_notes = _usable_ages(deaths.ages, mx[:, used])
     ages, years, mx = deaths.ages[:count], deaths.years[used], np.ascontiguousarray(mx[:count, used])
@@ -121,8 +134,14 @@ def history_of(deaths: SurfaceLike, exposure: SurfaceLike | None = None, exclude
         notes.append(wording("forecast.unknown_cells", count=unknown.sum(), where=where))
     if shocks := shock_years(years, mx, exposed):
         notes.insert(0, shock_note(shocks))
-    context, said = inherited(deaths, exposure, notes)
-    return History(ages, deaths.ages, years, deaths.years, mx, died, exposed, said, context)
+    said = tuple(dict.fromkeys((*deaths.notes, *notes)))
+    return History(ages, deaths.ages, years, deaths.years, mx, died, exposed, said, deaths.context)
+
+
+def _is_upside_down(mx: Floats, ages: Ages) -> bool:
+    """A corner vouches for an unusual level, but not for rates that fall through adult life."""
+    adult = np.nansum(mx[ages.start >= 30], axis=1)
+    return len(adult) >= 10 and bool((np.diff(adult) < 0).mean() > 0.75)
 
 
 def calendar_years(years: ArrayLike, count: int, values_name: str) -> Integers:
@@ -145,6 +164,7 @@ def name_cells(flagged: Flags, ages: Ages, years: Integers) -> Text:
 
 def observed_rates(deaths: Surface, exposure: Surface | None) -> tuple[Floats, list[Text]]:
     """mx in every cell given, NaN where it is unknown."""
+    deaths, exposure = paired_blocks(deaths, exposure)
     _check_block(deaths, "deaths")
     mx, notes = np.asarray(deaths.values, dtype=float), []
     if exposure is not None:
@@ -161,15 +181,6 @@ def observed_rates(deaths: Surface, exposure: Surface | None) -> tuple[Floats, l
             raise refusal("forecast.blocks_swapped", where=where)
         notes.append(wording("forecast.deaths_above_exposure", where=where))
     return mx, notes
-
-
-def check_same_axes(first: Surface, second: Surface, first_name: str, second_name: str) -> None:
-    if not np.array_equal(first.years, second.years):
-        odd = listing(np.setxor1d(first.years, second.years))
-        raise refusal("forecast.years_differ", first_name=first_name, second_name=second_name, odd=odd)
-    if not np.array_equal(first.ages.start, second.ages.start):
-        odd = listing(np.setxor1d(first.ages.start, second.ages.start))
-        raise refusal("forecast.ages_differ", first_name=first_name, second_name=second_name, odd=odd)
 
 
 def _check_block(block: Surface, name: str) -> None:

@@ -6,12 +6,12 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from vitalicia.forecast.scatter import LogRates
-from vitalicia.results.arrays import Flags, Floats, Integers
+from vitalicia.results.arrays import Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vitalicia.data.ages import Ages
+from vitalicia.messages import refusal
 from vitalicia.results.arrays import Floats
+from vitalicia.tables.ending import beyond, years_left
 from vitalicia.tables.separation import constant_force_ax, separation_factors
 
 
@@ -27,11 +31,49 @@ def probabilities(mx: Floats, ages: Ages, ax: Floats) -> Floats:
     return _interval(mx, ages, ax)[0]
 
 
-def expectancies(mx: Floats, ages: Ages, ax: Floats) -> Floats:
-    """Period ex for `mx[..., age, year]`, with the last group open: e = 1/m there."""
+class Beyond(NamedTuple):
+    """By year, the `years` left after a closed last row whose rate is `mx`, and how they fall as that rate rises."""
+
+    years: Floats
+    mx: Floats
+    elasticity: Floats
+
+
+def years_beyond(mx: Floats, ages: Ages, ax: Floats) -> Beyond | None:
+    """By our own closure of each year of `mx[age, year]`; None where life ends in the last group."""
+    if ages.is_open:
+        return None
+    tails = [beyond(qx, ages) for qx in probabilities(mx, ages, ax).T]
+    closed = {year: tail for year, tail in enumerate(tails) if tail is not None and len(tail)}
+    if not closed:
+        if any(tail is not None for tail in tails):
+            raise refusal("forecast.no_expectancy", last=ages.label(-1))
+        return None
+    # A year whose rates do not rise borrows the closure of its neighbours.
+    years, heavier = (
+        np.interp(range(len(tails)), list(closed), [years_left(1 - (1 - tail) ** times) for tail in closed.values()])
+        for times in (1, 1.1)
+    )
+    return Beyond(years, mx[-1], np.log(heavier / years) / np.log(1.1))
+
+
+def expectancies(mx: Floats, ages: Ages, ax: Floats, after: Beyond | None = None) -> Floats:
+    """Period ex for `mx[..., age, year]`. With nothing `after` it the last group is open: e = 1/m there."""
     qx, ax, width = _interval(mx, ages, ax)
     ex = width * (1 - qx) + ax * qx
-    ex[..., -1, :] = 1 / mx[..., -1, :]
+    if after is None:
+        ex[..., -1, :] = 1 / mx[..., -1, :]
+    else:
+        ex[..., -1, :] += (1 - qx[..., -1, :]) * after.years * (mx[..., -1, :] / after.mx) ** after.elasticity
     for row in range(len(ages) - 2, -1, -1):
         ex[..., row, :] += (1 - qx[..., row, :]) * ex[..., row + 1, :]
+    return ex
+
+
+def closed_expectancies(mx: Floats, ages: Ages, sex: str) -> Floats:
+    """Period ex for past rates `mx[age, year]`, closed as a forecast's are; NaN in a year that lacks a rate."""
+    ex, whole = np.full(mx.shape, np.nan), np.isfinite(mx).all(axis=0) & (mx[-1] > 0)
+    if whole.any():
+        ax = separation(mx[:, whole], ages, sex)
+        ex[:, whole] = expectancies(mx[:, whole], ages, ax, years_beyond(mx[:, whole], ages, ax))
     return ex

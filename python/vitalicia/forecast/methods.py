@@ -147,12 +147,14 @@ def forecast_mortality(
     exploded, count = _exploded(forecast), int(np.searchsorted(history.ages.start, CENTENARIANS))
     if exploded.any() and not exploded[:count].any() and count >= 10:
         note = wording("forecast.centenarians_unfitted", age=history.ages.start[count])
-        forecast = options.forecast(replace(history.only(history.years >= 0, count), notes=(*history.notes, note)), horizon)
+        forecast = options.forecast(
+            replace(history.only(history.years >= 0, count), notes=(*history.notes, note)), horizon
+        )
         exploded = _exploded(forecast)
     if exploded.any():
         where = name_cells(exploded, forecast.ages, forecast.years)
         raise refusal("forecast.explosion", model=forecast.model, where=where)
-    return replace(forecast, notes=(*forecast.notes, *_rising_notes(forecast)))
+    return replace(forecast, notes=(*forecast.notes, *_rising_notes(forecast), *forecast.ending_notes()))
 
 
 def lee_carter(

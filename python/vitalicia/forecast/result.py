@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import NormalDist
@@ -16,10 +17,11 @@ from vitalicia.forecast.families import Link, inverse_link, to_mx
 from vitalicia.forecast.fit import Fit
 from vitalicia.forecast.gaps import to_all_ages
 from vitalicia.forecast.history import History
-from vitalicia.forecast.life import expectancies, probabilities, separation
-from vitalicia.messages import Text, refusal
+from vitalicia.forecast.life import Beyond, expectancies, probabilities, separation, years_beyond
+from vitalicia.messages import InputError, Text, refusal, wording
 from vitalicia.results import Framed, frame_of
 from vitalicia.results.arrays import Floats, Integers
+from vitalicia.tables.ending import EARLIEST_CLOSURE, WHOLE_END
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -132,12 +134,29 @@ class Forecast(Framed):
     @property
     def qx(self) -> Surface:
         """The probability of dying within each interval; for an open group, within one year."""
-        return self._surface(probabilities(self.mx.values, self.ages, self.ax))
+        return self._surface(probabilities(self.mx.values, self.ages, self.ax), "qx")
+
+    @cached_property
+    def beyond(self) -> Beyond | None:
+        """What follows the last age, if the data were cut short there. Too young a cut is an InputError."""
+        return years_beyond(self.mx.values, self.history.ending[0], self.ax)
+
+    @property
+    def has_expectancy(self) -> bool:
+        with suppress(InputError):
+            return self.beyond is None or bool(self.beyond.years.all())
+        return False
 
     @property
     def ex(self) -> Surface:
-        """Period life expectancy, with the last group open."""
-        return self._surface(expectancies(self.mx.values, self.ages, self.ax))
+        """Period life expectancy. Rates that stop young are carried on by Kannisto's curve, year by year."""
+        return self._surface(expectancies(self.mx.values, self.history.ending[0], self.ax, self.beyond), "ex")
+
+    def ending_notes(self) -> list[Text]:
+        ages, notes = self.history.ending
+        end = ages.start[-1] + ages.width[-1]
+        key = "closed_beyond" if end >= EARLIEST_CLOSURE else "nothing_beyond"
+        return notes if end >= WHOLE_END else [*notes, wording(f"forecast.{key}", last=int(end) - 1)]
 
     def interval(self, level: float = 0.95) -> tuple[Surface, Surface]:
         """The limits that hold each mx with probability `level`."""
@@ -147,13 +166,14 @@ class Forecast(Framed):
     def summary(self) -> dict[str, Any]:
         return {**self.fit.summary(), "model": self.model, **self.details}
 
-    def _surface(self, values: Floats) -> Surface:
-        return Surface(self.ages, self.years, values, self.notes, context=self.context)
+    def _surface(self, values: Floats, quantity: str = "mx") -> Surface:
+        return Surface(self.ages, self.years, values, self.notes, quantity, context=self.context)
 
     def columns(self, level: float = 0.95) -> dict[str, Any]:
         """One row for each year and age: mx, its limits, qx and ex."""
         lower, upper = self.interval(level)
-        surfaces = {"mx": self.mx, "lower": lower, "upper": upper, "qx": self.qx, "ex": self.ex}
+        ex = self.ex if self.has_expectancy else self._surface(np.full(self.ax.shape, np.nan))
+        surfaces = {"mx": self.mx, "lower": lower, "upper": upper, "qx": self.qx, "ex": ex}
         labels = {"year": np.repeat(self.years, len(self.ages)), "age": self.ages.cells() * len(self.years)}
         return labels | {name: surface.values.T.ravel() for name, surface in surfaces.items()}
 

@@ -74,7 +74,7 @@ def steadied_rates(history: History) -> Floats:
     pace = np.zeros(len(ages))
     for _ in range(6):
         trend = np.exp(np.outer(pace, time))
-        rates = trend * _pilot(*(np.sum(part, 1, keepdims=True) for part in (deaths, exposure * trend)), ages, time[:1])
+        rates = trend * _pilot(deaths.sum(axis=1)[:, None], (exposure * trend).sum(axis=1)[:, None], ages, time[:1])
         expected = rates * exposure
         centred = time - (expected @ time / np.maximum(expected.sum(axis=1), 1e-300))[:, None]
         score, information = ((deaths - expected) * centred).sum(axis=1), (expected * centred**2).sum(axis=1)

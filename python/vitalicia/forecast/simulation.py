@@ -7,17 +7,20 @@ and its number: not on how many are drawn, how they are divided, or which other 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from vitalicia.forecast.gaps import to_all_ages
-from vitalicia.forecast.life import expectancies
+from vitalicia.forecast.life import expectancies, probabilities
 from vitalicia.forecast.one_index import OneIndex
 from vitalicia.forecast.result import Forecast, StateError, normal_quantile
 from vitalicia.messages import refusal
-from vitalicia.parallel.threads import in_threads
+from vitalicia.parallel.remembered import remembered
+from vitalicia.parallel.threads import ONE_BLAS_THREAD, in_threads
+from vitalicia.results import Context
 from vitalicia.results.arrays import Floats
 
 BATCH, _BATCHES_A_TASK = 50, 10
@@ -102,6 +105,7 @@ def simulate(
     )
 
 
+@ONE_BLAS_THREAD
 def _paths(
     models: Sequence[Forecast], kinds: set[str], seed: int, rows: slice, dtype: DTypeLike, start: int, end: int
 ) -> Floats:
@@ -195,6 +199,29 @@ def expectancy_interval(
     >>> lower, upper = expectancy_interval(forecast, 0.9, row=65)
     """
     normal_quantile(level)
-    chunks = simulate_chunks(forecast, paths, seed, replicates=replicates, rows=slice(row, None))
-    ex = [expectancies(mx, forecast.ages[row:], forecast.ax[row:])[:, 0].copy() for mx in chunks]
-    return np.quantile(np.concatenate(ex), [(1 - level) / 2, (1 + level) / 2], axis=0)
+    ex = simulate_at(forecast, "ex", row, paths, seed, replicates)
+    return np.quantile(ex, [(1 - level) / 2, (1 + level) / 2], axis=0)
+
+
+def simulate_at(
+    forecast: Forecast, quantity: str, row: int, paths: int, seed: int, replicates: Sequence[Forecast] = ()
+) -> Floats:
+    """`mx`, `qx` or `ex` at the age in `row`, as [path, year]. The same paths serve every level of an interval."""
+    check_count("paths", paths, 1, MOST_PATHS)
+    if replicates or paths * len(forecast.years) > CHUNK_VALUES:
+        return _at_age(forecast, quantity, row, paths, seed, replicates)
+    unused: dict[str, Any] = {"fit": None, "repeat": None, "projector": None, "notes": (), "context": Context()}
+    return remembered(_at_age)(replace(forecast, history=forecast.history.bare(), **unused), quantity, row, paths, seed)
+
+
+def _at_age(
+    forecast: Forecast, quantity: str, row: int, paths: int, seed: int, replicates: Sequence[Forecast] = ()
+) -> Floats:
+    rows, found = slice(row, None if quantity == "ex" else row + 1), []
+    for values in simulate_chunks(forecast, paths, seed, replicates=replicates, rows=rows):
+        if quantity == "ex":
+            values = expectancies(values, forecast.history.ending[0][rows], forecast.ax[rows], forecast.beyond)
+        elif quantity == "qx":
+            values = probabilities(values, forecast.ages[rows], forecast.ax[rows])
+        found.append(values[:, 0].copy())
+    return np.concatenate(found)

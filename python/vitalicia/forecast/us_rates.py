@@ -13,10 +13,10 @@ import numpy as np
 
 from vitalicia.data.ages import Ages
 from vitalicia.data.surface import Surface
-from vitalicia.forecast.life import separation
 from vitalicia.messages import refusal
 from vitalicia.messages.words import SEXES
 from vitalicia.results import Context
+from vitalicia.tables.blocks import rates_of_probabilities
 
 
 def us_rates(sex: str) -> Surface:
@@ -31,9 +31,6 @@ def us_rates(sex: str) -> Surface:
     with (Path(__file__).parent / "samples" / "us_ssa_qx.csv").open(encoding="utf-8") as stream:
         header, *rows = csv.reader(stream)
     qx = np.array([row[2:] for row in rows if row[0] == sex], dtype=float)
-    ages, mx = Ages.single(len(qx)), qx / (1 - qx / 2)
-    # a0 depends on m0, which depends on a0; the map contracts fast.
-    for _ in range(4):
-        mx[:1] = qx[:1] / (1 - (1 - separation(mx[:1], ages[:1], sex)) * qx[:1])
-    years = tuple(map(int, header[2:]))
-    return Surface(ages, np.array(years, dtype=np.int64), mx, context=Context(("SSA 2011",), "USA", sex, years))
+    ages, years = Ages.single(len(qx)), tuple(map(int, header[2:]))
+    mx, context = rates_of_probabilities(qx, ages, sex), Context(("SSA 2011",), "USA", sex, years)
+    return Surface(ages, np.array(years, dtype=np.int64), mx, quantity="mx", context=context)

@@ -1,6 +1,5 @@
 """Arguments and example ranges that the forecasting functions share."""
 
-import re
 from typing import Annotated, Any
 
 from vitalicia.data.surface import Surface
@@ -12,7 +11,8 @@ from vitalicia.formulas.cells import is_blank, refuse_error
 from vitalicia.formulas.convert import Option, block, number, scalar, short_grid, whole
 from vitalicia.formulas.declare import Arg
 from vitalicia.formulas.results import Rows, block_rows
-from vitalicia.messages import InputError, refusal
+from vitalicia.messages import InputError
+from vitalicia.study.choices import years_typed
 
 LEVEL = 0.95
 _year = whole(0, 3000)
@@ -29,20 +29,10 @@ def confidence(value: Any) -> float:
 
 def year_list(value: Any) -> tuple[int, ...]:
     """Years from cells that hold numbers, or text such as `2020-2021` or `1918; 2020`. A 0 stands for none."""
-    years: set[int] = set()
-    for cell in (cell for row in short_grid(value) for cell in row if not is_blank(cell)):
+    cells = [cell for row in short_grid(value) for cell in row if not is_blank(cell)]
+    for cell in cells:
         refuse_error(cell)
-        if not isinstance(cell, str):
-            years.add(_year(cell))
-            continue
-        for part in re.split(r"[\s,;]+", re.sub(r" ?[-–:] ?", "-", " ".join(cell.split()))):
-            span = re.fullmatch(r"([0-9]{4})(?:-([0-9]{4}|[0-9]{2}))?", part)
-            last = span and span[1][: 4 - len(span[2] or "")] + (span[2] or "")
-            if span and last and span[1] <= last:
-                years.update(range(int(span[1]), int(last) + 1))
-            elif part:
-                raise refusal("forecast.not_a_year", part=part[:40])
-    return tuple(sorted(years - {0}))
+    return tuple(sorted(set(years_typed(cell if isinstance(cell, str) else _year(cell) for cell in cells))))
 
 
 def series_cell(value: Any) -> str | Order:
@@ -61,8 +51,10 @@ DeathsBlock = Annotated[
     Surface,
     Arg(
         block,
-        "Bloque de defunciones: años en la primera fila y edades en la primera columna. Sin exposure, tasas mx.",
-        "Block of deaths: years across the first row, ages down the first column. Without exposure, rates mx.",
+        "Bloque de defunciones: años en la primera fila y edades en la primera columna. Sin exposure, tasas mx. "
+        "Si la esquina dice mx o qx, se lee así.",
+        "Block of deaths: years across the first row, ages down the first column. Without exposure, rates mx. "
+        "A corner that says mx or qx is obeyed.",
     ),
 ]
 ExposureBlock = Annotated[

@@ -1,5 +1,6 @@
 """The worksheet function that forecasts several populations together."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -13,6 +14,7 @@ from vitalicia.formulas.forecast_outputs import OUTPUTS, forecast_rows
 from vitalicia.formulas.results import Rows, table_rows
 from vitalicia.messages import InputError, Text, announce, listing, refusal
 from vitalicia.messages.words import SEXES, Options, fold
+from vitalicia.tables.blocks import RATES
 
 
 def stacked_blocks(value: Any) -> dict[str, Surface]:
@@ -27,7 +29,10 @@ def stacked_blocks(value: Any) -> dict[str, Surface]:
     blocks = {}
     for name, (top, bottom) in zip(names, pairwise([*tops, len(rows)]), strict=True):
         try:
-            blocks[name] = block([[None, *rows[top][1:]], *rows[top + 1 : bottom]])
+            blocks[name] = block(rows[top:bottom])
+            # Any other word in a corner is part of a name, such as “Population A”.
+            if blocks[name].quantity not in RATES:
+                blocks[name] = replace(blocks[name], quantity="")
         except InputError as error:
             raise error.within(Text(f"bloque {name}", f"block {name}")) from None
     return blocks

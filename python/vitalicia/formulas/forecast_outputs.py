@@ -8,7 +8,7 @@ from vitalicia.forecast.simulation import expectancy_interval
 from vitalicia.formulas.convert import Option
 from vitalicia.formulas.declare import Arg
 from vitalicia.formulas.results import Rows, block_rows, summary_rows, table_rows
-from vitalicia.messages import Text, announce, wording
+from vitalicia.messages import announce
 from vitalicia.messages.words import Options
 
 FIT_WORDS = {
@@ -43,8 +43,6 @@ Output = Annotated[
 
 def forecast_rows(forecast: Forecast, output: str, level: float) -> Rows:
     announce(forecast.notes)
-    if output in ("ex", "expectancy"):
-        announce(open_group_notes(forecast))
     if output in ("lower", "upper"):
         return block_rows(forecast.interval(level)[output == "upper"], "mx")
     if output == "summary":
@@ -79,11 +77,3 @@ def _index_columns(forecast: Forecast, level: float) -> dict[str, Any]:
         reach = normal_quantile(level) * deviation
         columns |= {name: mean, f"{name}_lower": mean - reach, f"{name}_upper": mean + reach}
     return columns
-
-
-def open_group_notes(forecast: Forecast) -> list[Text]:
-    ages = forecast.ages
-    if ages.is_open or ages.start[-1] >= 99:
-        return []
-    last = ages.label(-1)
-    return [wording("forecast.last_age_open", last=last)]

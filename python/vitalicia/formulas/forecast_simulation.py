@@ -2,13 +2,10 @@
 
 from typing import Annotated
 
-import numpy as np
-
 from vitalicia.data.surface import Surface
-from vitalicia.forecast.life import expectancies, probabilities
 from vitalicia.forecast.methods import forecast_mortality
 from vitalicia.forecast.resampling import MOST_REPLICATES, bootstrap, bootstrap_parameters
-from vitalicia.forecast.simulation import simulate_chunks
+from vitalicia.forecast.simulation import simulate_at
 from vitalicia.formulas.arguments import Seed, Sex
 from vitalicia.formulas.convert import Option, block, whole
 from vitalicia.formulas.declare import FORECAST, Arg, formula
@@ -25,11 +22,11 @@ from vitalicia.formulas.forecast_arguments import (
     ModelName,
     SeriesChoice,
 )
-from vitalicia.formulas.forecast_outputs import open_group_notes
 from vitalicia.formulas.replicates import check_replicates
 from vitalicia.formulas.results import Rows, numbered_rows, table_rows
 from vitalicia.messages import announce, refusal
 from vitalicia.messages.words import Options
+from vitalicia.parallel.remembered import remembered
 
 PATHS, REPLICATES = 1000, 200
 MOST_CELLS = 1_000_000
@@ -93,15 +90,10 @@ def MORTALITY_SIMULATE(
     forecast = forecast_mortality(
         deaths, exposure, horizon, model, jump_off=jump_off, clip=clip, sex=sex, exclude=exclude, series=series
     )
-    announce((*forecast.notes, *(open_group_notes(forecast) if output == "ex" else ())))
-    first = starts.index(age) if age else 0
-    rows = slice(first, None if output == "ex" else first + 1)
-    refitted, found = bootstrap(forecast, replicates, seed) if replicates else (), []
-    for values in simulate_chunks(forecast, paths, seed, replicates=refitted, rows=rows):
-        if output != "mx":
-            values = (expectancies if output == "ex" else probabilities)(values, forecast.ages[rows], forecast.ax[rows])
-        found.append(values[:, 0].copy())
-    return numbered_rows(["path", *forecast.years.tolist()], np.concatenate(found))
+    announce(forecast.notes)
+    refitted = bootstrap(forecast, replicates, seed) if replicates else ()
+    found = simulate_at(forecast, output, starts.index(age) if age else 0, paths, seed, refitted)
+    return numbered_rows(["path", *forecast.years.tolist()], found)
 
 
 @formula(
@@ -136,6 +128,8 @@ def MORTALITY_BOOTSTRAP(
     exclude: Exclude = (),
 ) -> Rows:
     check_replicates(replicates or REPLICATES, deaths, model, ahead=False)
-    found = bootstrap_parameters(deaths, exposure, model, replicates or REPLICATES, seed, clip=clip, exclude=exclude)
+    found = remembered(bootstrap_parameters)(
+        deaths, exposure, model, replicates or REPLICATES, seed, clip=clip, exclude=exclude
+    )
     announce(found.fit.notes)
     return table_rows(found.columns(level))

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from vitalicia.data.ages import Ages
+from vitalicia.data.labelled import quantity_of
 from vitalicia.forecast.arima import auto_arima, fit_arima
 from vitalicia.forecast.genova import FADE, genova_expectancy, genova_rates
 from vitalicia.forecast.history import FEWEST_YEARS, LONGEST_SPAN, calendar_years
@@ -13,7 +14,7 @@ from vitalicia.forecast.result import LONGEST_HORIZON, future_years, normal_quan
 from vitalicia.forecast.series import Order, random_walk
 from vitalicia.formulas.arguments import Sex
 from vitalicia.formulas.cells import grid
-from vitalicia.formulas.convert import Option, age_cells, number, numeric_grid, vector, whole
+from vitalicia.formulas.convert import Option, age_cells, number, numeric_grid, shaped_vector, vector, whole
 from vitalicia.formulas.declare import FORECAST, Arg, formula
 from vitalicia.formulas.forecast_arguments import (
     LEVEL,
@@ -29,6 +30,7 @@ from vitalicia.formulas.results import Rows, block_rows, summary_rows, table_row
 from vitalicia.messages import Text, announce, listing, refusal
 from vitalicia.messages.words import Options
 from vitalicia.results.arrays import Floats
+from vitalicia.tables.blocks import PROBABILITIES
 
 TableOrSummary = Annotated[
     str,
@@ -120,7 +122,17 @@ def tables_by_level(value: Any) -> tuple[Ages, Floats, Floats]:
     if len(rows) < 2 or len(rows[0]) < 3:
         raise refusal("forecast.model_tables_layout")
     cells = numeric_grid(rows, 0, 1)
-    return age_cells([row[0] for row in rows[1:]], 1, 0), cells[0], cells[1:]
+    ages = age_cells([row[0] for row in rows[1:]], 1, 0)
+    if (quantity := quantity_of(str(rows[0][0]))) in PROBABILITIES:
+        raise refusal("forecast.rates_needed", quantity=quantity)
+    return ages, cells[0], cells[1:]
+
+
+def central_rates(value: Any) -> Floats:
+    found = shaped_vector(value)
+    if (quantity := quantity_of(found.header)) in PROBABILITIES:
+        raise refusal("forecast.rates_needed", quantity=quantity)
+    return found.values
 
 
 @formula(
@@ -138,7 +150,7 @@ def GENOVA_FORECAST(
     mx: Annotated[
         Floats,
         Arg(
-            vector,
+            central_rates,
             "Tasas del último año observado, en las edades de las tablas modelo.",
             "The last observed year's rates, at the model tables' ages.",
         ),

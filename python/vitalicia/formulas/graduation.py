@@ -1,5 +1,6 @@
 """Worksheet functions that graduate deaths and exposure without a law."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from vitalicia.data.surface import Surface
 from vitalicia.formulas import examples
 from vitalicia.formulas.arguments import AgeAxis, Deaths, Exposure
 from vitalicia.formulas.cells import grid, is_heading
-from vitalicia.formulas.convert import Option, block, flag, is_block, vector, whole
+from vitalicia.formulas.convert import Option, block, deaths_vector, exposure_vector, flag, is_block, vector, whole
 from vitalicia.formulas.declare import GRADUATION, Arg, formula
 from vitalicia.formulas.graduation_arguments import TABLE_OUTPUTS, Level, TableOutput, graduation_rows, optional_age
 from vitalicia.formulas.results import Rows, block_rows, summary_rows, table_rows
@@ -25,8 +26,8 @@ from vitalicia.results.arrays import Floats
 OUTPUTS = Options({**TABLE_OUTPUTS, "mx": [], "qx": [], "lower": ["inferior"], "upper": ["superior"], "error": []})
 
 
-def _vector_or_block(value: Any) -> Floats | Surface:
-    return block(value) if getattr(value, "ndim", 2) > 1 and is_block(value) else vector(value)
+def _block_or(column: Callable[[Any], Floats]) -> Callable[[Any], Floats | Surface]:
+    return lambda value: block(value) if getattr(value, "ndim", 2) > 1 and is_block(value) else column(value)
 
 
 def _numbers(value: Any) -> list[float] | None:
@@ -56,7 +57,7 @@ def GRADUATE(
     deaths: Annotated[
         Floats | Surface,
         Arg(
-            _vector_or_block,
+            _block_or(deaths_vector),
             "Defunciones por edad, o un bloque con los años arriba y las edades a la izquierda.",
             "Deaths by age, or a block with years across the top and ages down the left.",
         ),
@@ -64,7 +65,7 @@ def GRADUATE(
     exposure: Annotated[
         Floats | Surface,
         Arg(
-            _vector_or_block,
+            _block_or(exposure_vector),
             "Años-persona o población a mitad de año, con la misma forma que deaths.",
             "Person-years or mid-year population, shaped like deaths.",
         ),

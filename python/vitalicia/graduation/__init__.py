@@ -1,7 +1,7 @@
 """Graduation: Whittaker-Henderson, splines, laws of mortality and tests of fit."""
 
 from vitalicia.graduation.comparison import GraduationComparison, compare_graduations
-from vitalicia.graduation.fit_tests import FitTest, FitTests, assess, assess_rates
+from vitalicia.graduation.fit_tests import FitTest, FitTests, assess, assess_heaped, assess_rates
 from vitalicia.graduation.municipal import MunicipalTable, MunicipalTables, municipal_tables
 from vitalicia.graduation.parametric import fit_law, law_table
 from vitalicia.graduation.piecewise import fit_piecewise
@@ -22,6 +22,7 @@ __all__ = [
     "MunicipalTables",
     "Smoothed",
     "assess",
+    "assess_heaped",
     "assess_rates",
     "compare_graduations",
     "fit_law",

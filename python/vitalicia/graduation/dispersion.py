@@ -18,7 +18,7 @@ _WINDOW = 5.0
 _CHANCE = 1.5
 # The search starts from errors of this size in every rate. Started from none, it can mistake heaping for signal.
 _FIRST_ERROR = 0.1
-_MOST_ROUNDS = 15
+_MOST_ROUNDS = 40
 
 
 def _kernel(count: int) -> Floats:

@@ -33,17 +33,27 @@ _SMOOTH_LIMIT, _BARNETT_LIMIT = 0.01, 7.0**-3
 _SMOOTH_FROM_AGE = 30
 # A deviation this small only says that the age kept its own rate, so it has no sign to count.
 _EXACT = 1e-7
+# The excess at round ages, on the scale of Whipple's index, from which ages count as heaped.
+_HEAPED, _GROUPS_FROM = 1.05, 18
 
 
 @dataclass(frozen=True)
 class FitTest:
-    """`passed` is None where the test cannot tell."""
+    """`passed` is None where the test cannot tell.
+
+    A one-sided test looks for one fault only. `opposite` says that it passed by straying too far the other way.
+    """
 
     name: str
     statistic: float | None
     p_value: float | None
     passed: bool | None
     verdict: Text
+    opposite: bool = False
+
+    @property
+    def one_sided(self) -> bool:
+        return self.name in verdicts.ONE_SIDED
 
 
 @dataclass(frozen=True)
@@ -72,6 +82,47 @@ def assess(graduation: Graduation, significance: float = SIGNIFICANCE) -> FitTes
     rates = (graduation.mx, graduation.ages)
     tests = _run(graduation.observed, graduation.expected, rates, graduation.edf, significance, graduation.notes)
     return replace(tests, context=graduation.context)
+
+
+def assess_heaped(graduation: Graduation, significance: float = SIGNIFICANCE) -> FitTests | None:
+    """The tests on adults in the groups 18–22, 23–27, …; None unless the single ages are heaped.
+
+    Those who round their age to a multiple of five stay in their own group. The groups' share of the degrees of
+    freedom is their ages' leverage.
+
+    >>> from vitalicia.data.mexico_2010 import mexico_2010
+    >>> ages, deaths, people = mexico_2010("male")
+    >>> assess_heaped(graduate(deaths, people, ages))["runs"].passed
+    True
+    """
+    observed, ages = graduation.observed, graduation.observed.ages
+    if not ages.is_single or not (is_heaped(observed.exposure, ages) or is_heaped(observed.deaths, ages)):
+        return None
+    seen, first = observed.seen, ages.start[0]
+    starts = np.arange(_GROUPS_FROM, ages.start[-1] - 3 - ages.is_open, 5)
+    starts = starts[starts >= first]
+
+    def grouped(values: Floats) -> Floats:
+        return np.asarray(np.where(seen, values, 0)[starts[0] - first : starts[-1] + 5 - first].reshape(-1, 5).sum(1))
+
+    groups = Observed(Ages(starts, np.full(len(starts), 5.0)), grouped(observed.deaths), grouped(observed.exposure))
+    error = graduation.error[ages.start - graduation.ages.start[0]]
+    expected, edf = grouped(graduation.expected), grouped(error**2 * graduation.expected / graduation.dispersion).sum()
+    ratios = 100 * np.divide(*_pooled(groups.deaths, expected))
+    note = wording(
+        "graduation.heaped_groups", first=starts[0], last=starts[-1] + 4, low=ratios.min(), high=ratios.max()
+    )
+    tests = _run(groups, expected, (graduation.mx, graduation.ages), float(edf), significance, (note,))
+    return replace(tests, context=graduation.context)
+
+
+def is_heaped(counts: Floats, ages: Ages) -> bool:
+    """Whether more adults are at multiples of five than the ages beside them, chance and uneven cohorts explain."""
+    rows = np.flatnonzero((ages.start % 5 == 0) & (ages.start >= 25) & (ages.start <= min(80, ages.start[-1] - 3)))
+    fives = np.array([counts[row - 2 : row + 3] for row in rows[rows >= 2]]).reshape(-1, 5)
+    fives = fives[np.isfinite(fives).all(axis=1)]
+    round_ages, total = fives[:, 2].sum(), fives.sum()
+    return len(fives) >= 4 and bool(round_ages > _HEAPED * total / 5 and round_ages > total / 5 + 1.2 * total**0.5)
 
 
 def assess_rates(
@@ -152,10 +203,20 @@ def _run(
             return FitTest(name, None, None, None, verdicts.TOO_FEW)
         passed = bool(outcome[1] >= significance)
         verdict = verdicts.WORDING[name][0 if passed else 1]
-        return FitTest(name, float(outcome[0]), float(outcome[1]), passed, verdict + (detail or ""))
+        is_opposite = passed and other_tail.get(name, 1.0) < significance / 2
+        if is_opposite:
+            verdict = wording(f"graduation.opposite_{name}", statistic=outcome[0])
+        verdict = verdict + (detail or "") + (verdicts.ONE_SIDED.get(name) or "")
+        return FitTest(name, float(outcome[0]), float(outcome[1]), passed, verdict, is_opposite)
 
     freedom, enough = len(died) - parameters, len(z) >= _LEAST_GROUPS
     chi_square = _chi_square(float(deviations @ deviations), freedom) if freedom >= 1 else None
+    serial = _serial_correlation(z) if enough else None
+    other_tail = {
+        "chi_square": 1 - chi_square[1] if chi_square else 1.0,
+        "runs": 1 - _runs(z, fewer=1)[1] if enough else 1.0,
+        "serial_correlation": 1 - serial[1] if serial else 1.0,
+    }
     balance = float((died - due).sum() / np.sqrt(due.sum()))
     cumulative = judged("cumulative_deviations", (balance, 2 * _normal_tail(abs(balance))), verdicts.ratio(died, due))
     if parameters and abs(balance) < 1e-4:
@@ -166,7 +227,7 @@ def _run(
         judged("signs", _signs(z) if enough else None, verdicts.signs(z)),
         judged("runs", _runs(z) if enough else None),
         cumulative,
-        judged("serial_correlation", _serial_correlation(z) if enough else None),
+        judged("serial_correlation", serial),
         judged("kolmogorov_smirnov", _kolmogorov_smirnov(died, due) if enough and died.any() else None),
         _smoothness(*rates),
     )
@@ -200,14 +261,14 @@ def _signs(z: Floats) -> tuple[float, float]:
     return above, min(2 * tail, 1.0)
 
 
-def _runs(z: Floats) -> tuple[float, float]:
-    """Stevens's test: the number of runs of positive deviations; exact, against too few."""
+def _runs(z: Floats, fewer: int = 0) -> tuple[float, float]:
+    """Stevens's test: the number of runs of positive deviations; exact, against too few (less `fewer`)."""
     positive = z > 0
     above, below = int(positive.sum()), int((~positive).sum())
     runs = int(positive[0]) + int((positive[1:] & ~positive[:-1]).sum())
     if not above or not below:
-        return runs, 1.0
-    ways = sum(math.comb(above - 1, count - 1) * math.comb(below + 1, count) for count in range(1, runs + 1))
+        return runs, 1.0 - fewer
+    ways = sum(math.comb(above - 1, count - 1) * math.comb(below + 1, count) for count in range(1, runs - fewer + 1))
     return runs, ways / math.comb(above + below, above)
 
 

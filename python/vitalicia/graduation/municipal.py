@@ -135,8 +135,9 @@ def municipal_tables(
 
     One bad municipality or state is listed in `failed` and does not stop the others.
 
-    >>> counts = vt.read("defunciones.csv", "censo.csv", by="municipality")  # doctest: +SKIP
-    >>> summary = municipal_tables(counts, 2020).to_frame()  # doctest: +SKIP
+    >>> frame = vt.example_counts().frame.assign(region="Colima / 001 Armería")
+    >>> municipal_tables(Counts(frame), sex="female").made[0].place.name
+    'Armería'
     """
     sources = [counts] if isinstance(counts, Counts) else list(counts)
     closure, level, states = MUNICIPAL_CLOSURES(closure), check_level(level), by_state(sources)

@@ -85,7 +85,7 @@ class PenalisedFit:
             return ((count - free) * math.log(max(misfit, 1e-300)) + flexibility) / 2
         if name == "gcv":
             # Next to interpolation both terms vanish, and their ratio would be rounding error.
-            return count * (misfit + 1e-12) / max(count - flexibility, 1e-9) ** 2
+            return count * (misfit + 1e-8) / max(count - flexibility, 1e-9) ** 2
         return misfit + flexibility * (2 if name == "aic" else math.log(count))
 
     def stiffened(self, smoothing: tuple[float, ...]) -> PenalisedFit:

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.data.ages import Ages
-from vitalicia.data.blocks import inherited
 from vitalicia.data.checks import check_amounts
+from vitalicia.data.human_mortality import check_surfaces
 from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.graduation.dispersion import fit_with_dispersion, residual_dispersion
 from vitalicia.graduation.model import PenalisedModel, build_model
@@ -23,6 +23,7 @@ from vitalicia.messages import Text, refusal, wording
 from vitalicia.parallel.remembered import remembered
 from vitalicia.results import Context
 from vitalicia.results.arrays import Floats
+from vitalicia.tables.blocks import paired_blocks
 
 MOST_CELLS = 30_000
 # Cells times the square of the bandwidth, which is what one step costs: about a third of a second.
@@ -99,15 +100,15 @@ def graduate_surface(
     >>> deaths = us_rates("male").to_frame().loc[60:89, 1998:] * 1e5
     >>> qx = graduate_surface(deaths, deaths * 0 + 1e5).surface("qx")
     """
-    deaths = Surface.of(deaths, "deaths")
-    exposure = Surface.of(exposure, "exposure")
+    deaths, people = paired_blocks(deaths, exposure)
+    exposure = Surface.of(people, "exposure")
     settings = PenaltySettings.of(method, smoothing, order, 2)
     if settings.method == "spline":
         raise refusal("graduation.spline_one_table")
     observed, years = _observe_surface(deaths, exposure, settings, extend_down + extend_up, extend_years)
     fields = _fit_surface(_without_open_group(observed, extend_up), settings, (extend_down, extend_up, extend_years))
-    context, fields["notes"] = inherited(deaths, exposure, fields["notes"])
-    context = context.then(f"graduation {settings.method}")
+    fields["notes"] = tuple(dict.fromkeys((*deaths.notes, *fields["notes"])))
+    context = deaths.context.then(f"graduation {settings.method}")
     return GraduatedSurface(**fields, level=check_level(level), years=years, context=context)
 
 
@@ -139,6 +140,7 @@ def _observe_surface(
         for year, values in zip(surface.years, surface.values.T, strict=True):
             check_amounts(values, surface.ages, f"{name}, {year}", missing_ok=True)
         grid[:, columns] = surface.values
+    check_surfaces(deaths, exposure)
     return review(counts[0], counts[1], deaths.ages, settings.is_adaptive), deaths.years[0] + step * np.arange(count)
 
 

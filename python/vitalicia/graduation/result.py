@@ -133,7 +133,8 @@ class GraduatedSurface(_Rates):
 
     def surface(self, name: str = "mx") -> Surface:
         """`mx`, `qx`, `lower`, `upper` or `error`, with its axes."""
-        return Surface(self.ages, self.years, getattr(self, name), self.notes, context=self.context)
+        quantity = "mx" if name in ("lower", "upper") else name
+        return Surface(self.ages, self.years, getattr(self, name), self.notes, quantity, context=self.context)
 
     def to_frame(self) -> pd.DataFrame:
         import pandas as pd

@@ -109,7 +109,9 @@ class _Line:
     of the range without fitting it. What is left is tried in short steps, and each dip in it by Brent's method.
     """
 
-    def __init__(self, search: _Search, low: float, high: float, place: Callable[[float], Iterable[float]] = _alone) -> None:
+    def __init__(
+        self, search: _Search, low: float, high: float, place: Callable[[float], Iterable[float]] = _alone
+    ) -> None:
         self.search, self.low, self.high, self.place = search, low, high, place
         self.logs: list[float] = []
         self.trials: dict[float, _Trial] = {}
@@ -147,7 +149,9 @@ class _Line:
                 break
         logs = [self.logs[0], *self.logs, self.logs[-1]]
         for left, log, right in zip(logs, logs[1:], logs[2:], strict=False):
-            is_dip = self(log) <= min(self(left), self(right)) and (self._is_open(left, log) or self._is_open(log, right))
+            is_dip = self(log) <= min(self(left), self(right)) and (
+                self._is_open(left, log) or self._is_open(log, right)
+            )
             if is_dip and all(abs(log - found) > 0.01 for found in self.minima):
                 self._brent(left, right)
 

@@ -67,6 +67,13 @@ WORDING = {
         ),
     ),
 }
+ONE_SIDED = {
+    "chi_square": Text(" Unilateral: busca diferencias grandes.", " One-sided: it looks for large differences."),
+    "runs": Text(" Unilateral: busca pocas rachas.", " One-sided: it looks for too few runs."),
+    "serial_correlation": Text(
+        " Unilateral: busca correlación positiva.", " One-sided: it looks for a positive correlation."
+    ),
+}
 BARNETT = Text(" Cumple también la regla de Barnett.", " They meet Barnett's rule too.")
 TOO_FEW = Text(
     "No se puede juzgar: quedan muy pocas edades o grados de libertad.",

@@ -81,9 +81,18 @@ def whittaker_henderson(
             curve, notes = np.minimum(curve, 1), [*notes, _CAPPED]
     elif scale == "logit":
         curve = np.exp(-np.logaddexp(0, -curve))
-    elif curve.min() < 0 and given.min() >= 0:
-        notes.append(_NEGATIVE)
+    elif curve.min() < 0 <= given.min() or given.max() <= 1 < curve.max():
+        notes += _out_of_range(given, curve)
     return Smoothed(curve, smoothing, scale, tuple(notes))
+
+
+def _out_of_range(given: Floats, curve: Floats) -> list[Text]:
+    is_share, rounding = given.max() <= 1, 1e-12 * given.max()
+    wrong = (curve < -rounding) | (is_share & (curve > 1 + rounding))
+    if given.min() < 0 or not wrong.any():
+        return []
+    key = "graduation.no_probabilities" if is_share else "graduation.negative_values"
+    return [wording(key, count=wrong.sum(), where=listing(np.flatnonzero(wrong) + 1))]
 
 
 def _refuse(wrong: Flags, name: str, es: str, en: str) -> None:
@@ -189,8 +198,4 @@ _FROM_BIRTH = Text(
 _CAPPED = Text(
     "Algún valor suavizado pasaba de 1 y se dejó en 1. Para probabilidades conviene la escala logit.",
     "A smoothed value went above 1 and was set to 1. The logit scale suits probabilities.",
-)
-_NEGATIVE = Text(
-    "Algún valor suavizado es negativo, aunque ningún dato lo es. Para tasas use la escala log.",
-    "A smoothed value is negative, though none of the data is. For rates use the log scale.",
 )

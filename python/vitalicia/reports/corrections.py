@@ -69,6 +69,14 @@ def _ends_early(results: Results) -> bool:
     return any(end < WHOLE_END for end in ends)
 
 
+def _has_zero_rates(results: Results) -> bool:
+    return any((outlook.data.deaths.values[:100] == 0).any() for outlook in results.outlooks.values())
+
+
+def _uses(*models: str) -> Callable[[Study], object]:
+    return lambda study: study.forecast and {study.forecast.model, *study.forecast.compare_with} & set(models)
+
+
 CORRECTIONS: list[Correction] = [
     Correction(
         "one-shock-rule",
@@ -106,6 +114,17 @@ CORRECTIONS: list[Correction] = [
         "short-tables", wording("corrections.short_tables"), (*GRADUATION, *FORECAST), refuses=True, shows=_ends_early
     ),
     Correction("human-mortality", wording("corrections.human"), (), refuses=True, shows=lambda results: False),
+    Correction(
+        "lambda-search",
+        wording("corrections.lambda_search"),
+        GRADUATION,
+        lambda study: study.graduation.method in ("auto", "spline", "poisson", "gaussian"),
+    ),
+    Correction(
+        "zero-rates", wording("corrections.zero_rates"), FORECAST, lambda study: study.forecast, shows=_has_zero_rates
+    ),
+    Correction("nearest-kt", wording("corrections.nearest_kt"), ("backtest_*",), _uses("deaths", "lee_miller")),
+    Correction("robust-latest-years", wording("corrections.robust_latest"), FORECAST, _uses("hu_robust")),
 ]
 
 
