@@ -36,9 +36,12 @@ def _poisson(lines):
             rounds=3,
         )
         total += ours, theirs
-        # The peer stops short of the minimum, so at its λ the rates must agree, and ours must score no worse.
+        # The peer's fit strays where deaths are few, so ours is also held to its own equation: d − μ = λDᵀD·log m.
         best, at_theirs = (graduate(*counts[1:], counts[0], "poisson", chosen) for chosen in (None, fit.lambda_))
-        agree &= np.allclose(frame(rows).mx, best.mx) and np.allclose(at_theirs.mx, fit.fitted_rate, rtol=1e-3)
+        mx, bends = frame(rows).mx.to_numpy(), np.diff(np.eye(len(best.mx)), 2, axis=0)
+        pressure = best.statistics["smoothing"] * bends.T @ bends @ np.log(mx)
+        agree &= np.allclose(counts[1] - counts[2] * mx, pressure, atol=1e-4)
+        agree &= (np.abs(np.log(mx / fit.fitted_rate)) < best.error).all()
         agree &= best.statistics["reml"] <= at_theirs.statistics["reml"] + 1e-4
     ours, theirs = total / len(lines)
     name = f"GRADUATE by Poisson REML, mean of {len(lines)} national tables"

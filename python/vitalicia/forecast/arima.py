@@ -176,19 +176,20 @@ def _fit(years: Integers, values: Floats, order: Order, constant: bool) -> Arima
     times = years - years[0]
     contrasts, gapless = _contrasts(times, d), times[-1] + 1 == len(times)
     past = contrasts @ _integration(times[-1] + 1, d)[times]
-    sides = np.column_stack([contrasts @ values, past.sum(axis=1)])
+    sides = np.array([contrasts @ values, past.sum(axis=1)]).T
     floor = max(1e-12 * float(np.abs(values).max()), 1e-100) ** 2
 
     def profile(free: Floats) -> tuple[float, float, float]:
         """Minus the log-likelihood, the constant and the residual sum of squares."""
         covariance = _covariance(*_coefficients(free, p), count if gapless else int(times[-1]) + 1)
-        root, failed = dpotrf(covariance if gapless else past @ covariance @ past.T, lower=True)
+        root, failed = dpotrf(covariance.T if gapless else past @ covariance @ past.T, 1, 0, 1)  # lower, in place
         if failed:
             return 1e10, 0.0, floor
         series, unit = dtrtrs(root, sides, lower=True)[0].T
-        mean = float(series @ unit / (unit @ unit)) if constant else 0.0
-        squares = max(float(((series - mean * unit) ** 2).sum()), floor)
-        return count / 2 * (math.log(2 * math.pi * squares / count) + 1) + np.log(root.diagonal()).sum(), mean, squares
+        mean = float(series.dot(unit) / unit.dot(unit)) if constant else 0.0
+        squares = max(float(np.add.reduce(np.square(series - mean * unit))), floor)
+        spread = float(np.add.reduce(np.log(root.diagonal())))
+        return count / 2 * (math.log(2 * math.pi * squares / count) + 1) + spread, mean, squares
 
     def sloped(free: Floats) -> tuple[float, Floats]:
         """Forward differences, as scipy would take them at twice the cost."""
@@ -204,7 +205,7 @@ def _fit(years: Integers, values: Floats, order: Order, constant: bool) -> Arima
         # Mixed models often have a second maximum, where the two sides nearly cancel.
         starts = [free, np.array([1.0, *free[1:p], 1.0, *free[p + 1 :]])] if p and q else [free]
         bounds, options = [(-SEARCH_BOUND, SEARCH_BOUND)] * (p + q), {"ftol": 1e-9, "gtol": 1e-6, "maxiter": 50}
-        searches = [minimize(sloped, at, jac=True, bounds=bounds, options=options) for at in starts]
+        searches = [minimize(sloped, at, jac=True, method="L-BFGS-B", bounds=bounds, options=options) for at in starts]
         free = min(searches, key=lambda search: search.fun).x
     cost, mean, squares = profile(free)
     ar, ma = map(np.array, _coefficients(free, p))

@@ -59,7 +59,7 @@ def spread_differences(values: Floats, order: int) -> Floats:
 
 def factorise(bands: Floats) -> Floats:
     """The lower Cholesky factor. `bands` may be overwritten."""
-    factor, failed = lapack().dpbtrf(bands, lower=1, overwrite_ab=1)
+    factor, failed = lapack().dpbtrf(bands, 1, len(bands), 1)  # lower, rows, overwrite
     if failed:
         raise ill_conditioned()
     return factor
@@ -70,7 +70,7 @@ def solve(factor: Floats, right: Floats) -> Floats:
 
 
 def log_determinant(factor: Floats) -> float:
-    return 2 * float(np.log(factor[0]).sum())
+    return 2 * float(np.add.reduce(np.log(factor[0])))
 
 
 def to_bands(matrix: Floats, count: int) -> Floats:

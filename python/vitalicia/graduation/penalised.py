@@ -37,7 +37,7 @@ class PenalisedFit:
     def curve(self) -> Floats:
         return self.penalty.curve(self.coefficients)
 
-    @cached_property
+    @property
     def observations(self) -> int:
         return int(np.count_nonzero(self.data.weight))
 
@@ -125,9 +125,9 @@ def fit_penalised(
             step = banded.solve(factor, gradient)
         if rising is not None:
             step = _nearest_allowed(coefficients + step, factor, rising) - coefficients
-        length = float(np.abs(step).max())
+        length = float(np.maximum.reduce(np.abs(step)))
         # The second test ends the search where what still moves has next to no data or penalty to hold it.
-        if is_fresh and (length < tolerance or abs(gradient @ step) < 1e-6 * tolerance**2 * data.size):
+        if is_fresh and (length < tolerance or abs(gradient.dot(step)) < 1e-6 * tolerance**2 * data.size):
             if data.reach > 1:
                 factor = banded.factorise(penalty.system(information, smoothing))
             deviance = max(data.deviance(penalty.curve(coefficients)), 0.0)

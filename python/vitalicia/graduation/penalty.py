@@ -39,6 +39,7 @@ class Whittaker:
         self.free = math.prod(size - np.count_nonzero(weight) for size, weight in zip(self.shape, weights, strict=True))
         self._bands = [banded.difference_bands(weight, order) for weight, order in zip(weights, orders, strict=True)]
         self._stencil = banded.stencil(orders[0])
+        self._mirrored = self._stencil[::-1].copy()
         spans = [max(orders[0], reach - 1), *orders[1:]]
         self._strides, self._ages_first = (1,) * len(orders), True
         if len(orders) == 2:
@@ -74,7 +75,7 @@ class Whittaker:
         if len(self.shape) == 1:
             steps = np.correlate(coefficients, self._stencil)
             weighted = steps * (smoothing[0] * self.weights[0])
-            return float(steps @ weighted), np.correlate(weighted, self._stencil[::-1], "full")
+            return float(steps.dot(weighted)), np.correlate(weighted, self._mirrored, "full")
         grid = self.curve(coefficients)
         (down, by_age), (across, by_year) = self._along(grid, 0, smoothing[0]), self._along(grid.T, 1, smoothing[1])
         return down + across, self.flat(by_age + by_year.T)

@@ -123,12 +123,21 @@ class _Line:
         """The fits on either side give a start that saves most of Newton's steps."""
         if log not in self.trials:
             at = bisect.bisect(self.logs, log)
-            if sides := self.logs[max(at - 1, 0) : at + 1]:
-                left, right = (self.trials[sides[end]].fit.coefficients for end in (0, -1))
-                self.search.start = left + (right - left) * ((log - sides[0]) / (sides[-1] - sides[0] or 1))
+            if self.logs:
+                self.search.start = self._between(log, at)
             self.trials[log] = self.search.trial(self.place(log), self.tolerance)
             self.logs.insert(at, log)
         return self.trials[log].value
+
+    def _between(self, log: float, at: int) -> Floats:
+        """The nearest fit, or within the known ones the parabola through three."""
+        if not 0 < at < len(self.logs):
+            return self.trials[self.logs[at and -1]].fit.coefficients
+        known = self.logs[at - 1 : at + 1]
+        others = sorted(self.logs[max(at - 2, 0) : at - 1] + self.logs[at + 1 : at + 2], key=lambda x: abs(x - log))
+        known += [other for other in others[:1] if min(abs(other - x) for x in known) > (known[1] - known[0]) / 10]
+        shares = [math.prod([(log - other) / (x - other) for other in known if other != x]) for x in known]
+        return np.asarray(np.dot(shares, [self.trials[x].fit.coefficients for x in known]))
 
     def _tried(self, log: float) -> _Trial | None:
         """Sparse data can defeat the extremes of the range, which are then no candidates."""
