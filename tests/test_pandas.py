@@ -1,5 +1,7 @@
 """pandas in and out. The expected figures are De Moivre's closed forms, or the same call on plain arrays."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -89,7 +91,8 @@ def test_rates_by_year_must_say_what_they_are():
     forecast = forecast_mortality(*made_up(seed=1), 60, "lc")
     expected = annuity(cohort_table(forecast.qx.to_frame()), 65, 0.03, 10, year=2020)
     assert annuity(forecast, 65, 0.03, 10, year=2020) == expected
-    for unclear in (forecast.mx, forecast.mx.to_frame(), None):
+    assert annuity(forecast.mx, 65, 0.03, 10, year=2020) == pytest.approx(expected)
+    for unclear in (replace(forecast.mx, quantity=""), forecast.mx.to_frame(), None):
         with pytest.raises(InputError, match=r"^table: .*cohort_table"):
             annuity(unclear, 65, 0.03, year=2020)
 

@@ -110,8 +110,9 @@ def _up_to_date(history: History, weights: Floats) -> tuple[Floats, tuple[Text, 
     years, shocks = history.years, shock_years(history.years, history.mx, history.exposure)
     kept = (weights == 0) & (years > years[-1] - LATEST_YEARS) & ~np.isin(years, shocks)
     kept |= (years > years[weights > 0][-1]) & ~np.isin(years, shocks)
-    named = {"outliers_dropped": years[(weights == 0) & ~kept], "outliers_kept": years[kept]}
-    notes = (wording(f"forecast.{key}", years=listing(found, len(years))) for key, found in named.items() if len(found))
+    dropped, recent = (listing(years[flags], len(years)) for flags in ((weights == 0) & ~kept, kept))
+    notes = [wording("forecast.outliers_dropped", years=dropped)] if dropped else []
+    notes += [wording("forecast.outliers_kept", years=recent)] if recent else []
     return np.where(kept, 1, weights), tuple(notes)
 
 

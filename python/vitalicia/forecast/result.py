@@ -155,8 +155,10 @@ class Forecast(Framed):
     def ending_notes(self) -> list[Text]:
         ages, notes = self.history.ending
         end = ages.start[-1] + ages.width[-1]
-        key = "closed_beyond" if end >= EARLIEST_CLOSURE else "nothing_beyond"
-        return notes if end >= WHOLE_END else [*notes, wording(f"forecast.{key}", last=int(end) - 1)]
+        if end >= WHOLE_END:
+            return notes
+        is_closed, last = end >= EARLIEST_CLOSURE, int(end) - 1
+        return [*notes, wording("forecast.closed_beyond" if is_closed else "forecast.nothing_beyond", last=last)]
 
     def interval(self, level: float = 0.95) -> tuple[Surface, Surface]:
         """The limits that hold each mx with probability `level`."""

@@ -205,7 +205,7 @@ def _run(
         verdict = verdicts.WORDING[name][0 if passed else 1]
         is_opposite = passed and other_tail.get(name, 1.0) < significance / 2
         if is_opposite:
-            verdict = wording(f"graduation.opposite_{name}", statistic=outcome[0])
+            verdict = verdicts.opposite(name, outcome[0])
         verdict = verdict + (detail or "") + (verdicts.ONE_SIDED.get(name) or "")
         return FitTest(name, float(outcome[0]), float(outcome[1]), passed, verdict, is_opposite)
 

@@ -95,6 +95,13 @@ NOISE_NOT_SHAPE = Text(
 )
 
 
+def opposite(name: str, statistic: float) -> Text:
+    """For a one-sided test that passes by straying the other way."""
+    if name == "serial_correlation":
+        return wording("graduation.opposite_serial_correlation", statistic=statistic)
+    return wording("graduation.opposite_runs" if name == "runs" else "graduation.opposite_chi_square")
+
+
 def pooling(ages: int, groups: int) -> Text:
     return wording("graduation.ages_pooled", ages=ages, groups=groups)
 

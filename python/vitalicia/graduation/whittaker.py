@@ -91,8 +91,10 @@ def _out_of_range(given: Floats, curve: Floats) -> list[Text]:
     wrong = (curve < -rounding) | (is_share & (curve > 1 + rounding))
     if given.min() < 0 or not wrong.any():
         return []
-    key = "graduation.no_probabilities" if is_share else "graduation.negative_values"
-    return [wording(key, count=wrong.sum(), where=listing(np.flatnonzero(wrong) + 1))]
+    count, where = wrong.sum(), listing(np.flatnonzero(wrong) + 1)
+    return [
+        wording("graduation.no_probabilities" if is_share else "graduation.negative_values", count=count, where=where)
+    ]
 
 
 def _refuse(wrong: Flags, name: str, es: str, en: str) -> None:

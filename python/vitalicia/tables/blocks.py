@@ -48,10 +48,12 @@ def paired_blocks(deaths: SurfaceLike, exposure: SurfaceLike | None) -> tuple[Su
 
 
 def check_same_axes(first: Surface, second: Surface, first_name: str, second_name: str) -> None:
-    for key, ours, theirs in (("years", first.years, second.years), ("ages", first.ages.start, second.ages.start)):
-        if not np.array_equal(ours, theirs):
-            odd = listing(np.setxor1d(ours, theirs))
-            raise refusal(f"forecast.{key}_differ", first_name=first_name, second_name=second_name, odd=odd)
+    if not np.array_equal(first.years, second.years):
+        odd = listing(np.setxor1d(first.years, second.years))
+        raise refusal("forecast.years_differ", first_name=first_name, second_name=second_name, odd=odd)
+    if not np.array_equal(first.ages.start, second.ages.start):
+        odd = listing(np.setxor1d(first.ages.start, second.ages.start))
+        raise refusal("forecast.ages_differ", first_name=first_name, second_name=second_name, odd=odd)
 
 
 def rates_of_probabilities(qx: Floats, ages: Ages, sex: str = "total") -> Floats:
