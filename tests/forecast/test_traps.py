@@ -96,9 +96,10 @@ def test_a_bare_last_age_that_holds_everybody_older_stays_open():
 def test_working_ages_give_rates_but_no_life_expectancy():
     blocks = [block_rows(cut(us_rates("male"), (25, 64)), "mx"), None, 5, "lc"]
     assert values(f.MORTALITY_FORECAST(*blocks, "qx")).max() < 0.02
-    for output in ("ex", "expectancy"):
-        with pytest.raises(InputError, match="up to 79"):
-            f.MORTALITY_FORECAST(*blocks, output)
+    assert f.MORTALITY_FORECAST(*blocks, "expectancy")[1] == [2008, None, None, None]
+    for call in (lambda: f.MORTALITY_FORECAST(*blocks, "ex"), lambda: f.MORTALITY_SIMULATE(*blocks, 0, "ex", 10)):
+        with pytest.raises(InputError, match="up to 84"):
+            call()
     assert forecast_mortality(cut(us_rates("male"), (25, 64)), None, 5, "lc").to_frame().ex.isna().all()
 
 

@@ -145,5 +145,7 @@ def forecast(
 
 
 def _headline(made: Forecast) -> str:
+    if not made.has_expectancy:
+        return f"{made.years[0]}–{made.years[-1]}"
     ex, years = made.ex.values[0], made.years
     return f"e{made.ages.start[0]} = " + ", ".join(f"{ex[at]:.2f} ({years[at]})" for at in sorted({0, len(years) - 1}))

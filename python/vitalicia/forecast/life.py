@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from vitalicia.data.ages import Ages
-from vitalicia.messages import refusal
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.ending import beyond, years_left
 from vitalicia.tables.separation import constant_force_ax, separation_factors
@@ -40,15 +39,17 @@ class Beyond(NamedTuple):
 
 
 def years_beyond(mx: Floats, ages: Ages, ax: Floats) -> Beyond | None:
-    """By our own closure of each year of `mx[age, year]`; None where life ends in the last group."""
+    """By our own closure of each year of `mx[age, year]`; None where life ends in the last group.
+
+    The years are NaN if the rates stop too young to be carried further.
+    """
     if ages.is_open:
         return None
     tails = [beyond(qx, ages) for qx in probabilities(mx, ages, ax).T]
     closed = {year: tail for year, tail in enumerate(tails) if tail is not None and len(tail)}
     if not closed:
-        if any(tail is not None for tail in tails):
-            raise refusal("forecast.no_expectancy", last=ages.label(-1))
-        return None
+        unknown = np.full(len(tails), np.nan)
+        return None if all(tail is None for tail in tails) else Beyond(unknown, mx[-1], unknown)
     # A year whose rates do not rise borrows the closure of its neighbours.
     years, heavier = (
         np.interp(range(len(tails)), list(closed), [years_left(1 - (1 - tail) ** times) for tail in closed.values()])

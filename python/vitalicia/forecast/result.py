@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import NormalDist
@@ -18,7 +17,7 @@ from vitalicia.forecast.fit import Fit
 from vitalicia.forecast.gaps import to_all_ages
 from vitalicia.forecast.history import History
 from vitalicia.forecast.life import Beyond, expectancies, probabilities, separation, years_beyond
-from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.messages import Text, refusal, wording
 from vitalicia.results import Framed, frame_of
 from vitalicia.results.arrays import Floats, Integers
 from vitalicia.tables.ending import EARLIEST_CLOSURE, WHOLE_END
@@ -138,14 +137,17 @@ class Forecast(Framed):
 
     @cached_property
     def beyond(self) -> Beyond | None:
-        """What follows the last age, if the data were cut short there. Too young a cut is an InputError."""
+        """What follows the last age, if the data were cut short there."""
         return years_beyond(self.mx.values, self.history.ending[0], self.ax)
 
     @property
     def has_expectancy(self) -> bool:
-        with suppress(InputError):
-            return self.beyond is None or bool(self.beyond.years.all())
-        return False
+        """Whether the rates reach old enough ages to give one. If not, `ex` is NaN, as a life table's is."""
+        return self.beyond is None or bool(np.isfinite(self.beyond.years).all())
+
+    def require_expectancy(self) -> None:
+        if not self.has_expectancy:
+            raise refusal("forecast.no_expectancy", last=self.ages.label(-1))
 
     @property
     def ex(self) -> Surface:
@@ -174,8 +176,7 @@ class Forecast(Framed):
     def columns(self, level: float = 0.95) -> dict[str, Any]:
         """One row for each year and age: mx, its limits, qx and ex."""
         lower, upper = self.interval(level)
-        ex = self.ex if self.has_expectancy else self._surface(np.full(self.ax.shape, np.nan))
-        surfaces = {"mx": self.mx, "lower": lower, "upper": upper, "qx": self.qx, "ex": ex}
+        surfaces = {"mx": self.mx, "lower": lower, "upper": upper, "qx": self.qx, "ex": self.ex}
         labels = {"year": np.repeat(self.years, len(self.ages)), "age": self.ages.cells() * len(self.years)}
         return labels | {name: surface.values.T.ravel() for name, surface in surfaces.items()}
 

@@ -7,6 +7,7 @@ from vitalicia.forecast.result import Forecast, normal_quantile
 from vitalicia.forecast.simulation import expectancy_interval
 from vitalicia.formulas.convert import Option
 from vitalicia.formulas.declare import Arg
+from vitalicia.formulas.graduation_arguments import rows_with_blanks
 from vitalicia.formulas.results import Rows, block_rows, summary_rows, table_rows
 from vitalicia.messages import announce
 from vitalicia.messages.words import Options
@@ -43,6 +44,8 @@ Output = Annotated[
 
 def forecast_rows(forecast: Forecast, output: str, level: float) -> Rows:
     announce(forecast.notes)
+    if output == "ex":
+        forecast.require_expectancy()
     if output in ("lower", "upper"):
         return block_rows(forecast.interval(level)[output == "upper"], "mx")
     if output == "summary":
@@ -51,7 +54,7 @@ def forecast_rows(forecast: Forecast, output: str, level: float) -> Rows:
         return fit_rows(forecast.fit, output)
     if output == "expectancy":
         lower, upper = expectancy_interval(forecast, level)
-        return table_rows({"year": forecast.years, "ex": forecast.ex.values[0], "lower": lower, "upper": upper})
+        return rows_with_blanks({"year": forecast.years, "ex": forecast.ex.values[0], "lower": lower, "upper": upper})
     if output == "index":
         return table_rows(_index_columns(forecast, level))
     return block_rows(getattr(forecast, output), output)

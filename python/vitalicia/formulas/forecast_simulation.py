@@ -91,6 +91,8 @@ def MORTALITY_SIMULATE(
         deaths, exposure, horizon, model, jump_off=jump_off, clip=clip, sex=sex, exclude=exclude, series=series
     )
     announce(forecast.notes)
+    if output == "ex":
+        forecast.require_expectancy()
     refitted = bootstrap(forecast, replicates, seed) if replicates else ()
     found = simulate_at(forecast, output, starts.index(age) if age else 0, paths, seed, refitted)
     return numbered_rows(["path", *forecast.years.tolist()], found)
