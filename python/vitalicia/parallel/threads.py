@@ -43,7 +43,7 @@ class _OneBlasThread(ContextDecorator):
     def __enter__(self) -> None:
         with self.lock:
             if not self.running:
-                self.before = [(library, library.num_threads) for library in _libraries()]
+                self.before = [(library, library.get_num_threads()) for library in _libraries()]
                 for library, _ in self.before:
                     library.set_num_threads(1)
             self.running += 1
