@@ -267,8 +267,52 @@ def test_spoiled_blocks_as_tables(name):
     assert list(wrong_results(ON_TABLES[name], block("mx", mx, ages, years), spoiled, 0.02)) == []
 
 
+def cell(rows, age=65, column=1):
+    return next((row[column] for row in rows[1:] if row[0] == age), None)
+
+
+ON_BLOCKS = {
+    "COMPARE_FORECASTS": lambda b: len(f.COMPARE_FORECASTS(*b, 5, "lc")),
+    "GRADUATE": lambda b: cell(f.GRADUATE(*b, None, "poisson", [100, 100])),
+    "IMPROVEMENT_FACTORS": lambda b: 1 - cell(f.IMPROVEMENT_FACTORS(*b)),
+    "LEE_CARTER_FORECAST": lambda b: cell(f.LEE_CARTER_FORECAST(*b, 5)),
+    "MORTALITY_BOOTSTRAP": lambda b: len(f.MORTALITY_BOOTSTRAP(*b, replicates=10)[0]),
+    "MORTALITY_FIT": lambda b: cell(f.MORTALITY_FIT(*b, "lc", "fitted")),
+    "MORTALITY_FORECAST": lambda b: cell(f.MORTALITY_FORECAST(*b, 5, "lc", "ex")),
+    "MORTALITY_SIMULATE": lambda b: len(f.MORTALITY_SIMULATE(*b, 5, model="lc", paths=10)),
+}
+
+
+@pytest.mark.parametrize("name", ON_BLOCKS)
+def test_spoiled_blocks_of_history(name):
+    mx, ages, years = US["male"].values[50:100, -20:], list(range(50, 100)), US["male"].years[-20:].tolist()
+    people = 2e6 * np.exp(-np.cumsum(mx, axis=0))
+    deaths = np.round(mx * people)
+
+    def of(values, corner="age"):
+        return block(corner, values, ages, years)
+
+    spoiled = [(how, (one, None)) for how, one in spoiled_blocks(mx, ages, years, np.random.default_rng(0))]
+    spoiled += [
+        ("rates", (of(mx, "mx"), None)),
+        ("swapped", (of(people), of(deaths))),
+        ("deaths alone", (of(deaths), None)),
+        ("rates with exposure", (of(mx, "mx"), of(people))),
+        ("unlabelled rates with exposure", (of(mx), of(people))),
+        ("deaths in thousands", (of(deaths / 1000), of(people))),
+        ("people in thousands", (of(deaths), of(people / 1000))),
+        ("counts reversed", (of(deaths[::-1]), of(people[::-1]))),
+        ("a year apart", (of(deaths), block("age", people, ages, [year + 1 for year in years]))),
+    ]
+    assert ON_BLOCKS[name]((of(deaths), of(people))) > 0
+    assert list(wrong_results(ON_BLOCKS[name], (of(deaths), of(people)), spoiled, 0.04)) == []
+
+
 def test_no_function_is_left_out():
     def taking(*names):
         return {name for name, one in f.FORMULAS.items() if set(names) & {argument.name for argument in one.arguments}}
 
     assert taking("table", "table_x") - set(ON_TABLES) == set()
+    # These describe or rearrange counts whatever they are, or take blocks that the forecasts above are given.
+    others = {"COMMON_AGES", "DATA_QUALITY", "NET_MIGRATION", "LI_LEE_FORECAST", "PORTFOLIO_RISK"}
+    assert taking("deaths") - {*ON_COUNTS, *ON_BLOCKS} <= others
