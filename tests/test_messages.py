@@ -1,6 +1,7 @@
 """Every message of the catalogue is used, in both languages, with the values that it names."""
 
 import ast
+import re
 import string
 import tomllib
 
@@ -20,12 +21,17 @@ def uses():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("wording", "refusal"):
                 keys = [part.value for part in ast.walk(node.args[0]) if isinstance(part, ast.Constant)]
-                yield from ((key, {word.arg for word in node.keywords}) for key in keys if "." in str(key))
+                yield from (
+                    (key, {word.arg for word in node.keywords})
+                    for key in keys
+                    if re.fullmatch(r"\w+\.\w+", str(key)) and not key.startswith("choices.")
+                )
 
 
 def test_each_use_gives_the_values_that_both_languages_name():
     used = list(uses())
-    assert {key for key, _ in used} == set(CATALOGUE)
+    # The note looks the names of a study's choices up by their keys, which tests/reports checks.
+    assert {key for key, _ in used} == {key for key in CATALOGUE if not key.startswith("choices.")}
     for key, given in used:
         assert set(CATALOGUE[key]) == {"es", "en"}, key
         for template in CATALOGUE[key].values():

@@ -49,11 +49,11 @@ def shown(value: Any, places: int | None = None, percent: bool = False) -> str:
     return digits.replace("-", "−") + ("\u00a0%" if percent else "")
 
 
-def joined(words: Iterable[object]) -> str:
+def joined(words: Iterable[object], es: str = "y", en: str = "and") -> str:
     """`a, b and c`."""
     *rest, last = map(str, words)
-    spanish = " e " if re.match(r"h?[ií](?![aeou])", last.lower()) else " y "
-    return ", ".join(rest) + say(spanish, " and ") + last if rest else last
+    es = "e" if es == "y" and re.match(r"h?[ií](?![aeou])", last.lower()) else es
+    return ", ".join(rest) + f" {say(es, en)} " + last if rest else last
 
 
 def plain_math(source: str) -> str:

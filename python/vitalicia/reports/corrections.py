@@ -17,8 +17,8 @@ from vitalicia.tables.ending import WHOLE_END, most_years
 
 # The names of a step's values and tables in the audit record, with all that is computed from them.
 RISK = ("risk",)
-PRICES = ("product*", "improvement", "annuities_*", "commutation_*", "comparison_*", *RISK)
-FORECAST = ("forecast_*", "backtest_*", "product*", "improvement", *RISK)
+PRICES = ("product*", "plan*", "improvement", "annuities_*", "commutation_*", "comparison_*", *RISK)
+FORECAST = ("forecast_*", "backtest_*", "product*", "plan*", "improvement", *RISK)
 TABLE = ("e[0-9]*", "q[0-9]*", "life_table_*", "closure_*", *PRICES)
 GRADUATION = ("graduation_*", "parameters_*", "tests_*", *TABLE)
 EVERYTHING = ("*",)

@@ -28,6 +28,7 @@ class Placeholders:
         study, years = results.study, next(iter(results.bases.values())).years
         about = {"title": results.title, "region": results.sources.region.name, "years": period(years)}
         about |= {"created": created, "version": __version__}
+        about |= {"currency": (study.interest and study.interest.currency) or ""}
         signing = {f"signature_{name}": value for name, value in asdict(study.signature).items()}
         names = {f"product_{n}_name": one.product.name or "" for n, one in enumerate(results.products, 1)}
         return cls(

@@ -48,6 +48,7 @@ FORMAT = 1
 LANGUAGE_WORDS = Options({"es": ["es", "español", "spanish"], "en": ["en", "inglés", "english"]})
 GRADUATIONS = Options({**METHODS_AND_LAWS.synonyms, "none": ["ninguna", "crude", "bruta"]})
 KINDS = Options({"annuity": ["renta", "renta_vitalicia", "anualidad"], **INSURANCES.synonyms})
+MONEY_BASES = Options({"real": ["real", "reales"], "nominal": ["nominal", "nominales"]})
 # The two tables that a study makes itself. Any other name is one of its [[tables]], or a standard table.
 OWN_TABLES = Options({"study": ["estudio"], "forecast": ["proyección"]})
 
@@ -202,7 +203,12 @@ class Forecasting:
 
 @dataclass(frozen=True)
 class Interest:
+    """`basis` says whether the rate and the amounts are real or nominal, and `source` where the rate comes from."""
+
     rate: float = key(_rate, 0.035, typed=as_number)
+    basis: str | None = key(MONEY_BASES)
+    currency: str | None = key(text(60))
+    source: str | None = key(text(600))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -298,6 +304,7 @@ class Study:
     forecast: Forecasting | None = section(Forecasting, optional=True)
     interest: Interest | None = section(Interest, optional=True)
     products: tuple[Product, ...] = sections(Product, 30)
+    plans: tuple[Plan, ...] = sections(Plan, 30)
     risk: Risk | None = section(Risk, optional=True)
     signature: Signature = section(Signature)
     output: Output = section(Output)
@@ -310,6 +317,10 @@ class Study:
             raise refusal("study.risk_needs_annuity")
         if self.comparison and not any(map(self.comparison.of, SEXES.synonyms)):
             raise refusal("study.comparison_needs_table")
+
+    @property
+    def is_priced(self) -> bool:
+        return bool(self.interest or self.products or self.plans)
 
     @property
     def rate(self) -> float:

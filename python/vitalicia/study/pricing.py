@@ -4,26 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from vitalicia.messages import InputError, Text, collect_notes, listing, refusal
 from vitalicia.study.basis import Basis
-from vitalicia.study.choices import OWN_TABLES, Product, Risk
+from vitalicia.study.choices import OWN_TABLES, Plan, Product, Risk
 from vitalicia.study.loading import Sources, under
 from vitalicia.study.outlook import Outlook
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.tables.survival import Mortality
 from vitalicia.valuation import (
+    PensionPlan,
     PortfolioRisk,
     annuity,
     insurance,
     pension_factor,
+    pension_plan,
     read_portfolio,
     simulate_portfolio,
     value_portfolio,
 )
 
 RATE_STEP, MORTALITY_STEP = 0.01, 0.2
+# The change in the rate and in every q.
+CHANGES = {
+    "rate_down": (-RATE_STEP, 0),
+    "rate_up": (RATE_STEP, 0),
+    "mortality_down": (0, -MORTALITY_STEP),
+    "mortality_up": (0, MORTALITY_STEP),
+}
+Contract = TypeVar("Contract", Product, Plan)
 _OTHER_SEX = {"male": "female", "female": "male", "total": "total"}
 
 
@@ -69,6 +79,32 @@ class Priced:
 
 
 @dataclass(frozen=True, eq=False)
+class Planned:
+    """`sensitivities` are first pensions under other assumptions."""
+
+    plan: Plan
+    result: PensionPlan
+    sensitivities: dict[str, float]
+    notes: tuple[Text, ...]
+
+
+def _plan_of(plan: Plan, table: Mortality, rate_change: float = 0.0, mortality_change: float = 0.0) -> PensionPlan:
+    terms: dict[str, Any] = {name: value for name, value in vars(plan).items() if name not in ("name", "sex", "table")}
+    shocked = table.shocked(mortality_change) if mortality_change else table
+    terms["rate"] += rate_change
+    return pension_plan(shocked, **terms)
+
+
+def _year_of(year: int | None, tables: list[Mortality]) -> int | None:
+    """The year of valuation: a forecast's first, unless one is given."""
+    if year is not None or not any(isinstance(table, CohortTable | GenerationalTable) for table in tables):
+        return year
+    if not (firsts := [table.first_year for table in tables if isinstance(table, CohortTable)]):
+        raise refusal("study.valuation_year")
+    return max(firsts)
+
+
+@dataclass(frozen=True, eq=False)
 class Pricer:
     sources: Sources
     bases: Mapping[str, Basis]
@@ -80,12 +116,7 @@ class Pricer:
             terms = self._terms(product, notes)
             factor, product = terms.factor(), terms.product
             with collect_notes():
-                changed = {
-                    "rate_down": terms.factor(-RATE_STEP),
-                    "rate_up": terms.factor(RATE_STEP),
-                    "mortality_down": terms.factor(0, -MORTALITY_STEP),
-                    "mortality_up": terms.factor(0, MORTALITY_STEP),
-                }
+                changed = {name: terms.factor(*change) for name, change in CHANGES.items()}
                 improvement = self._improvement(product) if product.kind == "annuity" else None
         risk = None
         if study.risk and product.kind == "annuity":
@@ -95,14 +126,30 @@ class Pricer:
         sensitivities = {name: product.amount * found for name, found in changed.items()}
         return Priced(product, factor, sensitivities, improvement, risk, tuple(notes))
 
-    def _terms(self, product: Product, notes: list[Text]) -> Terms:
-        sex = product.sex or (next(iter(self.bases)) if len(self.bases) == 1 else None)
+    def plan(self, plan: Plan, number: int) -> Planned:
+        with under(f"[[plans]] {number}"), collect_notes() as notes:
+            plan = self._settled(plan)
+            table = self._table(plan.table, str(plan.sex), notes)
+            plan = replace(plan, year=_year_of(plan.year, [table]))
+            found = _plan_of(plan, table)
+            notes += found.notes
+            with collect_notes():
+                changed = {name: float(_plan_of(plan, table, *change).pension) for name, change in CHANGES.items()}
+        return Planned(plan, found, changed, tuple(dict.fromkeys(notes)))
+
+    def _settled(self, terms: Contract) -> Contract:
+        """With its sex and rate."""
+        sex = terms.sex or (next(iter(self.bases)) if len(self.bases) == 1 else None)
         if sex is None:
-            standard = None if product.table in OWN_TABLES.synonyms else self.sources.standard(product.table)
+            standard = None if terms.table in OWN_TABLES.synonyms else self.sources.standard(terms.table)
             if standard is None:
                 raise refusal("study.product_sex", bases=listing(self.bases))
             sex = standard.sex
-        product = replace(product, sex=sex, rate=self.sources.study.rate if product.rate is None else product.rate)
+        return replace(terms, sex=sex, rate=self.sources.study.rate if terms.rate is None else terms.rate)
+
+    def _terms(self, product: Product, notes: list[Text]) -> Terms:
+        product = self._settled(product)
+        sex = str(product.sex)
         tables = [self._table(product.table, sex, notes)]
         if product.spouse_share:
             if not product.spouse_table and product.table not in OWN_TABLES.synonyms:
@@ -110,12 +157,7 @@ class Pricer:
             name, other = product.spouse_table or product.table, product.spouse_sex or _OTHER_SEX[sex]
             product = replace(product, spouse_table=name, spouse_sex=other)
             tables.append(self._table(name, other, notes))
-        if product.year is None and any(isinstance(table, CohortTable | GenerationalTable) for table in tables):
-            firsts = [table.first_year for table in tables if isinstance(table, CohortTable)]
-            if not firsts:
-                raise refusal("study.valuation_year")
-            product = replace(product, year=max(firsts))
-        return Terms(product, tuple(tables))
+        return Terms(replace(product, year=_year_of(product.year, tables)), tuple(tables))
 
     def _table(self, name: str, sex: str, notes: list[Text]) -> Mortality:
         if name not in OWN_TABLES.synonyms:

@@ -18,7 +18,7 @@ from vitalicia.study.basis import Basis, build_basis
 from vitalicia.study.choices import Study
 from vitalicia.study.loading import Sources, read_sources, under
 from vitalicia.study.outlook import RETIREMENT_AGE, Outlook, build_outlook
-from vitalicia.study.pricing import RATE_STEP, Priced, Pricer
+from vitalicia.study.pricing import RATE_STEP, Planned, Priced, Pricer
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.tables.precision import expectancy_interval
 from vitalicia.valuation import annuity, commutation, insurance
@@ -53,6 +53,7 @@ class Results:
     comparisons: dict[str, Compared]
     outlooks: dict[str, Outlook]
     products: tuple[Priced, ...]
+    plans: tuple[Planned, ...] = ()
 
     @property
     def study(self) -> Study:
@@ -75,6 +76,8 @@ class Results:
         found = {f"{name}_{sex}": value for sex, basis in self.bases.items() for name, value in _headlines(basis)}
         for number, priced in enumerate(self.products, 1):
             found |= {f"product_{number}_factor": priced.factor, f"product_{number}_value": priced.value}
+        for number, planned in enumerate(self.plans, 1):
+            found |= {f"plan_{number}_{name}": value for name, value in planned.result.summary().items()}
         return {name: _plain(value) for name, value in found.items()}
 
     @cached_property
@@ -103,7 +106,7 @@ class Results:
         if basis.closure:
             yield "closure", _parameters({"from_age": basis.closure.from_age, **basis.closure.parameters})
         yield "life_table", {k: v for k, v in basis.table.columns().items() if k not in ("deaths", "population")}
-        if study.interest or study.products or study.comparison:
+        if study.is_priced or study.comparison:
             yield "commutation", commutation(basis.single, study.rate, study.life_table.radix).columns()
             yield "annuities", _annuities(basis, study.rate)
         if sex in self.comparisons:
@@ -118,6 +121,9 @@ class Results:
 
     def _product_tables(self) -> dict[str, Columns]:
         rows: dict[str, list[dict[str, Any]]] = {"products": [], "improvement": [], "risk": []}
+        rows["plans"] = [
+            {"plan": number, **one.result.summary(), **one.sensitivities} for number, one in enumerate(self.plans, 1)
+        ]
         for number, priced in enumerate(self.products, 1):
             terms = {name: getattr(priced.product, name) for name in ("kind", "sex", "age", "amount", "rate")}
             figures = {"factor": priced.factor, "value": priced.value, **priced.sensitivities}
@@ -207,7 +213,8 @@ def compute(study: Study, folder: str | Path, progress: Progress = lambda *_: No
     progress(0.55, str(Text("Valuando los productos", "Valuing the products")))
     pricer = Pricer(sources, bases, outlooks)
     products = tuple(pricer.price(product, number) for number, product in enumerate(study.products, 1))
-    return Results(sources, bases, comparisons, outlooks, products)
+    plans = tuple(pricer.plan(plan, number) for number, plan in enumerate(study.plans, 1))
+    return Results(sources, bases, comparisons, outlooks, products, plans)
 
 
 def _comparisons(sources: Sources, bases: Mapping[str, Basis]) -> dict[str, Compared]:

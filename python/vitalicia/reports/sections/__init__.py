@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from vitalicia.reports.blocks import Block
 from vitalicia.reports.sections import closing, data, forecast, methods, table, valuation
 from vitalicia.reports.sections.common import NoteInputs
+from vitalicia.reports.sections.references import references
 from vitalicia.reports.sections.summary import summary
 
 SECTIONS: dict[str, Callable[[NoteInputs], Iterable[Block]]] = {
@@ -21,6 +22,7 @@ SECTIONS: dict[str, Callable[[NoteInputs], Iterable[Block]]] = {
     "risk": valuation.risk,
     "limitations": closing.limitations,
     "signature": closing.signature,
+    "references": references,
     "audit": closing.audit_trail,
 }
 

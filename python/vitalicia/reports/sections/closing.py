@@ -10,9 +10,9 @@ from vitalicia.reports.audit import RECORD, STUDY_FOLDER, software
 from vitalicia.reports.blocks import Block, Bullets, Column, Paragraph, Signing, Table, say
 from vitalicia.reports.sections import common, forecast, valuation
 from vitalicia.reports.sections.common import NoteInputs, grouped
+from vitalicia.reports.sections.parameters import parameters
 from vitalicia.results import period
 from vitalicia.study.results import Results
-from vitalicia.study.schema import settings_of, toml_value
 
 _ADULT = 20
 
@@ -62,7 +62,7 @@ def _general(results: Results) -> Iterator[str]:
         yield str(wording("note.limit_forecast")) + (short if years < ENOUGH_YEARS else "")
     else:
         yield say("El estudio no proyecta la mortalidad.", "The study does not forecast mortality.")
-    if results.products or results.study.interest:
+    if results.study.is_priced:
         yield str(wording("note.limit_values"))
     yield str(wording("note.limit_regulation"))
 
@@ -104,23 +104,6 @@ def audit_trail(context: NoteInputs) -> Iterator[Block]:
             Column("SHA-256", [found["sha256"] for found in context.files.values()], code=True),
         ],
     )
-    # Credits and the signature are printed elsewhere, and move no figure.
-    settings = [
-        (
-            header,
-            ";  ".join(
-                f"{name}\u00a0=\u00a0{toml_value(value)}"
-                for name, value in keys.items()
-                if name not in ("source", "remarks", "title")
-            ),
-        )
-        for header, keys in settings_of(study)
-        if keys and header != "[signature]"
-    ]
-    yield Table(
-        str(wording("note.parameters")),
-        [
-            Column(say("Sección", "Section"), [header for header, _ in settings], code=True),
-            Column(say("Valores", "Values"), [words for _, words in settings], wide=True, code=True),
-        ],
-    )
+    headings, words = zip(*parameters(study), strict=True)
+    columns = Column(say("Paso", "Step"), headings), Column(say("Decisiones", "Choices"), words, wide=True)
+    yield Table(str(wording("note.parameters")), columns)

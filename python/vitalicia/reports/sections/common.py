@@ -43,11 +43,16 @@ def for_sexes(words: Mapping[str, str]) -> str:
     return joined(f"{one} ({SEX_NAMES[sex]})" for sex, one in words.items())
 
 
+def stated(words: Text | str) -> str:
+    """A note is signed for its reader, so it leaves out what a message advises the user to do."""
+    return str(words.stated if isinstance(words, Text) else words)
+
+
 def grouped(said: Mapping[str, Iterable[Text | str]]) -> list[str]:
     """Each statement once: as it is if it holds for every sex, and otherwise led by those for which it does."""
     whose: dict[str, list[str]] = {}
     for sex, statements in said.items():
-        for statement in dict.fromkeys(map(str, statements)):
+        for statement in dict.fromkeys(map(stated, statements)):
             whose.setdefault(statement, []).append(sex)
     shared = [statement for statement, sexes in whose.items() if len(sexes) == len(said)]
     return shared + [

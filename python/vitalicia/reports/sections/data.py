@@ -117,7 +117,7 @@ def quality(context: NoteInputs) -> Iterator[Block]:
     for check in sorted(worst, key=_rank):
         if check.verdict != "good":
             basis = next(one for one in context.results.bases.values() if check in one.checks)
-            meanings.setdefault(str(check.meaning) + remedy(check, basis), []).append(check_name(check))
+            meanings.setdefault(str(check.meaning.stated) + remedy(check, basis), []).append(check_name(check))
     if meanings:
         yield Bullets([f"{capital(joined(titles))}. {meaning}" for meaning, titles in meanings.items()])
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from vitalicia.messages import wording
 from vitalicia.messages.words import SEX_NAMES, capital
 from vitalicia.reports.blocks import Block, Bullets, Figure, Heading, Paragraph, Table, joined, say, shown
-from vitalicia.reports.sections import common, forecast, methods, valuation
+from vitalicia.reports.sections import common, forecast, methods, terms, valuation
 from vitalicia.reports.sections.common import AGE, SEX_COLORS, NoteInputs, Row, by_sex, grouped, percent, sex_title
 from vitalicia.results.panels import Curve, Panel
 from vitalicia.study.results import Results, headline_ages
@@ -86,19 +86,23 @@ def _figures(results: Results) -> list[Row]:
 
 
 def _findings(results: Results) -> Iterator[str]:
+    currency = f" ({interest.currency})" if (interest := results.study.interest) and interest.currency else ""
     for number, priced in enumerate(results.products[:_MOST_PRODUCTS], 1):
-        name, value = valuation.product_name(priced.product, number), valuation.money(priced.value)
+        name, value = terms.product_name(priced.product, number), valuation.money(priced.value) + currency
         lead = say(f"{name}: valor presente de {value}. ", f"{name}: a present value of {value}. ")
-        yield lead + capital(valuation.product_terms(priced.product))
+        yield lead + capital(terms.product_terms(priced.product))
     if (more := len(results.products) - _MOST_PRODUCTS) > 0:
         yield say(f"Productos adicionales en la valuación: {more}.", f"Further products in the valuation: {more}.")
+    for number, planned in enumerate(results.plans[:_MOST_PRODUCTS], 1):
+        name, value = terms.plan_name(planned.plan, number), valuation.money(float(planned.result.pension)) + currency
+        yield f"{wording('note.plan_finding', name=name, value=value)} {capital(terms.plan_terms(planned.plan))}"
     if results.outlooks:
         yield forecast.headline(results)
     measured = [(number, one.risk) for number, one in enumerate(results.products, 1) if one.risk]
     if measured and (chosen := results.study.risk):
         number, risk = measured[0]
         share = percent(risk.summary(chosen.level)["runoff_var"] / (risk.value.reserve or 1), 1)
-        name, level = valuation.product_name(results.products[number - 1].product, number), percent(chosen.level)
+        name, level = terms.product_name(results.products[number - 1].product, number), percent(chosen.level)
         yield str(wording("note.var_of_group", name=name, shown=shown(chosen.lives), level=level, share=share)) + (
             "." if risk.has_forecast else say(", sin contar el riesgo de tendencia.", ", without trend risk.")
         )
@@ -112,4 +116,5 @@ def _cautions(results: Results) -> list[str]:
         *grouped({sex: common.quality_outcome(basis) for sex, basis in results.bases.items()}),
         *grouped({sex: forecast.backtest_warning(results, sex) for sex in results.outlooks}),
         *valuation.static_warning(results),
+        *terms.unstated(results.study),
     ]

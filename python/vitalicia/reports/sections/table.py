@@ -108,7 +108,9 @@ def _tests_table(sex: str, found: FitTests) -> Table:
                 [outcomes[t.passed][0] for t in rows],
                 tones=[outcomes[t.passed][1] for t in rows],
             ),
-            Column(say("Lectura", "Reading"), [capital(str(t.verdict).split(": ", 1)[-1]) for t in rows], wide=True),
+            Column(
+                say("Lectura", "Reading"), [capital(str(t.verdict.stated).split(": ", 1)[-1]) for t in rows], wide=True
+            ),
         ],
     )
 

@@ -22,25 +22,13 @@ from vitalicia.reports.blocks import (
     symbol,
 )
 from vitalicia.reports.sections.common import AGE, WARNINGS, NoteInputs, percent, remarks
+from vitalicia.reports.sections.terms import money_basis, plan_name, plan_terms, product_name, product_terms
 from vitalicia.results.panels import Curve, Panel
-from vitalicia.study.choices import Product, Risk
+from vitalicia.study.choices import Risk
 from vitalicia.study.pricing import MORTALITY_STEP, RATE_STEP, Priced
 from vitalicia.study.results import Results
 from vitalicia.workbooks import style
 
-_KINDS = {
-    "annuity": Text("Renta", "Annuity"),
-    "death": Text("Seguro de vida", "Life insurance"),
-    "endowment": Text("Dotal mixto", "Endowment"),
-    "pure_endowment": Text("Dotal puro", "Pure endowment"),
-    "increasing": Text("Seguro creciente", "Increasing insurance"),
-    "decreasing": Text("Seguro decreciente", "Decreasing insurance"),
-}
-_LIVES = {"male": Text("hombre", "man"), "female": Text("mujer", "woman"), "total": Text("persona", "person")}
-_TABLES = {
-    "study": Text("la tabla de esta nota", "this note's table"),
-    "forecast": Text("la tabla proyectada", "the forecast table"),
-}
 _RISK_ROWS = {
     "reserve": Text("Reserva", "Reserve"),
     "sd": Text("Desviación estándar", "Standard deviation"),
@@ -63,62 +51,20 @@ def _places(value: float) -> int:
     return 2 if abs(value) >= 100 else 4
 
 
-def product_name(product: Product, number: int) -> str:
-    return product.name or f"{_KINDS[product.kind]} {number}"
-
-
-def _life(sex: str | None, age: float | None) -> str:
-    return say(f"{_LIVES[sex or 'total']} de {shown(age)} años", f"{_LIVES[sex or 'total']} aged {shown(age)}")
-
-
-def _table_name(name: str | None) -> str:
-    return str(_TABLES.get(name or "", Text(f"la tabla «{name}»", f"the table “{name}”")))
-
-
-def product_terms(product: Product) -> str:
-    """Everything that the price depends on."""
-    p, amount = product, shown(product.amount, 2).removesuffix(".00")
-    terms = [_life(p.sex, p.age)]
-    if p.kind == "annuity":
-        count = "" if p.frequency == 1 else say(f" en {p.frequency} pagos", f" in {p.frequency} payments")
-        timing = say(", por anticipado", ", in advance") if p.due else say(", al vencimiento", ", in arrears")
-        terms.append(amount + say(" al año", " a year") + count + timing)
-    elif p.kind == "pure_endowment":
-        terms.append(amount)
-    else:
-        part = say("año", "year") if p.frequency == 1 else say(f"1/{p.frequency} de año", f"1/{p.frequency} year")
-        terms.append(amount + say(f" al final del {part} de la muerte", f" at the end of the {part} of death"))
-    terms.append(say("por ", "for ") + _years(p.term) if p.term else say("de por vida", "for life"))
-    for value, words in (
-        (p.deferral, say("con diferimiento de ", "deferred ") + _years(p.deferral)),
-        (p.guarantee, say("con garantía de ", "guaranteed for ") + _years(p.guarantee)),
-        (p.growth, say(f"crece {percent(p.growth)} al año", f"growing {percent(p.growth)} a year")),
-    ):
-        terms += [words] if value else []
-    if p.spouse_share:
-        other = "" if p.spouse_table == p.table else say(", con ", ", on ") + _table_name(p.spouse_table)
-        share, spouse = percent(p.spouse_share), _life(p.spouse_sex, p.spouse_age) + other
-        terms.append(say(f"el {share} pasa al cónyuge ({spouse})", f"{share} goes on to the spouse ({spouse})"))
-    basis = say("al ", "at ") + percent(p.rate or 0) + say(", con ", ", on ") + _table_name(p.table)
-    return "; ".join([*terms, basis + (say(f" desde {p.year}", f" from {p.year}") if p.year else "")]) + "."
-
-
-def _years(count: float) -> str:
-    return shown(count) + (say(" año", " year") if count == 1 else say(" años", " years"))
-
-
 def static_warning(results: Results) -> Iterator[str]:
-    if any(one.product.kind == "annuity" and one.product.table == "study" for one in results.products):
+    tables = [one.product.table for one in results.products if one.product.kind == "annuity"]
+    if "study" in (*tables, *(one.plan.table for one in results.plans)):
         yield str(wording("note.static_annuities"))
 
 
 def values(context: NoteInputs) -> Iterator[Block]:
     results = context.results
     grids = {sex: results.tables[f"annuities_{sex}"] for sex in results.bases if f"annuities_{sex}" in results.tables}
-    if not (results.study.interest or results.products):
+    if not results.study.is_priced:
         return
     rate = results.study.rate
     yield Prose(str(wording("note.technical_rate", percent=percent(rate))))
+    yield Paragraph(" ".join(money_basis(results.study)))
     yield Equation(
         "a_x = N_(x + 1)/D_x, quad dot.double(a)_x = 1 + a_x, quad dot.double(a)_x^((m)) = 1/m sum_(k >= 0) v^(k "
         "slash m) l_(x + k slash m)/l_x, quad A_x = M_x/D_x.",
@@ -143,6 +89,15 @@ def values(context: NoteInputs) -> Iterator[Block]:
         )
     if results.products:
         yield from _products(results)
+    if results.plans:
+        yield from _plans(results)
+    said = {note for basis in results.bases.values() for note in (*basis.table.notes, *basis.single.end_notes)}
+    said |= {note for outlook in results.outlooks.values() for note in outlook.notes}
+    named = [(product_name(one.product, number), one.notes) for number, one in enumerate(results.products, 1)]
+    named += [(plan_name(one.plan, number), one.notes) for number, one in enumerate(results.plans, 1)]
+    yield from remarks(
+        WARNINGS, [f"{name}: {note.stated}" for name, notes in named for note in notes if note not in said]
+    )
 
 
 def _products(results: Results) -> Iterator[Block]:
@@ -150,31 +105,43 @@ def _products(results: Results) -> Iterator[Block]:
     names = [product_name(one.product, number) for number, one in enumerate(products, 1)]
     yield Heading(say("Productos y sensibilidades", "Products and sensitivities"))
     yield Bullets([f"{name}: {product_terms(one.product)}" for name, one in zip(names, products, strict=True)])
-    step, points = percent(MORTALITY_STEP), shown(100 * RATE_STEP)
-    changes = {
-        "rate_down": say(f"Tasa\n−{points} punto", f"Rate\n−{points} point"),
-        "rate_up": say(f"Tasa\n+{points} punto", f"Rate\n+{points} point"),
-        "mortality_down": say("Mortalidad\n−", "Mortality\n−") + step,
-        "mortality_up": say("Mortalidad\n+", "Mortality\n+") + step,
-    }
     yield Table(
         str(wording("note.sensitivities")),
         [
             Column(say("Producto", "Product"), names, wide=True),
             Column(say("Precio\nde 1", "Price\nof 1"), table["factor"], 6),
             Column(say("Valor\npresente", "Present\nvalue"), table["value"], list(map(_places, table["value"]))),
-            *(
-                Column(title, [_change(one.sensitivities[key], one.value) for one in products], 2, percent=True)
-                for key, title in changes.items()
-            ),
+            *_sensitivities([(one.value, one.sensitivities) for one in products]),
         ],
     )
-    said = {note for basis in results.bases.values() for note in (*basis.table.notes, *basis.single.end_notes)}
-    said |= {note for outlook in results.outlooks.values() for note in outlook.notes}
-    notes = [
-        f"{name}: {note}" for name, one in zip(names, products, strict=True) for note in one.notes if note not in said
-    ]
-    yield from remarks(WARNINGS, notes)
+
+
+def _plans(results: Results) -> Iterator[Block]:
+    table = results.tables["plans"]
+    names = [plan_name(one.plan, number) for number, one in enumerate(results.plans, 1)]
+    yield Heading(say("Planes de pensiones", "Pension plans"))
+    yield Prose(str(wording("note.plan_method")))
+    yield Bullets([f"{name}: {plan_terms(one.plan)}" for name, one in zip(names, results.plans, strict=True)])
+    yield Table(
+        str(wording("note.plan_caption")),
+        [
+            Column("Plan", names, wide=True),
+            Column(say("Fondo\nal retiro", "Fund at\nretirement"), table["fund"], 2),
+            Column(say("Primera\npensión", "First\npension"), table["pension"], 2),
+            *_sensitivities([(float(one.result.pension), one.sensitivities) for one in results.plans]),
+        ],
+    )
+
+
+def _sensitivities(figures: list[tuple[float, dict[str, float]]]) -> Iterator[Column]:
+    step, points = percent(MORTALITY_STEP), shown(100 * RATE_STEP)
+    for key, title in (
+        ("rate_down", say(f"Tasa\n−{points} punto", f"Rate\n−{points} point")),
+        ("rate_up", say(f"Tasa\n+{points} punto", f"Rate\n+{points} point")),
+        ("mortality_down", say("Mortalidad\n−", "Mortality\n−") + step),
+        ("mortality_up", say("Mortalidad\n+", "Mortality\n+") + step),
+    ):
+        yield Column(title, [_change(changed[key], own) for own, changed in figures], 2, percent=True)
 
 
 def _change(new: float, old: float) -> float | None:
