@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -70,6 +71,7 @@ def test_sections_follow_the_study_in_spanish_with_a_blank_signing_block(tmp_pat
     whole = " ".join(pdf_pages(made.pdf))
     assert made.pdf.name == "nota-tecnica.pdf"
     assert "Nombre de quien firma Cédula profesional Institución Lugar Firma Fecha" in whole
+    whole = re.sub(r"Andreev, E\. M\..*63–75\.", "", whole)  # the references' own titles
     assert not [words for words in ("Proyección", "Riesgo de longevidad", "Comparación", " the ") if words in whole]
 
 

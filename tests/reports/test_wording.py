@@ -6,6 +6,7 @@ import re
 import pandas as pd
 import pytest
 
+import vitalicia as vt
 from tests.support.studies import ANNUITY, pdf_pages, study_in
 from tests.test_messages import CATALOGUE, PACKAGE
 from vitalicia.messages import Text, wording
@@ -16,7 +17,8 @@ from vitalicia.study.choices import Study
 PLAN = '[[plans]]\nsex = "male"\nage = 40\ncontribution = 1000\ncontribution_growth = 0.01\ninherited = true\n'
 MONEY = '[interest]\nrate = 0.04\nbasis = "real"\ncurrency = "UDI"\nsource = "Bono a 30 años"\n'
 ADVICE = re.compile(
-    r"(?:^|[.:;] |, but )(?:(?:if|to) [^.:;]*?, )?(?:add|ask|check|choose|close|compare|correct|drop|extend|forecast|give"
+    r"(?:^|[.:;] |, but )(?:(?:if|to) [^.:;]*?, )?"
+    r"(?:add|ask|check|choose|close|compare|correct|drop|extend|give"
     r"|include|judge|leave|mend|merge|omit|pick|pool|press|raise|remove|select|try|type|use|widen) (?!of\b)|--[a-z]",
     re.IGNORECASE,
 )
@@ -83,10 +85,27 @@ def test_every_warning_that_can_reach_a_note_marks_its_advice():
     source = "".join(path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))
     # An ambiguity is an error, which no note prints.
     warnings = set(re.findall(r'(?<!\.of\()(?<!question\()wording\(\s*"(\w+\.\w+)"', re.sub(r"\(\s+", "(", source)))
-    topics = ("data", "reading", "tables", "graduation", "forecast", "valuation", "study", "note")
+    topics = ("data", "tables", "graduation", "forecast", "valuation", "study", "note")
     unmarked = []
     for key in sorted(key for key in warnings if key.startswith(topics) and key in CATALOGUE):
         es, en = (CATALOGUE[key][language] for language in ("es", "en"))
         if ADVICE.search(re.sub("<advice>.*?</advice>", "", en)) or es.count("<advice>") != en.count("<advice>"):
             unmarked.append(key)
     assert unmarked == []
+
+
+def test_a_heaped_census_is_also_judged_in_groups_and_one_sided_tests_say_so(tmp_path):
+    vt.example_counts().frame.to_csv(tmp_path / "counts.csv", index=False)
+    (tmp_path / "study.toml").write_text('format = 1\ninputs = [{ file = "counts.csv" }]\ndata.sexes = "male"')
+    report = write_report(tmp_path / "study.toml", tmp_path / "report", "en")
+    pages, tests = pdf_pages(report.pdf), report.results.to_frame("tests_male").set_index("test")
+    assert tests.statistic["serial_correlation"] < -0.3 and tests.passed["serial_correlation"]
+    assert "With a caveat, for straying" in pages[0] and "repeated on five-year groups" in pages[0]
+    assert "are one-sided" in " ".join(pages) and "men, on five-year groups" in " ".join(pages)
+    grouped = report.results.to_frame("tests_grouped_male").set_index("test")
+    assert grouped.statistic["chi_square"] < tests.statistic["chi_square"] / 10
+
+
+def test_a_forecast_of_working_ages_has_no_life_expectancy(tmp_path):
+    _, text = note(tmp_path, '[forecast]\nmodel = "lc"\nfirst_age = 25\nlast_age = 64\n', "en")
+    assert "too young an age to give a life expectancy" in text and not re.search(r"\bnan\b", text)

@@ -11,12 +11,12 @@ from vitalicia.data.prepare import PANDEMIC_YEARS, Prepared, pandemic_doubts, pr
 from vitalicia.data.quality import Check, quality_checks
 from vitalicia.forecast.shocks import BASE_YEARS, RECENT_YEARS
 from vitalicia.graduation.comparison import graduate_by
-from vitalicia.graduation.fit_tests import FitTests, assess
+from vitalicia.graduation.fit_tests import FitTests, assess, assess_heaped
 from vitalicia.graduation.result import Graduation
 from vitalicia.graduation.settings import METHODS
 from vitalicia.graduation.table import plateau_of, rates_of, table_of
 from vitalicia.messages import InputError, Text, listing, refusal, step, wording
-from vitalicia.study.choices import Graduating, Study
+from vitalicia.study.choices import Graduating, Repairs, Study
 from vitalicia.study.file_tables import FileTable, table_in
 from vitalicia.study.outlook import shocks_in
 from vitalicia.tables.closure import Closure, close_table
@@ -80,6 +80,11 @@ class Basis:
     def tests(self) -> FitTests | None:
         return assess(self.graduation) if self.graduation else None
 
+    @cached_property
+    def heaped_tests(self) -> FitTests | None:
+        """The same tests in groups that cancel the rounding of ages, where ages are rounded."""
+        return assess_heaped(self.graduation) if self.graduation else None
+
     @property
     def failed(self) -> list[str]:
         return [test.name for test in self.tests.tests if test.passed is False] if self.tests else []
@@ -99,7 +104,9 @@ def counts_of(region: Region, study: Study, sex: str | None = None) -> Prepared:
     sex, repairs = sex or sex_of(region, study), study.repairs
     counts = prepare(region, study.data.years, sex, None, repairs.mid_year, repairs.interpolation)
     doubts = _shock_doubts(region, counts.years)
-    return replace(counts, notes=(*doubts, *counts.notes), doubts=(*doubts, *counts.doubts))
+    is_estimated = any(region.is_estimated(year, repairs.mid_year or len(counts.years) > 1) for year in counts.years)
+    idle = [] if is_estimated or repairs == Repairs() else [wording("study.mid_year_unused")]
+    return replace(counts, notes=(*doubts, *counts.notes, *idle), doubts=(*doubts, *counts.doubts))
 
 
 def data_checks(region: Region, study: Study, counts: Prepared) -> tuple[Check, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +16,7 @@ from vitalicia.data.surface import Surface
 from vitalicia.forecast import Forecast, compare_forecasts, expectancy_interval, forecast_mortality
 from vitalicia.forecast.comparison import ForecastComparison
 from vitalicia.forecast.history import history_of, observed_rates
-from vitalicia.forecast.life import expectancies, separation
+from vitalicia.forecast.life import closed_expectancies
 from vitalicia.forecast.shocks import shock_years
 from vitalicia.messages import InputError, Text, listing, refusal, wording
 from vitalicia.results.arrays import Floats
@@ -29,7 +30,7 @@ RETIREMENT_AGE, _POOLED_FROM = 65, 100
 class Outlook:
     """The data and choices of a forecast, with the years to leave out settled. The rest is computed when asked for.
 
-    `doubts` say which years were taken to be shocks.
+    `doubts` say which years were taken to be shocks, and whether the data are a publisher's projections.
     """
 
     data: PreparedSurfaces
@@ -59,12 +60,15 @@ class Outlook:
 
     @cached_property
     def expectancy(self) -> dict[int, tuple[Floats, Floats, Floats]]:
-        """At the first age and at 65: the period life expectancy by future year, then its lower and upper limits."""
+        """At the first age and at 65: the period life expectancy by future year, then its lower and upper limits.
+
+        Empty where the ages stop too young to give one.
+        """
         starts, ex = self.forecast.history.ages.start.tolist(), self.forecast.ex.values
         return {
             age: (ex[row], *expectancy_interval(self.forecast, self.chosen.level, row, seed=self.seed))
             for row, age in enumerate(starts)
-            if age in (starts[0], RETIREMENT_AGE)
+            if age in (starts[0], RETIREMENT_AGE) and self.forecast.has_expectancy
         }
 
     def compare(self, models: tuple[str, ...] | None = None) -> ForecastComparison:
@@ -102,11 +106,12 @@ class Outlook:
         """By past year; NaN where an age has no rate. The sparse oldest ages are pooled into the open group."""
         deaths, exposure = self.data.deaths, self.data.exposure
         kept = int((self.forecast.history.ages.start <= max(_POOLED_FROM, age)).sum())
-        mx, ages = observed_rates(deaths, exposure)[0][:kept].copy(), deaths.ages[:kept].opened()
+        mx, ages = observed_rates(deaths, exposure)[0][:kept].copy(), self.forecast.history.ending[0]
+        ages = ages[:kept].opened() if kept < len(ages) else ages
         with np.errstate(all="ignore"):
             if exposure is not None:
                 mx[-1] = np.nansum(deaths.values[kept - 1 :], axis=0) / np.nansum(exposure.values[kept - 1 :], axis=0)
-            found = expectancies(mx, ages, separation(mx, ages, self.data.sex))[ages.start.tolist().index(age)]
+            found = closed_expectancies(mx, ages, self.data.sex)[ages.start.tolist().index(age)]
         return np.where(np.isfinite(found), found, np.nan)
 
 
@@ -119,11 +124,12 @@ def build_outlook(region: Region, study: Study, sex: str) -> Outlook:
         return replace(data, deaths=_at_ages(data.deaths, chosen), exposure=exposure)
 
     data = data_of(sex)
-    if chosen.exclude is not None:
-        return Outlook(data, chosen, study.seed)
-    shocks = shocks_in(region, lambda one: data if one == sex else data_of(one))
-    doubts = (wording("study.shock_left_out", shocks=listing(shocks)),) if shocks else ()
-    return Outlook(data, replace(chosen, exclude=shocks), study.seed, doubts)
+    last = int(data.deaths.years[-1])
+    doubts = [wording("study.projections_fitted", last=last)] if last >= datetime.date.today().year else []
+    if chosen.exclude is None:
+        chosen = replace(chosen, exclude=shocks_in(region, lambda one: data if one == sex else data_of(one)))
+        doubts += [wording("study.shock_left_out", shocks=listing(chosen.exclude))] if chosen.exclude else []
+    return Outlook(data, chosen, study.seed, tuple(doubts))
 
 
 def shocks_in(region: Region, data_of: Callable[[str], PreparedSurfaces]) -> tuple[int, ...]:

@@ -88,7 +88,7 @@ class Planned:
     notes: tuple[Text, ...]
 
 
-def _plan_of(plan: Plan, table: Mortality, rate_change: float = 0.0, mortality_change: float = 0.0) -> PensionPlan:
+def plan_of(plan: Plan, table: Mortality, rate_change: float = 0.0, mortality_change: float = 0.0) -> PensionPlan:
     terms: dict[str, Any] = {name: value for name, value in vars(plan).items() if name not in ("name", "sex", "table")}
     shocked = table.shocked(mortality_change) if mortality_change else table
     terms["rate"] += rate_change
@@ -131,10 +131,10 @@ class Pricer:
             plan = self._settled(plan)
             table = self._table(plan.table, str(plan.sex), notes)
             plan = replace(plan, year=_year_of(plan.year, [table]))
-            found = _plan_of(plan, table)
+            found = plan_of(plan, table)
             notes += found.notes
             with collect_notes():
-                changed = {name: float(_plan_of(plan, table, *change).pension) for name, change in CHANGES.items()}
+                changed = {name: float(plan_of(plan, table, *change).pension) for name, change in CHANGES.items()}
         return Planned(plan, found, changed, tuple(dict.fromkeys(notes)))
 
     def _settled(self, terms: Contract) -> Contract:

@@ -71,6 +71,12 @@ class Results:
             Text("Tabla de mortalidad", "Life table") + (self.subject and f": {self.subject}")
         )
 
+    @property
+    def notes(self) -> tuple[Text, ...]:
+        """Every repair and doubt of the tables, forecasts and prices."""
+        parts = (*(basis.table for basis in self.bases.values()), *self.outlooks.values(), *self.products, *self.plans)
+        return tuple(dict.fromkeys(note for part in parts for note in part.notes))  # type: ignore[attr-defined]
+
     @cached_property
     def values(self) -> dict[str, Any]:
         found = {f"{name}_{sex}": value for sex, basis in self.bases.items() for name, value in _headlines(basis)}
@@ -103,6 +109,11 @@ class Results:
             yield "parameters", _parameters(basis.graduation.summary())
             yield "graduation", basis.graduation.columns()
             yield "tests", {name: column for name, column in basis.tests.columns().items() if name != "verdict"}
+        if basis.heaped_tests:
+            yield (
+                "tests_grouped",
+                {name: column for name, column in basis.heaped_tests.columns().items() if name != "verdict"},
+            )
         if basis.closure:
             yield "closure", _parameters({"from_age": basis.closure.from_age, **basis.closure.parameters})
         yield "life_table", {k: v for k, v in basis.table.columns().items() if k not in ("deaths", "population")}
@@ -203,7 +214,10 @@ def compute(study: Study, folder: str | Path, progress: Progress = lambda *_: No
         references = {sex: sources.table(closing.reference, sex)[0] for sex in sexes if closing and closing.reference}
     with under("[data]"):
         bases = {sex: build_basis(region, study, sex, references.get(sex)) for sex in sexes}
-        _ = [(basis.crude, basis.checks) for basis in bases.values()]
+        _ = [
+            (basis.table.expectancy(int(basis.table.ages.start[0])), basis.crude, basis.checks)
+            for basis in bases.values()
+        ]
     comparisons, outlooks = _comparisons(sources, bases), {}
     if study.forecast:
         progress(0.35, str(Text("Proyectando", "Forecasting")))

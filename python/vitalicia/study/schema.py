@@ -20,6 +20,7 @@ Loaded = TypeVar("Loaded")
 REQUIRED: Any = dataclasses.MISSING
 _MOST_BYTES = 1_000_000
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,2})?)\s*(%?)\s*")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")  # or are they decimals?
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ufffe\uffff]")
 
 
@@ -69,7 +70,7 @@ def number(least: float, most: float, whole: bool = False) -> Check:
 
 def as_number(value: Any) -> Any:
     """`3.5%`, `3,5 %` or `0.035` as a number; anything else as it is, for its check to judge."""
-    if isinstance(value, str) and (match := _NUMBER.fullmatch(value)):
+    if isinstance(value, str) and (match := _NUMBER.fullmatch(value)) and not _THOUSANDS.fullmatch(match[1]):
         return float(match[1].replace(",", ".")) / (100 if match[2] else 1)
     return float(value) if isinstance(value, Real) and not isinstance(value, bool) else value
 

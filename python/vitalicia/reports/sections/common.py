@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vitalicia.data.quality import Check
+from vitalicia.graduation.fit_tests import FitTest, FitTests
 from vitalicia.graduation.verdicts import TEST_NAMES
 from vitalicia.messages import Text, wording
 from vitalicia.messages.words import SEX_NAMES, capital
@@ -85,9 +86,20 @@ def expectancy_label(age: int) -> str:
 
 
 def tests_outcome(basis: Basis) -> str:
-    """Which tests of fit failed, in one sentence."""
-    judged = [test for test in basis.tests.tests if test.passed is not None] if basis.tests else []
-    count, failed = len(judged), len(basis.failed)
+    """Which tests of fit failed; on a heaped census, both by single age and in the groups that cancel the heaping."""
+    words = _outcome(basis.tests)
+    return words + (f" {wording('note.in_groups')} {_outcome(basis.heaped_tests)}" if basis.heaped_tests else "")
+
+
+def _outcome(tests: FitTests | None) -> str:
+    judged = [test for test in tests.tests if test.passed is not None] if tests else []
+    caveats = [TEST_NAMES[test.name] for test in judged if test.opposite]
+    return _passes(judged) + (f" {wording('note.with_caveat', names=joined(caveats))}" if caveats else "")
+
+
+def _passes(judged: list[FitTest]) -> str:
+    failing = [test.name for test in judged if not test.passed]
+    count, failed = len(judged), len(failing)
     if count == 1:
         name = TEST_NAMES[judged[0].name]
         outcome = say("falla", "fails") if failed else say("pasa", "passes")
@@ -96,7 +108,7 @@ def tests_outcome(basis: Basis) -> str:
         return say("No se pudo juzgar ninguna prueba de ajuste.", "No test of fit could be judged.")
     if not failed:
         return str(wording("note.tests_pass", count=count))
-    names = joined(TEST_NAMES[name] for name in basis.failed)
+    names = joined(TEST_NAMES[name] for name in failing)
     return str(wording("note.tests_fail", failed=failed, count=count, names=names))
 
 

@@ -91,6 +91,8 @@ def model_name(model: str) -> str:
 
 def headline(results: Results) -> str:
     first = next(iter(results.outlooks.values()))
+    if not all(outlook.expectancy for outlook in results.outlooks.values()):
+        return str(wording("note.no_expectancy"))
     age, row = min(first.expectancy), min(19, len(first.forecast.years) - 1)
     level, year = percent((results.study.forecast or Forecasting()).level), first.forecast.years[row]
     figures = {}
@@ -119,6 +121,19 @@ def forecast(context: NoteInputs) -> Iterator[Block]:
     first = next(iter(outlooks.values()))
     yield from _model(first, chosen)
     yield _parameters(outlooks)
+    if all(outlook.expectancy for outlook in outlooks.values()):
+        yield from _future_expectancy(results, chosen)
+    else:
+        yield Paragraph(headline(results))
+    yield from _backtest(results, chosen)
+    said = results.sources.region.notes
+    notes = {sex: [note for note in one.notes if note not in said] for sex, one in outlooks.items()}
+    yield from remarks(WARNINGS, grouped(notes))
+
+
+def _future_expectancy(results: Results, chosen: Forecasting) -> Iterator[Block]:
+    outlooks = results.outlooks
+    first = next(iter(outlooks.values()))
     yield Paragraph(headline(results) + str(wording("note.period_expectancies", seed=results.study.seed)))
     age = min(first.expectancy)
     yield Figure(
@@ -127,16 +142,6 @@ def forecast(context: NoteInputs) -> Iterator[Block]:
     )
     for age in first.expectancy:
         yield _expectancies(outlooks, age, chosen.level)
-    yield from _backtest(results, chosen)
-    yield from remarks(
-        WARNINGS,
-        grouped(
-            {
-                sex: [note for note in one.notes if note not in results.sources.region.notes]
-                for sex, one in outlooks.items()
-            }
-        ),
-    )
 
 
 def _model(outlook: Outlook, chosen: Forecasting) -> Iterator[Block]:

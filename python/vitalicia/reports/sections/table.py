@@ -9,7 +9,7 @@ import numpy as np
 from vitalicia.graduation.fit_tests import FitTests
 from vitalicia.graduation.result import Graduation
 from vitalicia.graduation.verdicts import TEST_NAMES
-from vitalicia.messages import wording
+from vitalicia.messages import Text, wording
 from vitalicia.messages.words import SEX_NAMES, capital
 from vitalicia.reports.blocks import (
     Block,
@@ -33,6 +33,7 @@ from vitalicia.reports.sections.common import (
     percent,
     remarks,
     sex_title,
+    stated,
     tests_outcome,
 )
 from vitalicia.results.panels import Curve, Panel
@@ -63,7 +64,10 @@ def tests(context: NoteInputs) -> Iterator[Block]:
         height=1.8,
     )
     for sex, (_, found) in fitted.items():
-        yield _tests_table(sex, found)
+        yield _tests_table(str(SEX_NAMES[sex]), found)
+        if heaped := bases[sex].heaped_tests:
+            yield Paragraph(stated(heaped.notes[0]))
+            yield _tests_table(str(SEX_NAMES[sex] + Text(", en grupos quinquenales", ", on five-year groups")), heaped)
 
 
 def _rates(basis: Basis, graduation: Graduation) -> Panel:
@@ -88,25 +92,28 @@ def _deviations(sex: str, graduation: Graduation) -> Panel:
     return Panel(sex_title(sex), str(AGE), say("Desviación", "Deviation"), [points], guides=(-2, 0, 2))
 
 
-def _tests_table(sex: str, found: FitTests) -> Table:
+def _tests_table(subject: str, found: FitTests) -> Table:
     outcomes: dict[bool | None, tuple[str, Tone]] = {
         True: (say("Pasa", "Passes"), "good"),
         False: (say("Falla", "Fails"), "poor"),
         None: (say("Sin juicio", "No verdict"), "unknown"),
     }
     rows = found.tests
+    results: list[tuple[str, Tone]] = [
+        (say("Con reserva", "With a caveat"), "caution") if t.opposite else outcomes[t.passed] for t in rows
+    ]
     p_values = [f"< {_SMALLEST_P}" if t.p_value is not None and t.p_value < _SMALLEST_P else t.p_value for t in rows]
     places = [0 if t.name in ("signs", "runs") else 1 if abs(t.statistic or 0) >= 10 else 4 for t in rows]
     return Table(
-        say("Pruebas de ajuste: ", "Tests of fit: ") + f"{SEX_NAMES[sex]}.",
+        say("Pruebas de ajuste: ", "Tests of fit: ") + f"{subject}.",
         [
             Column(say("Prueba", "Test"), [capital(TEST_NAMES[t.name]) for t in rows]),
             Column(say("Estadístico", "Statistic"), [None if t.passed is None else t.statistic for t in rows], places),
             Column(say("Valor p", "p-value"), p_values, 4),
             Column(
                 say("Resultado", "Result"),
-                [outcomes[t.passed][0] for t in rows],
-                tones=[outcomes[t.passed][1] for t in rows],
+                [words for words, _ in results],
+                tones=[tone for _, tone in results],
             ),
             Column(
                 say("Lectura", "Reading"), [capital(str(t.verdict.stated).split(": ", 1)[-1]) for t in rows], wide=True
