@@ -9,7 +9,7 @@ class FakeHost:
         self.selected = selection or (Selection(next(iter(self.rows))) if self.rows else None)
         self.files, self.destination, self.answers = list(files), destination, list(answers)
         self.drawn, self.told, self.failures, self.questions, self.steps, self.opened = [], [], [], [], [], []
-        self.explanation, self.language = [], None
+        self.explanation, self.formulas, self.language = [], [], None
         # What the user types, by a field's label or a part of it; `Cancelled` closes the dialog instead.
         self.typed, self.forms = typed or {}, []
 
@@ -68,6 +68,9 @@ class FakeHost:
 
     def explain_active_cell(self):
         return self.explanation
+
+    def formula_cells(self):
+        return self.formulas
 
     def show_language(self, language):
         self.language = language

@@ -22,6 +22,18 @@ class Selection:
     width: int = 1
 
 
+@dataclass(frozen=True)
+class FormulaCell:
+    """A formula as the host spells it in English, the error that its cell shows, and what our functions say in it."""
+
+    sheet: str
+    row: int
+    column: int
+    formula: str
+    error: str | None = None
+    messages: tuple[str, ...] = ()
+
+
 class Cancelled(Exception):
     """The user closed a dialog. The action stops and says nothing."""
 
@@ -70,6 +82,9 @@ class Host(Protocol):
 
     def explain_active_cell(self) -> list[str]:
         """The error or the warnings that our functions give in the active cell; empty if there are none."""
+
+    def formula_cells(self) -> list[FormulaCell]:
+        """The workbook's formulas, with ours calculated afresh. An array counts once, at its first cell."""
 
     def show_language(self, language: Language) -> None:
         """Relabel the buttons, as far as the host can without a restart."""

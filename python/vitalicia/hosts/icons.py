@@ -28,6 +28,7 @@ ICONS: dict[str, tuple[Stroke, ...]] = {
         ("box", RUST, 3, 24, 13, 29),
     ),
     "quality": (*_PAGE, ("line", TEAL, 10, 17, 15, 22, 22, 10)),
+    "check": (*_GRID, ("disc", WHITE, 10, 10, 26, 26), ("ring", RUST, 10, 10, 26, 26), ("line", RUST, 24, 24, 31, 31)),
     "smooth": (
         *_AXES,
         ("line", TEAL, 6, 24, 12, 23, 18, 19, 23, 13, 28, 5),
@@ -78,6 +79,8 @@ def _draw(pen: Any, shape: str, color: str, values: list[Any]) -> None:
         pen.line(values, color, thick + 4, joint="curve")
     elif shape == "frame":
         pen.rectangle(values, outline=color, width=thick)
+    elif shape == "ring":
+        pen.ellipse(values, outline=color, width=thick + 4)
     elif shape == "dots":
         for x, y in zip(values[::2], values[1::2], strict=True):
             pen.ellipse((x - thick, y - thick, x + thick, y + thick), color)

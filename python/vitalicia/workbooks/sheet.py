@@ -178,6 +178,7 @@ class Sheet:
     heat_maps: list[Ref] = field(default_factory=list, repr=False)  # blue below zero, white at zero, red above
     charts: list[tuple[Ref, Chart]] = field(default_factory=list, repr=False)
     names: list[tuple[str, Ref]] = field(default_factory=list, repr=False)  # defined for the whole workbook
+    links: list[tuple[Ref, Ref]] = field(default_factory=list, repr=False)  # a cell of text, and where it leads
     widths: dict[int, float] = field(default_factory=dict, repr=False)  # in characters; else COLUMN_WIDTH
     heights: dict[int, float] = field(default_factory=dict, repr=False)  # in points
 

@@ -18,7 +18,7 @@ from com.sun.star.table.CellVertJustify2 import CENTER
 from com.sun.star.util.NumberFormat import LOGICAL
 
 from vitalicia_calc.charts import add_chart
-from vitalicia_calc.examining import examine
+from vitalicia_calc.examining import Examiner
 from vitalicia_calc.formula_text import cell_by_cell
 from vitalicia_calc.mending import misses_text
 from vitalicia_calc.office import Refused, assign, color, command, number_format, options, service, unrecorded
@@ -123,6 +123,11 @@ def _fill(document: Any, sheet: Any, plan: dict[str, Any]) -> None:
         document.NamedRanges.addNewByName(name, address, sheet.getCellByPosition(0, 0).CellAddress, 0)
     for box, validation, advice in plan["validations"]:
         _validate(cells(*box), advice, **validation)
+    for (column, row, *_), url in plan["links"]:
+        cell, link = sheet.getCellByPosition(column, row), document.createInstance("com.sun.star.text.TextField.URL")
+        assign(link, URL=url, Representation=cell.getString())
+        cell.setString("")
+        cell.insertTextContent(cell.createTextCursor(), link, False)
     for box, prompt in plan["prompts"]:
         rule = cells(*box).Validation
         assign(rule, ShowInputMessage=True, InputMessage=prompt)
@@ -175,7 +180,7 @@ def _enter_formulas(document: Any, formulas: list[dict[str, Any]]) -> None:
                 first.setFormula(formula["text"])
             cells.getDataArray()
             if formula["ours"] and first.getError():
-                found = examine(document, first)
+                found = Examiner(document).cell(first)
                 reason = " ".join(found["messages"] if found else ()) or first.getString()
                 raise Refused("not_calculated", first.AbsoluteName.replace("$", ""), reason)
     finally:

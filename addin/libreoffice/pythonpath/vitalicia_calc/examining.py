@@ -6,6 +6,7 @@ Calc does not tell an add-in which cell is calling, so the cell is calculated ag
 from __future__ import annotations
 
 import re
+from itertools import product
 from typing import Any
 
 from com.sun.star.sheet.FormulaResult import ERROR
@@ -14,7 +15,7 @@ from com.sun.star.table.CellContentType import FORMULA
 from vitalicia_calc.declared import FUNCTIONS
 from vitalicia_calc.formula_text import arguments, is_one_call, without_cell_by_cell
 from vitalicia_calc.functions import recording
-from vitalicia_calc.office import enter, members, unnoticed, whole_formula
+from vitalicia_calc.office import enter, formulas, members, unnoticed, whole_formula
 
 _LONGEST_TRAIL = 20
 
@@ -27,45 +28,81 @@ def active_cell(controller: Any) -> Any:
     return sheet.getCellByPosition(int(column), int(row))
 
 
-def examine(document: Any, cell: Any) -> dict[str, Any] | None:
-    """The arguments of the engine's `explanation`; None if our functions play no part in the cell."""
-    found = _own(document, cell)
-    # An error that only passes through a cell is explained where it arose.
-    source = cell
-    for _ in range(_LONGEST_TRAIL):
-        if (found and found["messages"]) or not source.getError():
-            break
-        source = _failed_precedent(source)
-        if source is None:
-            break
-        place = source.AbsoluteName.replace("$", "")
-        earlier = _own(document, source)
-        if earlier and earlier["messages"]:
-            return {**earlier, "messages": [f"{place}: {message}" for message in earlier["messages"]]}
-        if found:
-            found["source"] = place, source.getError()
-    return found
+class Examiner:
+    """Calculates each formula once, however many cells depend on it."""
+
+    def __init__(self, document: Any) -> None:
+        self._document = document
+        self._heard: dict[str, dict[str, Any] | None] = {}
+
+    def sheet(self, sheet: Any) -> list[tuple]:
+        """The column, row, text and error of each formula, and what `cell` gives for it. An array counts once."""
+        texts = {(column, row): text for column, row, text in formulas(sheet)}
+        for column, row in sorted(place for place, text in texts.items() if text[0] == "{"):
+            if (column, row) in texts:
+                box = whole_formula(sheet.getCellByPosition(column, row)).getRangeAddress()
+                for place in product(range(box.StartColumn, box.EndColumn + 1), range(box.StartRow, box.EndRow + 1)):
+                    if place != (column, row):
+                        texts.pop(place, None)
+        found = []
+        with unnoticed(self._document):
+            # Formulas mostly read those before them, which go last so as not to be calculated for each that follows.
+            for (column, row), text in sorted(texts.items(), key=lambda item: item[0][::-1], reverse=True):
+                cell = sheet.getCellByPosition(column, row)
+                heard = self._traced(cell) if next(arguments(text, FUNCTIONS), None) else None
+                found.append((column, row, without_cell_by_cell(text), cell.getError(), heard))
+        return found[::-1]
+
+    def cell(self, cell: Any) -> dict[str, Any] | None:
+        """The arguments of the engine's `explanation`; None if our functions play no part in the cell."""
+        with unnoticed(self._document):
+            return self._traced(cell)
+
+    def _traced(self, cell: Any) -> dict[str, Any] | None:
+        """An error that only passes through a cell is explained where it arose."""
+        found, source = self._own(cell), cell
+        for _ in range(_LONGEST_TRAIL):
+            if (found and found["messages"]) or not source.getError():
+                break
+            source = _failed_precedent(source)
+            if source is None:
+                break
+            place = source.AbsoluteName.replace("$", "")
+            earlier = self._own(source)
+            if earlier and earlier["messages"]:
+                return {**earlier, "messages": [f"{place}: {message}" for message in earlier["messages"]]}
+            if found:
+                found = {**found, "source": (place, source.getError())}
+        return found
+
+    def _own(self, cell: Any) -> dict[str, Any] | None:
+        place = cell.AbsoluteName
+        if place not in self._heard:
+            self._heard[place] = _listen(cell)
+        return self._heard[place]
 
 
-def _own(document: Any, cell: Any) -> dict[str, Any] | None:
+def _listen(cell: Any) -> dict[str, Any] | None:
     text = cell.getFormula()
-    called = list(arguments(text, FUNCTIONS)) if cell.getType() == FORMULA else []
+    called = {found.function for found in arguments(text, FUNCTIONS)} if cell.getType() == FORMULA else ()
     if not called:
         return None
-    cells = whole_formula(cell)
-    first = cells.getCellByPosition(0, 0)
+    first, shown = cell, (1, 1)
+    if text[0] == "{":
+        cells = whole_formula(cell)
+        first, shown = cells.getCellByPosition(0, 0), (cells.Rows.Count, cells.Columns.Count)
     first.getError()  # Whatever it depends on is calculated before we listen.
-    with unnoticed(document), recording() as calls:
+    with recording() as calls:
         enter(cell, text)
         first.getError()
-    calls = [call for call in calls if call[0] in {found.function for found in called}]
+    calls = [call for call in calls if call[0] in called]
     # Only a call that is the whole formula has to fit its cells.
     rows = calls[-1][1] if calls and is_one_call(without_cell_by_cell(text), FUNCTIONS) else None
     return {
         "messages": list(dict.fromkeys(message for _, _, messages in calls for message in messages)),
         "error": cell.getError(),
         "source": None,
-        "shown": (cells.Rows.Count, cells.Columns.Count),
+        "shown": shown,
         "result": (len(rows), len(rows[0])) if rows else None,
         "protected": not calls and cell.getSpreadsheet().isProtected(),
     }

@@ -17,6 +17,7 @@ class Workbook:
     def __init__(self, frame: Any) -> None:
         self._frame = frame
         self._document = frame.Controller.Model
+        self._examiner = examining.Examiner(self._document)
 
     def sheet_names(self) -> tuple[str, ...]:
         return self._document.Sheets.getElementNames()
@@ -67,7 +68,10 @@ class Workbook:
         self._document.storeToURL(uno.systemPathToFileUrl(path), options(FilterName="Calc MS Excel 2007 XML"))
 
     def examine_active_cell(self) -> dict[str, Any] | None:
-        return examining.examine(self._document, examining.active_cell(self._frame.Controller))
+        return self._examiner.cell(examining.active_cell(self._frame.Controller))
+
+    def examine_sheet(self, name: str) -> list[tuple]:
+        return self._examiner.sheet(self._document.Sheets.getByName(name))
 
     def relabel(self, titles: dict[str, str], helps: dict[str, list]) -> None:
         labels.relabel(titles, helps)

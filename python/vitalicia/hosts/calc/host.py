@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from vitalicia.actions import buttons, press
-from vitalicia.actions.host import Cancelled, Selection
+from vitalicia.actions.host import Cancelled, FormulaCell, Selection
 from vitalicia.files import writing
 from vitalicia.formulas import FORMULAS
 from vitalicia.hosts.calc.configuration import argument_help
 from vitalicia.hosts.calc.explaining import explanation
 from vitalicia.hosts.calc.pipes import Pipes
 from vitalicia.hosts.calc.plan import formulas, plan
-from vitalicia.hosts.calc.values import from_calc
+from vitalicia.hosts.calc.values import error_name, from_calc
 from vitalicia.hosts.calc.values_copy import drop_formulas
 from vitalicia.messages import InputError, Language, Text
 from vitalicia.workbooks.sheet import Sheet
@@ -126,6 +126,15 @@ class CalcHost:
     def explain_active_cell(self) -> list[str]:
         found = self._request("examine_active_cell")
         return explanation(**found) if found else []
+
+    def formula_cells(self) -> list[FormulaCell]:
+        sheets, cells = self.sheet_names(), []
+        for done, sheet in enumerate(sheets):
+            self.progress(done / len(sheets), str(Text("Revisando ", "Checking ") + sheet))
+            for column, row, text, error, found in self._request("examine_sheet", sheet):
+                said = tuple(explanation(**found)) if found else ()
+                cells.append(FormulaCell(sheet, row, column, text, error_name(error) if error else None, said))
+        return cells
 
     def show_language(self, language: Language) -> None:
         labels = {button.id: button.label.say(language) for button in buttons()}

@@ -52,6 +52,7 @@ def plan(sheet: Sheet) -> dict[str, Any]:
         "merged": [_box(ref) for ref in sheet.merged],
         "validations": [(_box(ref), asdict(rule), advice(rule)) for ref, rule in sheet.validations],
         "prompts": [(_box(ref), prompt[:LONGEST_PROMPT]) for ref, prompt in sheet.prompts],
+        "links": [(_box(ref), "#" + _DIALECT.reference(target)) for ref, target in sheet.links],
         "names": [(name, _DIALECT.reference(ref)) for name, ref in sheet.names],
         "heat_maps": [(ref.address(), _HEAT) for ref in sheet.heat_maps],
         "charts": [_chart(at, chart) for at, chart in sheet.charts],

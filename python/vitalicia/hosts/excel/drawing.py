@@ -98,6 +98,9 @@ def _fill(
     for count, (sheet, page) in enumerate(page_of.items(), len(formulas)):
         progress(count / steps, str(Text("Dando formato a ", "Formatting ") + sheet.name))
         dress(page, sheet, formats)
+        links = [[ref.row + 1, ref.column + 1, Dialect().reference(target)] for ref, target in sheet.links]
+        if links and (refusal := macro(app, "VitaliciaLink", page.api, links)):
+            raise ValueError(f"Excel refused a link: {refusal}")
         validate(app, page, sheet)
         for ref, chart in sheet.charts:
             draw_chart(book, page, ref, chart, formats)

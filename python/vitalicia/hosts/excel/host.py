@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from vitalicia.actions.host import Cancelled, Selection
+from vitalicia.actions.host import Cancelled, FormulaCell, Selection
 from vitalicia.formulas.cells import CellError
 from vitalicia.hosts.excel.drawing import draw_sheets, reasons
+from vitalicia.hosts.excel.examining import NO_ROOM, formula_cells
 from vitalicia.hosts.excel.export import save_values
-from vitalicia.hosts.excel.library import macro, refusals
+from vitalicia.hosts.excel.library import macro, quietly, refusals, settings
 from vitalicia.hosts.excel.values import from_excel
 from vitalicia.messages import InputError, Language, Text, announce
 from vitalicia.messages.words import fold
@@ -20,13 +21,6 @@ _WARNING, _INFORMATION, _YES_NO_DEFAULT_NO, _YES = 0x30, 0x40, 0x134, 6
 # A longer message would push its button off the screen. VBA's InputBox shows about 1,024 characters.
 _LONGEST_MESSAGE, _LONGEST_PROMPT, _MOST_LINES = 2_500, 900, 35
 _FEW_CELLS, _MOST_CELLS = 100_000, 20_000_000
-
-_NO_ROOM = Text(
-    "El resultado ocupa varias celdas y algunas no están libres. Vacíe las que quedan debajo y a la derecha, o saque "
-    "la fórmula de la tabla de Excel o de la celda combinada en que está.",
-    "The result takes several cells and some are not free. Clear those below and to the right, or move the formula "
-    "out of the Excel table or merged cell that it is in.",
-)
 
 
 class ExcelHost:
@@ -63,7 +57,11 @@ class ExcelHost:
         page = next((page for page in self._book().sheets if page.name == sheet), None)
         if page is None or most_rows == 0:
             return []
-        used = page.used_range
+        values = from_excel(self._filled(page, most_rows).Value2)
+        return _trimmed([list(row) for row in values] if isinstance(values, tuple) else [[values]])
+
+    def _filled(self, page: Any, most_rows: int | None = None) -> Any:
+        used, sheet = page.used_range, page.name
         height, width = used.row + used.shape[0] - 1, used.column + used.shape[1] - 1
         filled = page.range((1, 1), (min(height, most_rows or height), width)).api
         if filled.CountLarge > _FEW_CELLS:
@@ -74,8 +72,7 @@ class ExcelHost:
                 f"La hoja «{sheet}» es demasiado grande. Copie los datos a una hoja nueva.",
                 f"The sheet “{sheet}” is too large. Copy the data to a new sheet.",
             )
-        values = from_excel(filled.Value2)
-        return _trimmed([list(row) for row in values] if isinstance(values, tuple) else [[values]])
+        return filled
 
     def draw(self, sheets: Sequence[Sheet]) -> None:
         draw_sheets(self.app, sheets, self.progress)
@@ -174,7 +171,17 @@ class ExcelHost:
         if cell is None:
             return []
         found = reasons(self.app, cell)
-        return [str(_NO_ROOM), *found] if from_excel(cell.Value2) == CellError("#SPILL!") else found
+        return [str(NO_ROOM), *found] if from_excel(cell.Value2) == CellError("#SPILL!") else found
+
+    def formula_cells(self) -> list[FormulaCell]:
+        pages, found = list(self._book().sheets), list[FormulaCell]()
+        with quietly(self.app):
+            self.app.api.Calculate()
+            with settings(self.app, Iteration=False):
+                for done, page in enumerate(pages):
+                    self.progress(done / len(pages), str(Text("Revisando ", "Checking ") + page.name))
+                    found += formula_cells(self.app, page, self._filled(page))
+        return found
 
     def show_language(self, language: Language) -> None:
         macro(self.app, "VitaliciaRelabel", language)
