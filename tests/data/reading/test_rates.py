@@ -100,7 +100,7 @@ def test_xtbml_select_and_ultimate(tmp_path):
     select = (["Age", "Duration"], '<Axis t="60"><Axis><Y t="1">0.001</Y></Axis></Axis>')
     counts = read(save(tmp_path / "t.xml", xtbml("Insured Lives Mortality", select, ULTIMATE)))
     assert series(counts, sex="female", quantity="qx") == QX
-    assert "not the select" in said(counts)
+    assert series(counts, quantity="select_0") == {60: 0.001}
 
 
 def test_xtbml_improvement_by_age_and_year(tmp_path):

@@ -1,7 +1,7 @@
 """Reading files and ranges as they come into `Counts`.
 
 A file becomes grids of cells (`sources`); a grid, blocks (`layout`); a block, one value a row (`block_values`); and the
-tables of a file, its leaves (`joining`). Death records (`records`) and XTbML (`xtbml`) join at the last step.
+tables of a file, its leaves (`joining`). Death records (`records`) and the SOA's tables (`soa`) join at the last step.
 """
 
 from __future__ import annotations
@@ -14,17 +14,18 @@ from typing import Unpack
 
 from vitalicia.data.counts import Counts
 from vitalicia.data.reading import limits
-from vitalicia.data.reading.block_values import CONTINUOUS_IMPROVEMENT
+from vitalicia.data.reading.columns_to_read import CONTINUOUS_IMPROVEMENT
 from vitalicia.data.reading.found_values import FoundValues
 from vitalicia.data.reading.grid import Grid
-from vitalicia.data.reading.joining import gather, tables_of
+from vitalicia.data.reading.joining import gather
 from vitalicia.data.reading.records import grid_records, records_table, stream_records, tally
 from vitalicia.data.reading.request import ReadOptions, Request
+from vitalicia.data.reading.soa import is_soa_sheet, soa_sheet_table, xtbml_table
 from vitalicia.data.reading.sources import InputFile, contents, opened
+from vitalicia.data.reading.tables_in_file import tables_of
+from vitalicia.data.reading.titles import from_name
 from vitalicia.data.reading.workbook import choose_sheets
-from vitalicia.data.reading.xtbml import xtbml_table
-from vitalicia.messages import InputError
-from vitalicia.results import Context
+from vitalicia.messages import InputError, Text
 
 __all__ = ["CONTINUOUS_IMPROVEMENT", "ReadOptions", "read", "read_rows"]
 
@@ -38,6 +39,8 @@ def read(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Counts
     - `expected` is a hint for the same, used only where the file does not say.
     - `sheet` (or a file in a zip), `table`, `column` and `category` choose among alternatives.
     - `by`: `municipality` gives each one as a region, such as `Colima / 06001 Armería`, instead of the states.
+    - `map` says what columns hold, by header or letter: `{"age": "GRUPO", "deaths": "C"}`.
+    - `range` gives the table's cells, such as `B4:H90`. `insist` accepts a reading that the checks doubt.
     - `male`, `decimal`, `per` and `encoding` settle the code for men, the decimal mark, the base of rates and the text.
 
     Where the file can be read in several ways, the `Ambiguity` raised names one of these options and its choices.
@@ -52,7 +55,8 @@ def read(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Counts
     try:
         with opened(path) as sources:
             tables = _tables(sources, path.name, request)
-        return replace(gather(tables, request), context=Context(source=(path.name,)))
+        counts = gather(tables, request)
+        return replace(counts, context=replace(counts.context, source=(path.name,)))
     except InputError as error:
         raise error.within(path.name) from None
 
@@ -80,14 +84,19 @@ def _tables(sources: list[InputFile], file_name: str, request: Request) -> list[
         request.bears("year_of", "region_of", "by", "encoding")
         return [records_table({name: tally(chunks) for name, chunks in records.items()}, request)]
     limits.check_bytes(sum(source.size or 0 for source in sources if source.packed), limits.TABLE_BYTES, unzipped=True)
-    tables = []
+    tables, largest = [], max((source.size or 0 for source in sources), default=0)
     for source in sources:
         try:
             found = contents(source, request, sheet)
             name = source.name.rpartition("/")[2] or file_name
+            name = name if name == file_name or from_name(name).year else f"{Path(name).stem} {file_name}"
             own = _grid_tables(found, name, request) if isinstance(found, list) else [xtbml_table(found, request)]
         except InputError as error:
-            raise (error.within(source.name) if several else error) from None
+            if 2 * (source.size or 0) >= largest:
+                raise (error.within(source.name) if several else error) from None
+            # A dictionary or a catalogue beside the data.
+            request.notes.append(Text(f"No se leyó {source.name}: ", f"{source.name} was not read: ") + error.text)
+            continue
         for table in own if several else ():
             table.sheet = source.name
         tables += own
@@ -99,4 +108,6 @@ def _grid_tables(grids: list[Grid], name: str, request: Request) -> list[FoundVa
     if records:
         request.bears("year_of", "region_of", "by")
         return [records_table({sheet: tally(chunks) for sheet, chunks in records.items()}, request)]
+    if len(grids) == 1 and is_soa_sheet(grids[0]) and not (request.map or request.range):
+        return [soa_sheet_table(grids[0], request)]
     return tables_of(grids, name, request)

@@ -8,31 +8,44 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vitalicia.data.column_letters import column_letters
 from vitalicia.data.counts import KEYS
-from vitalicia.data.reading import quantities
-from vitalicia.data.reading.extra_axes import check_event, choose_year, collapse
+from vitalicia.data.reading.columns_to_read import columns_to_read, subjects
+from vitalicia.data.reading.extra_axes import Extra, check_event, choose_year, collapse
 from vitalicia.data.reading.found_values import FoundValues, is_count, make_frame, refuse_repeats
-from vitalicia.data.reading.grid import BLANK, NUMBER, text_of
+from vitalicia.data.reading.grid import BLANK, DASHES, NUMBER, text_of
 from vitalicia.data.reading.key_columns import ALL_REGIONS, PLACES, Key, find_keys, quantity_of
-from vitalicia.data.reading.labels import TOTAL, UNKNOWN
+from vitalicia.data.reading.labels import TOTAL, UNKNOWN, date_of
 from vitalicia.data.reading.layout import Block, is_our_own
+from vitalicia.data.reading.mapping import ColumnRoles
 from vitalicia.data.reading.municipalities import sound_rows, take_places, without_repeats
 from vitalicia.data.reading.numbers import read_values, rescale, without_impossible
+from vitalicia.data.reading.plausibility import check_cohorts
 from vitalicia.data.reading.request import COUNTS, Request
 from vitalicia.data.reading.row_labels import (
+    known_quantities,
     one_level_of_places,
+    only_rows,
     read_ages,
     read_regions,
     read_sexes,
     read_years,
+    told_apart,
     trimmed,
+    without_localities,
 )
-from vitalicia.data.reading.titles import Surroundings, from_titles
-from vitalicia.data.reading.value_columns import GridColumn, choose_columns, describe_columns
-from vitalicia.data.reading.vocabulary import event_of, role_of
+from vitalicia.data.reading.select_rates import (
+    name_select_columns,
+    rates_from_survivors,
+    select_quantities,
+    with_ultimate_rates,
+)
+from vitalicia.data.reading.titles import Surroundings, from_name, from_titles
+from vitalicia.data.reading.totals import without_summed_regions
+from vitalicia.data.reading.value_columns import GridColumn, describe_columns
+from vitalicia.data.reading.vocabulary import event_of, heading_of, role_of
 from vitalicia.data.reading.widths import join_infants, with_widths
-from vitalicia.data.reading.workbook import OLD_WORKBOOK_SHEETS
-from vitalicia.messages import InputError, Text, listing, refusal, wording
+from vitalicia.messages import InputError, Text, listing, wording
 from vitalicia.messages.words import fold
 from vitalicia.results.arrays import Floats
 
@@ -40,95 +53,67 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _NEEDED = ("qx", "px", "mx", "lx", "ex", "improvement")  # a gap in any other column of a life table does no harm
-CONTINUOUS_IMPROVEMENT = Text(
-    "Los factores de mejora son λ, continuos: q(x,t) = q(x)·exp(−λ·(t − año base)).",
-    "The improvement factors are λ, which are continuous: q(x,t) = q(x)·exp(−λ·(t − base year)).",
-)
+_SEXES = {"male", "female", None}
 
 
 def read_block(block: Block, names: Surroundings, request: Request) -> FoundValues | None:
     """None if the block is no table. `names` is what the names of the sheet and the file say."""
-    request = replace(request, notes=[])
+    request, seen = replace(request, notes=[]), ColumnRoles(block)
+    request.seen.append(seen)
+    block, towns = without_localities(block), None
     if request.by == "municipality":
         request.bears("by")
         block, towns = take_places(block, block.context.over(names).region, request)
+        seen.roles.update(dict.fromkeys(set(seen.block.columns) - set(block.columns), "municipality"))
     else:
-        block, towns = one_level_of_places(block, request), None
-    block, keys = trimmed(block, find_keys(block), request)
-    if not len(block.rows):
-        return None
-    columns = describe_columns(block, keys, request)
+        block = one_level_of_places(block, request)
+    keys = find_keys(block)
+    seen.roles.update({key.column: key.role for key in keys if key.role != "index"} | block.mapped)
+    found = describe_columns(block, keys, request)
+    keys = name_select_columns(block, keys, found, request)
+    block, keys = known_quantities(*trimmed(block, keys, request), request)
     corner = [key.name for key in keys[:1] if key.role == "age" and not role_of(key.name)]
     said = block.context.over(from_titles(corner))
-    has_ages = any(key.role == "age" for key in keys) or any(column.age for column in columns)
-    has_axis = any(key.role in ("year", *PLACES) for key in keys) or any(c.years or c.region for c in columns)
-    if not columns or not (has_ages or has_axis):
+    has_ages = any(key.role == "age" for key in keys) or any(column.age for column in found)
+    has_axis = any(key.role in ("year", *PLACES) for key in keys) or any(c.years or c.region for c in found)
+    if not len(block.rows) or not found or not (has_ages or has_axis):
         return None
-    context = said.over(names)
-    ages = read_ages(block, keys, request)
-    by_row = next((key for key in keys if key.role == "quantity"), None)
-    columns = _named_columns(block, columns, ages, context, by_row is not None, has_ages, request)
-    if not columns:
+    context, ages = said.over(names), read_ages(block, keys, request)
+    if not (columns := columns_to_read(block, keys, found, ages, context, request)):
         return None
+    seen.roles.update({c.at: "_".join(filter(None, (c.quantity, c.sex))) for c in columns})
     if towns is not None:
         sound = sound_rows(block, [column.at for column in columns], towns, request)
         if not sound.any():
-            fault = next(iter(request.refused.values()))
-            raise InputError(fault.es, fault.en)
-        block, ages = replace(block, rows=block.rows[sound]), None if ages is None else ages[sound]
-        keys = [replace(key, codes=key.codes[sound]) for key in keys]
-    frame = _melt(block, keys, columns, ages, towns, context, request)
+            raise InputError.of(next(iter(request.refused.values())))
+        (block, keys), ages = only_rows(block, keys, sound), None if ages is None else ages[sound]
+    frame, extras = _melt(block, keys, columns, ages, towns, context, request)
     frame = _with_year(frame, block, keys, columns, said, names, request)
     frame = without_impossible(_without_blanks(frame, block, request), request)
-    extras = {f"key_{key.column}": (key.name or "?", key.role != "category" or said.down is not None) for key in keys}
-    extras = {axis: about for axis, about in {"other_year": ("", True), **extras}.items() if axis in frame}
+    extras = {"other_year": Extra("", True)} | extras if "other_year" in frame else extras
     frame = collapse(join_infants(frame), extras, request)
     if frame.empty:
         return None
-    frame = with_widths(frame, request)
-    if np.any(total := (frame["age"] == TOTAL).to_numpy()):
-        frame = frame[~(total & frame.duplicated([*KEYS, "value"]))]  # a total both above and below
-    if towns is not None:
-        frame = without_repeats(frame, request)
-    refuse_repeats(frame)
-    if any(re.search(r"\(cohort|ano de nacimiento|year of birth", fold(title)) for title in block.titles):
-        request.notes.append(wording("reading.cohorts"))
+    frame = with_ultimate_rates(with_widths(frame, request), request)
+    if frame.duplicated(KEYS).any():
+        frame = frame[~((frame["age"] == TOTAL) & frame.duplicated([*KEYS, "value"]))]  # a total both above and below
+        frame = without_summed_regions(frame, request) if towns is None else without_repeats(frame, request)
+        refuse_repeats(frame)
+    check_cohorts(frame, bool(context.cohort) or _by_year_of_birth(keys), request)
+    if context.mid_year is False and "population" in set(frame["quantity"].unique()):
+        request.notes.append(wording("reading.not_mid_year"))
     title = block.titles[-1] if block.titles else ""
-    return FoundValues(frame, block.grid.name, block.address, title, said.down is not None, request.notes)
+    standing = said.down is not None, bool(subjects(block, from_name(block.grid.name))), context.mid_year is True
+    return FoundValues(frame, block.grid.name, block.address, title, standing, request.notes, block.section)
 
 
-def _named_columns(
-    block: Block,
-    found: list[GridColumn],
-    ages: Floats | None,
-    context: Surroundings,
-    by_row: bool,
-    aged: bool,
-    request: Request,
-) -> list[GridColumn]:
-    quantities.read_symbols(block, found)
-    if ages is not None:
-        quantities.name_by_identities(block, found, request)
-    if fold(block.grid.name) in OLD_WORKBOOK_SHEETS:
-        quantities.name_old_workbook_sexes(block, found, request)
-    columns = quantities.usable(found)
-    named = by_row or any(column.quantity for column in columns)
-    if context.other_subject and (context.down is not None or not named):
-        raise refusal("reading.other_events", other_subject=context.other_subject)
-    if not columns or not (aged or named or context.quantity or request.quantity):
-        return []
-    if not by_row:
-        across = np.array([column.age[0] if column.age else UNKNOWN for column in columns], dtype=float)
-        quantities.settle_quantities(block, columns, across if ages is None else ages[:, :1], context, request)
-    columns = choose_columns(columns)
-    kept = set(columns)
-    if unread := list(dict.fromkeys(column.label for column in found if column not in kept)):
-        if request.column is None:
-            request.bears("column")
-        request.note(f"Columnas no leídas: {listing(unread)}.", f"Columns not read: {listing(unread)}.")
-    if any(c.quantity == "improvement" and ("λ" in fold(c.label) or "lambda" in fold(c.label)) for c in columns):
-        request.notes.append(CONTINUOUS_IMPROVEMENT)
-    return columns
+def _by_year_of_birth(keys: list[Key]) -> bool:
+    """A column of cohorts with no other year, whose rows would otherwise be added up."""
+    born = any(re.search("cohort|nacimiento|birth", fold(key.name)) for key in keys if key.role in ("part", "year"))
+    return (
+        born
+        and sum(key.role == "year" and not re.search("cohort|nacimiento|birth", fold(key.name)) for key in keys) == 0
+    )
 
 
 def _cross(block: Block, down: Any, across: list[Any], default: Any) -> Any:
@@ -148,10 +133,21 @@ def _melt(
     towns: Any,
     context: Surroundings,
     request: Request,
-) -> pd.DataFrame:
-    values = read_values(block, columns, request)
+) -> tuple[pd.DataFrame, dict[str, Extra]]:
+    """One value a row, and the axes that it has beyond those of `Counts`."""
+    values = rates_from_survivors(read_values(block, columns, request), columns)
+    by_row, sexes = _quantities_down(block, keys, columns), read_sexes(block, keys, request)
+    indicator = next((key for key in keys if key.role == "quantity" and not is_our_own(block)), None)
     for at, column in enumerate(columns):
-        values[:, at] = rescale(values[:, at], column, context.scale, request)
+        if indicator is None:
+            values[:, at] = rescale(values[:, at], column, context.scale, request)
+            continue
+        for code in np.unique(indicator.codes):
+            rows, label = indicator.codes == code, str(block.grid.values[code])
+            own = replace(column, quantity=quantity_of(label), texts=[label])
+            values[rows, at] = rescale(values[rows, at], own, context.scale, request)
+    if indicator and sexes is None and {heading_of(str(one)).sex for one in indicator.labels(block)} <= _SEXES:
+        sexes = indicator.read(block, lambda label: heading_of(str(label)).sex or context.sex or "total", Text("", ""))
     regions, region_key = (
         read_regions(block, keys, request) if towns is None else (towns[block.rows], _own_region(block, keys))
     )
@@ -160,29 +156,51 @@ def _melt(
     if any(column.name for column in columns):
         names = _cross(block, None, [column.name for column in columns], "")
         regions = np.array([f"{region} {name}".strip() for region, name in zip(regions, names, strict=True)], object)
-    by_row = next(
-        (k.read(block, quantity_of, Text("medida", "a quantity")) for k in keys if k.role == "quantity"), None
-    )
     # With no age axis a value is for all ages; beside columns that have ages, it is their total.
     whole = (TOTAL, 0.0) if any(column.age for column in columns) else (0, np.inf)
     start, width = (
         _cross(block, None if ages is None else ages[:, at], [c.age[at] if c.age else None for c in columns], whole[at])
         for at in (0, 1)
     )
+    if any(column.shift for column in columns):
+        start += np.repeat([column.shift for column in columns], len(block.rows))
+        values[(start < 0).reshape(values.T.shape).T] = np.nan
     sex = "total" if any(column.sex for column in columns) else context.sex or "total"
-    none = [None] * len(columns)
-    extras = [k for k in keys if k.role in ("part", "category", *PLACES) and k is not region_key]
+    none, labels, extras = [None] * len(columns), {}, {}
+    dated = next((key for key in keys if key.role == "year" and all(map(date_of, key.labels(block)))), None)
+    if dated or any(column.date for column in columns):
+        down = dated.read(block, text_of, Text("", "")) if dated else None
+        labels["date"], extras["date"] = _cross(block, down, [c.date or None for c in columns], ""), Extra("…", True)
+    if any(column.part for column in columns):
+        added = listing((column.label for column in columns if column.part), 3)
+        labels["part"], extras["part"] = _cross(block, None, [c.part for c in columns], ""), Extra(added, True)
+    for key in keys:
+        extra = key.role in ("part", "category", "locality", *PLACES) or (key.role == "duration" and by_row is None)
+        if (extra and key is not region_key) or key is indicator:
+            names = told_apart(block, key, key.read(block, text_of, Text("", "")))
+            parts = key.role not in ("category", "quantity") or context.down is not None
+            labels[axis := f"key_{key.column}"] = _cross(block, names, none, "")
+            extras[axis] = Extra(key.name or column_letters(key.column), parts, key.role in ("locality", *PLACES))
     return make_frame(
         region=regions,
-        sex=_cross(block, read_sexes(block, keys, request), [column.sex for column in columns], sex),
+        sex=_cross(block, sexes, [column.sex for column in columns], sex),
         age=start,
         width=width,
         quantity=_cross(block, by_row, none if by_row is not None else [c.quantity for c in columns], ""),
         value=values.T.ravel(),
         row=np.tile(block.rows, len(columns)),
         column=np.repeat([column.at for column in columns], len(block.rows)),
-        **{f"key_{k.column}": _cross(block, k.read(block, text_of, Text("", "")), none, "") for k in extras},
-    )
+        **labels,
+    ), extras
+
+
+def _quantities_down(block: Block, keys: list[Key], columns: list[GridColumn]) -> Any:
+    for key in keys:
+        if key.role == "quantity":
+            return key.read(block, quantity_of, Text("medida", "a quantity"))
+        if key.role == "duration" and all(column.quantity == "qx" for column in columns):
+            return select_quantities(block, key)
+    return None
 
 
 def _own_region(block: Block, keys: list[Key]) -> Key | None:
@@ -238,7 +256,7 @@ def _without_blanks(frame: pd.DataFrame, block: Block, request: Request) -> pd.D
         return frame
     grid = block.grid
     codes = grid.codes[frame["row"].to_numpy(), frame["column"].to_numpy()]
-    dashes = [code for code in np.unique(codes[empty]) if grid.values[code] in ("-", "–", "—")]
+    dashes = [code for code in np.unique(codes[empty]) if grid.values[code] in DASHES]
     sexes = set(frame["sex"].unique())
     numbers = np.bincount(frame["row"], grid.kinds[codes] == NUMBER)[frame["row"]]
     checked = (numbers > 0) & ({"total", "male"} <= sexes)
@@ -249,7 +267,8 @@ def _without_blanks(frame: pd.DataFrame, block: Block, request: Request) -> pd.D
     )
     # A row that only heads the rows beneath it prints no total.
     heading = empty & (numbers == 0) & (frame["age"] < 0).to_numpy()
-    lost = empty & ~zero & ~heading & (is_count(frame) | frame["quantity"].isin(_NEEDED).to_numpy())
+    ends = frame["quantity"].isin(["qx"]).to_numpy() & ("select_0" in set(frame["quantity"].unique()))
+    lost = empty & ~zero & ~heading & ~ends & (is_count(frame) | frame["quantity"].isin(_NEEDED).to_numpy())
     if lost.any():
         rows = listing(np.unique(frame["row"][lost]) + 1)
         request.notes.append(wording("reading.empty_cells", count=lost.sum(), rows=rows))

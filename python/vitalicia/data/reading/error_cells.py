@@ -9,15 +9,19 @@ import zipfile
 from collections.abc import Iterator
 from itertools import product
 
+from vitalicia.data.reading.markup import parse_xml
+
 # A sheet's name, and a row and a column from zero.
 Place = tuple[str, int, int]
 
 _ODS_PART = re.compile(rb"<table:(?:covered-)?table(|-row|-cell)(?=[\s/>])([^<>]*)")
 _XLSX_ERROR = re.compile(rb"""t=["']e["']""")
+_RECORD_HEAD = re.compile(rb"([\x80-\xff]?[\x00-\x7f])([\x80-\xff]{0,3}[\x00-\x7f])")
+_ROW, _VALUES, _ERRORS, _SHEET = 0, range(2, 12), (3, 11), 156  # BrtRowHdr; BrtCellError, BrtFmlaError; BrtBundleSh
 
 
 def error_cells(data: bytes, sheets: list[str]) -> Iterator[Place]:
-    """Of an xlsx, ods or xls file whose size has been checked."""
+    """Of an xlsx, xlsb, ods or xls file whose size has been checked."""
     if not data.startswith(b"PK"):
         yield from _in_xls(data)
         return
@@ -26,6 +30,8 @@ def error_cells(data: bytes, sheets: list[str]) -> Iterator[Place]:
         for sheet, rows, columns, attributes in ods_cells(archive.read("content.xml")):
             if b'value-type="error"' in attributes:
                 yield from product([sheets[sheet]], rows, columns)
+    elif "xl/workbook.bin" in archive.namelist():
+        yield from ((sheet, row, column) for sheet, row, column, error in xlsb_cells(archive) if error)
     elif any(_XLSX_ERROR.search(chunk) for chunk in sheet_chunks(archive) if chunk):
         yield from _in_xlsx(data)
 
@@ -56,6 +62,30 @@ def ods_cells(content: bytes) -> Iterator[tuple[int, range, range, bytes]]:
             columns = range(columns.stop, columns.stop + times)
             if b"value-type" in match[2]:
                 yield sheet, rows, columns, match[2]
+
+
+def xlsb_cells(archive: zipfile.ZipFile) -> Iterator[tuple[str, int, int, bool]]:
+    """Each cell with a value: its sheet, row and column, and whether it is an error. The records are [MS-XLSB]'s."""
+    links = parse_xml(archive.read("xl/_rels/workbook.bin.rels").decode("utf-8-sig"))
+    parts = {link.get("Id"): "xl/" + link.get("Target", "").removeprefix("/xl/") for link in links}
+    for kind, body in _records(archive.read("xl/workbook.bin")):
+        if kind == _SHEET:
+            middle = 12 + 2 * int.from_bytes(body[8:12], "little")
+            link, name, row = body[12:middle].decode("utf-16-le"), body[middle + 4 :].decode("utf-16-le"), 0
+            for inner, cell in _records(archive.read(parts[link]) if link in parts else b""):
+                if inner == _ROW:
+                    row = int.from_bytes(cell[:4], "little")
+                elif inner in _VALUES:
+                    yield name, row, int.from_bytes(cell[:4], "little"), inner in _ERRORS
+
+
+def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """Each starts with its kind and its size, seven bits to a byte."""
+    at = 0
+    while head := _RECORD_HEAD.match(data, at):
+        kind, size = (sum((byte & 127) << 7 * place for place, byte in enumerate(part)) for part in head.groups())
+        at = head.end() + size
+        yield kind, data[head.end() : at]
 
 
 def _in_xlsx(data: bytes) -> list[Place]:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from vitalicia.data.counts import KEYS
 from vitalicia.data.reading.found_values import group_has, group_ids, is_count, summed
-from vitalicia.data.reading.labels import TOTAL, UNKNOWN, margin_of, words
-from vitalicia.data.reading.request import Request, question
-from vitalicia.data.reading.totals import check_totals
-from vitalicia.messages import Text, refusal, wording
+from vitalicia.data.reading.labels import TOTAL, UNKNOWN, date_of, margin_of, words
+from vitalicia.data.reading.request import EVERY, Request, question
+from vitalicia.data.reading.wholes import check_totals, parents
+from vitalicia.messages import Text, listing, refusal, wording
+from vitalicia.results.arrays import Integers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,42 +68,81 @@ def _events(first: np.ndarray, second: np.ndarray, named: list[str | None], requ
     return found or said or [None, None]
 
 
-def collapse(frame: pd.DataFrame, extras: dict[str, tuple[str, bool]], request: Request) -> pd.DataFrame:
-    """Take each extra axis's total, or the category asked for, or the sum of its parts.
+class Extra(NamedTuple):
+    """An axis's header; whether its labels are known to be parts of a whole; and whether they lie within a region."""
 
-    `extras` maps a column of the frame to its header, and to whether its labels are known to be parts of a whole.
-    """
-    remaining = list(extras)
-    for axis, (name, parts) in extras.items():
-        remaining.remove(axis)
-        labels = list(frame[axis].unique())
-        asked = [label for label in labels if request.category and words(label) == words(request.category)]
-        everything = words(request.category or "") in ("all", "todas")
-        if asked or everything or (request.category is None and len(labels) > 1 and axis != "other_year"):
-            request.bears("category")
-        if asked:
+    name: str
+    parts: bool
+    local: bool = False
+
+
+def collapse(frame: pd.DataFrame, extras: dict[str, Extra], request: Request) -> pd.DataFrame:
+    """Take the category asked for on each extra axis, or else its total, or the sum of its parts, from the inside."""
+    wanted, answered, remaining = {words(name): name for name in request.categories}, [], []
+    for axis, extra in extras.items():
+        labels = frame[axis].unique()
+        if asked := [label for label in labels if label and {words(label), words(label.split(" (")[0])} & set(wanted)]:
+            asked.sort(key=lambda label: words(label) not in wanted)
             frame = frame[frame[axis] == asked[0]]
-            continue
-        keys = [*KEYS, *remaining]
-        total = frame[axis].isin([label for label in labels if margin_of(label) == TOTAL]).to_numpy()
+            answered.append(asked[0])
+        elif len(labels) > 1:
+            remaining.append(axis)
+        if asked or (len(labels) > 1 and extra.name and request.category is None):
+            request.bears("category")
+    everything = bool(set(EVERY) & set(wanted))
+    while remaining:
+        axis = remaining.pop()
+        keys, (name, parts, local) = [*KEYS, *remaining], extras[axis]
         ids = group_ids(frame, keys)
-        if total.any():
-            covered = group_has(ids, total)
-            if axis == "other_year":
-                check_totals(frame, ids, total & group_has(ids, ~total), ~total, request)
-            frame, ids = frame[total | ~covered], ids[total | ~covered]
-        if not len(ids) or np.bincount(ids).max() == 1 or frame.duplicated([*keys, axis]).any():
+        if not len(ids) or np.bincount(ids).max() == 1:
             continue
-        counts = bool(is_count(frame).all())
-        if not counts or not (parts or everything):
-            raise question(
-                Text(
-                    f"hay varias filas para cada edad, según «{name}».", f"there are several rows an age, by “{name}”."
-                ),
-                "category",
-                [*labels, *["all"] * counts],
-            )
-        if axis != "other_year":
+        if axis == "date":
+            frame = _nearest_mid_year(frame, ids, request)
+        else:
+            within = ["region", *(other for other in remaining if extras[other].local)] if local else []
+            frame = _totals_only(frame, axis, ids, within, request)
+        ids = group_ids(frame, keys)
+        if np.bincount(ids).max() == 1 or frame.duplicated([*keys, axis]).any():
+            continue
+        counted, labels = is_count(frame), list(frame[axis].unique())
+        if not counted.any() or not (parts or everything):
+            choices = ["; ".join([*answered, label]) for label in [*labels, *["all"] * bool(counted.any())]]
+            raise question(wording("reading.which_category", name=name), "category", choices)
+        request.bears(*["category"] * everything)
+        if name:
             request.notes.append(wording("reading.categories_added", labels_count=len(labels), name=name))
-        frame = summed(frame, keys)
+        if not counted.all():
+            request.notes.append(wording("reading.rates_not_added", name=name))
+        frame = summed(frame[counted], keys)
     return frame.drop(columns=list(extras))
+
+
+def _totals_only(frame: pd.DataFrame, axis: str, ids: Integers, within: list[str], request: Request) -> pd.DataFrame:
+    """Without the labels that another is the total of. A word such as `Suma` makes no total of a small one."""
+    value, counted = frame["value"].to_numpy(), is_count(frame)
+    total = frame[axis].isin([label for label in frame[axis].unique() if margin_of(label) == TOTAL]).to_numpy(copy=True)
+    if axis == "other_year":
+        check_totals(frame, ids, total & counted & group_has(ids, ~total), ~total, request)
+        return frame[total | ~group_has(ids, total)]
+    part = np.zeros(len(frame), dtype=bool)
+    groups = frame.groupby(within, sort=False).indices.values() if within else [np.arange(len(frame))]
+    for rows in (rows[counted[rows]] for rows in map(np.asarray, groups)):
+        if len(rows):
+            labels, cells = group_ids(frame.iloc[rows], [axis]), np.unique(ids[rows], return_inverse=True)[1]
+            part[rows] = parents(labels, cells, value[rows])[labels] >= 0
+            sizes = np.bincount(labels, value[rows] * group_has(cells, total[rows]))
+            total[rows] = total[rows] & ~part[rows] & (sizes[labels] >= 0.99 * sizes.max())
+    return frame[total | ~(part | group_has(ids, total))]
+
+
+def _nearest_mid_year(frame: pd.DataFrame, ids: Integers, request: Request) -> pd.DataFrame:
+    """Of a population counted on several days of a year. Deaths of several days are left to be added up."""
+    days = {
+        label: abs(date.timetuple().tm_yday - 182) if (date := date_of(label)) else 0
+        for label in frame["date"].unique()
+    }
+    away = frame["date"].map(days).where(frame["quantity"] == "population", 0)
+    kept = (away == away.groupby(ids).transform("min")).to_numpy()
+    if not kept.all():
+        request.notes.append(wording("reading.dates_left_out", dates=listing(frame["date"][~kept].unique())))
+    return frame[kept]

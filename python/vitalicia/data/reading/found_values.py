@@ -24,8 +24,10 @@ class FoundValues:
     sheet: str = ""
     address: str = ""
     title: str = ""
-    official: bool = False  # it has INEGI's query line
+    # Which of two rivals is read: the one with INEGI's query line, or that names what it holds, or of mid-year.
+    standing: tuple[bool, ...] = ()
     notes: list[Text] = field(default_factory=list)
+    section: str = ""
 
     @property
     def label(self) -> str:

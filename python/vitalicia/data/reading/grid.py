@@ -20,13 +20,21 @@ from vitalicia.data.column_letters import column_letters
 from vitalicia.data.reading import limits
 from vitalicia.data.reading.labels import age_of
 from vitalicia.messages import Text
-from vitalicia.results.arrays import Floats, Integers
+from vitalicia.results.arrays import Flags, Floats, Integers
 
 Cell = str | float | datetime.date | None
 BLANK, NUMBER, MISSING, AGE, TEXT = range(5)
 TOTAL_CODE = 1  # every grid can label a row "Total"; a blank is code 0
+DASHES = ("-", "–", "—")
 
-_MISSING = re.compile(r"\.{1,3}|…|:|n[./]?[ad]\.?|nan|null|none|s[./]?d\.?|<na>|#n/[ad]", re.IGNORECASE)
+_MISSING = re.compile(
+    r"\.{1,6}|…|\*{1,3}|:(?: ?[a-z@]{1,4})?|\[[a-z]\]|n[./]? ?[ad]\.?|nan|null|none|s[./]?d\.?|<na>|#n/[ad]"
+    r"|not (applicable|available)|unreliable|suppressed|missing|no (aplica|disponible)|confiden[ct]ial",
+    re.IGNORECASE,
+)
+# After a value: Eurostat's flags, and the footnote marks of printed tables.
+_FLAGGED = re.compile(r"(.*[0-9]) ?(?:[*†‡¹²³ᵃᵇᵉᵖEPR]{1,3}|[bcdefpru]{1,3}| \w/|[a-z]/|[(\[](?:[0-9]|[^\W\d]+)[)\]])")
+_SPACED = re.compile(r"(?:\w +){3,}\w")
 _STYLES = [
     re.compile(
         rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
@@ -49,6 +57,7 @@ class Grid:
     kinds: Integers
     point: Floats
     comma: Floats
+    flagged: Flags  # numbers with a mark after them, such as `83.0 e`
     lengths: Integers  # how many cells each row came with
     separator: str = ""
 
@@ -69,10 +78,13 @@ class Grid:
         merged = np.array([cleaned[_clean(value)] for value in seen], dtype=np.int32)
         values = list(cleaned)
         point, comma = np.fromiter(map(read_number, values), np.dtype((float, 2)), len(values)).T
-        kinds = np.full(len(values), NUMBER, dtype=np.int8)
+        kinds, flagged = np.full(len(values), NUMBER, dtype=np.int8), np.zeros(len(values), dtype=bool)
         for code in np.flatnonzero(np.isnan(point) & np.isnan(comma)):
-            kinds[code] = _kind(values[code])
-        return cls(name, merged[codes], values, kinds, point, comma, np.asarray(lengths), separator)  # type: ignore[arg-type]
+            if isinstance(text := values[code], str) and len(text) < 40 and (match := _FLAGGED.fullmatch(text)):
+                point[code], comma[code] = read_number(match[1].strip())
+                flagged[code] = not (np.isnan(point[code]) and np.isnan(comma[code]))
+            kinds[code] = NUMBER if flagged[code] else _kind(text)
+        return cls(name, merged[codes], values, kinds, point, comma, flagged, np.asarray(lengths), separator)  # type: ignore[arg-type]
 
     def text(self, row: int, column: int) -> str:
         return text_of(self.values[self.codes[row, column]])
@@ -129,6 +141,9 @@ def _clean(value: object) -> Cell:
             with suppress(UnicodeError):
                 text = text.encode(encoding).decode()
                 break
+    if text[1:2] == " " and _SPACED.fullmatch(text := text.strip()):
+        # "H O M B R E S", with wider gaps between words.
+        text = re.sub(f" {{1,{min(map(len, re.findall(' +', text)))}}}(?! )", "", text)
     text = " ".join(text.translate(_INVISIBLE).split())
     if _EXPONENT.fullmatch(text) and math.isfinite(float(text)):
         return float(text)
@@ -142,7 +157,7 @@ def _clean(value: object) -> Cell:
 def _kind(cell: Cell) -> int:
     if cell is None:
         return BLANK
-    if isinstance(cell, str) and (_MISSING.fullmatch(cell) or cell in ("-", "–", "—")):
+    if isinstance(cell, str) and (_MISSING.fullmatch(cell) or cell in DASHES):
         return MISSING
     age = age_of(cell)
     return AGE if age and age[0] >= 0 else TEXT

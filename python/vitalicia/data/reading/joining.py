@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
 from dataclasses import replace
 from itertools import combinations
 from typing import TYPE_CHECKING
@@ -11,22 +11,20 @@ import numpy as np
 
 from vitalicia.data.counts import KEYS, Counts
 from vitalicia.data.municipality import MunicipalCounts
-from vitalicia.data.reading import limits
-from vitalicia.data.reading.block_values import read_block
+from vitalicia.data.reading.columns_to_read import CONTINUOUS_IMPROVEMENT
 from vitalicia.data.reading.found_values import FoundValues, is_count, refuse_repeats
-from vitalicia.data.reading.grid import Grid
 from vitalicia.data.reading.key_columns import ALL_REGIONS
 from vitalicia.data.reading.labels import UNKNOWN
-from vitalicia.data.reading.layout import Block, find_blocks
+from vitalicia.data.reading.mapping import with_headers
 from vitalicia.data.reading.municipalities import without_states
-from vitalicia.data.reading.quantities import name_of
+from vitalicia.data.reading.plausibility import check_reading
+from vitalicia.data.reading.quantities import absent
 from vitalicia.data.reading.request import Request, question
-from vitalicia.data.reading.titles import BARE_MEXICO, Surroundings, from_name
+from vitalicia.data.reading.titles import BARE_MEXICO
 from vitalicia.data.reading.totals import leaves, published
-from vitalicia.data.reading.workbook import OLD_WORKBOOK_SHEETS
 from vitalicia.data.regions import NATION, STATES, canonical_region
 from vitalicia.messages import InputError, Text, listing, refusal, wording
-from vitalicia.messages.words import fold
+from vitalicia.results import Context
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,72 +32,12 @@ if TYPE_CHECKING:
 Reach = dict[str, set[object]]
 
 
-def tables_of(grids: Iterable[Grid], file_name: str, request: Request) -> list[FoundValues]:
-    """A fault in one of the main tables is an error. In a small one beside them it is a note."""
-    grids = list(grids)
-    found = [(block, from_name(grid.name).over(from_name(file_name))) for grid in grids for block in _blocks(grid)]
-    limits.check_parts(len(found), limits.TABLES)
-    if request.table is not None or len(found) > 1:
-        request.bears("table")
-    if request.table is not None:
-        found = _asked_table(found, request.table)
-    official = {id(block.grid) for block, _ in found if block.context.down is not None}
-    main = [b for b, _ in found if not b.is_pivot and (not official or b.context.down is not None)]
-    largest = max((block.size for block in main), default=0)
-    tables, errors = [], []
-    for block, names in found:
-        label = "!".join(filter(None, (block.grid.name, block.address)))
-        beside = id(block.grid) in official and block.context.down is None and not block.own.quantity
-        try:
-            table = None if beside or (main and block.is_pivot) else read_block(block, names, request)
-        except InputError as error:
-            placed = error.within(block.grid.name) if len(grids) > 1 else error
-            if block in main and block.size >= largest / 2:
-                raise placed from None
-            errors.append(placed)
-            request.notes.append(Text(f"No se leyó {label}: ", f"{label} was not read: ") + error.text)
-            continue
-        if table is not None:
-            tables.append(table)
-        elif len(block.rows) > 1:
-            request.notes.append(wording("reading.block_not_read", label=label))
-    if errors and not tables:
-        raise errors[0]
-    return tables
-
-
-def _blocks(grid: Grid) -> list[Block]:
-    blocks = find_blocks(grid)
-    long = [block for block in blocks if len(block.rows) > 10]
-    if fold(grid.name) not in OLD_WORKBOOK_SHEETS or len(long) != 2:
-        return blocks
-    # The VBA workbook has deaths and then population, with or without titles.
-    nation = NATION if fold(grid.name) == OLD_WORKBOOK_SHEETS[0] else None
-    return [
-        replace(block, own=Surroundings(quantity, nation, block.context.year), inherited=Surroundings())
-        for block, quantity in zip(long, ("deaths", "population"), strict=True)
-    ]
-
-
-def _asked_table(found: list[tuple[Block, Surroundings]], wanted: str) -> list[tuple[Block, Surroundings]]:
-    """By any cell range that starts where the table does, with or without its sheet."""
-    sheet, _, address = wanted.rpartition("!")
-    chosen = [
-        (block, names)
-        for block, names in found
-        if block.address.split(":")[0] == address.upper().split(":")[0] and fold(sheet) in ("", fold(block.grid.name))
-    ]
-    if not chosen:
-        choices = ["!".join(filter(None, (block.grid.name, block.address))) for block, _ in found]
-        raise question(Text(f"no hay ninguna tabla en {wanted}.", f"there is no table at {wanted}."), "table", choices)
-    return chosen
-
-
 def gather(tables: list[FoundValues], request: Request) -> Counts:
     import pandas as pd
 
     if not tables:
-        raise refusal("reading.no_table")
+        largest = max((seen.block for seen in request.seen), key=lambda block: block.size, default=None)
+        raise with_headers(refusal("reading.no_table"), largest) if largest else refusal("reading.no_table")
     request.report_unused()
     if len({quantity for table in tables for quantity in table.frame["quantity"].unique()}) > 1:
         request.bears("quantity")
@@ -107,7 +45,7 @@ def gather(tables: list[FoundValues], request: Request) -> Counts:
     for table in tables if BARE_MEXICO in regions else ():
         mexico = canonical_region("México", regions)
         table.frame = table.frame.assign(region=[r.replace(BARE_MEXICO, mexico) for r in table.frame["region"]])
-    tables = _without_rivals(_wanted(tables, request), request)
+    tables = _without_rivals(_without_summaries(_wanted(tables, request)), request)
     for table in tables:
         request.notes += table.notes
     places = without_states if request.by == "municipality" else None
@@ -119,29 +57,41 @@ def gather(tables: list[FoundValues], request: Request) -> Counts:
         refuse_repeats(frame)
     if frame.empty:
         raise InputError("la tabla no tiene cifras. Revise el archivo.", "the table has no figures. Check the file.")
-    if places:
-        request.notes += [
-            Text(f"No se leyó {at}, ", f"{at} was not read, ") + why for at, why in request.refused.items()
-        ]
-        return MunicipalCounts(
-            published(frame), tuple(dict.fromkeys(request.notes)), request.refused, assumed=request.assumed
-        )
     regions = set(frame["region"].unique())
-    if ALL_REGIONS in regions and NATION not in regions and (regions & set(STATES) or len(regions) == 1):
+    mexican = 2 * len(regions & set(STATES)) >= len(regions) - 1
+    if not places and ALL_REGIONS in regions and NATION not in regions and mexican:
         frame = frame.assign(region=frame["region"].replace(ALL_REGIONS, NATION if len(regions) > 1 else ""))
-    return Counts(published(frame), tuple(dict.fromkeys(request.notes)), assumed=request.assumed)
+    frame = published(frame)
+    check_reading(frame, request)
+    request.notes += [Text(f"No se leyó {at}, ", f"{at} was not read, ") + why for at, why in request.refused.items()]
+    notes = tuple(dict.fromkeys(request.notes))
+    context = Context(improvement="exponential" * (CONTINUOUS_IMPROVEMENT in notes))
+    if places:
+        return MunicipalCounts(frame, notes, request.refused, assumed=request.assumed, context=context)
+    return Counts(frame, notes, assumed=request.assumed, context=context)
+
+
+def _without_summaries(tables: list[FoundValues]) -> list[FoundValues]:
+    """A sheet of indicators repeats, with no ages, counts that other tables give by age."""
+    aged = {table: (table.frame["age"] > 0).any() for table in tables}
+    if all(aged.values()) or not any(aged.values()):
+        return tables
+    axes = ["region", "year", "quantity"]
+    detailed = {tuple(row) for t in tables if aged[t] for row in t.frame[axes].drop_duplicates().to_numpy()}
+    for table in (table for table in tables if not aged[table]):
+        repeated = np.array([tuple(row) in detailed for row in table.frame[axes].to_numpy()])
+        table.frame = table.frame[~(repeated & np.isinf(table.frame["width"]))]
+    return [table for table in tables if len(table.frame)]
 
 
 def _wanted(tables: list[FoundValues], request: Request) -> list[FoundValues]:
     if request.quantity is not None:
-        held = [name_of(q) for q in dict.fromkeys(q for table in tables for q in table.frame["quantity"].unique())]
-        tables = [replace(t, frame=t.frame[t.frame["quantity"] == request.quantity]) for t in tables]
+        held = dict.fromkeys(q for table in tables for q in table.frame["quantity"].unique())
+        pattern = "qx|select_.*" if request.quantity == "qx" else request.quantity
+        kept = {name for table in tables for name in table.frame["quantity"].unique() if re.fullmatch(pattern, name)}
+        tables = [replace(t, frame=t.frame[t.frame["quantity"].isin(kept)]) for t in tables]
         if not (tables := [table for table in tables if len(table.frame)]):
-            wanted = name_of(request.quantity)
-            raise InputError(
-                f"no contiene {wanted.es}, sino {listing(name.es for name in held)}. Revise el archivo o --quantity.",
-                f"it holds no {wanted.en}, but {listing(name.en for name in held)}. Check the file or --quantity.",
-            )
+            raise absent(request.quantity, held)
     if request.year is None:
         return tables
     years = [{int(year) for year in table.frame["year"].unique() if year > 0} for table in tables]
@@ -154,6 +104,8 @@ def _wanted(tables: list[FoundValues], request: Request) -> list[FoundValues]:
 
 def _reach(frame: pd.DataFrame) -> Reach:
     reach = {axis: set(frame[axis].unique()) - {UNKNOWN, ""} for axis in ("year", "region", "quantity", "sex")}
+    if "improvement" in reach["quantity"]:
+        reach["year"] = set()  # such a table is for any year
     return reach | {"age": set(frame.loc[frame["age"] >= 0, "age"].unique())}
 
 
@@ -198,8 +150,8 @@ def _loser(first: FoundValues, second: FoundValues, same_axes: bool, involved: l
     shared = smaller.frame.merge(larger.frame, on=KEYS)
     if len(shared) == len(smaller.frame) and np.allclose(shared["value_x"], shared["value_y"], rtol=1e-9):
         return smaller
-    if first.official != second.official:
-        return second if first.official else first
+    if first.standing[:1] != second.standing[:1] or (first.standing != second.standing and not shared.empty):
+        return min(first, second, key=lambda table: table.standing)
     if shared.empty and same_axes and set(first.frame["width"]) == set(second.frame["width"]):
         return None
     if not same_axes and len(larger.frame) >= 3 * len(smaller.frame):
@@ -219,7 +171,10 @@ def _name(group: list[FoundValues], request: Request) -> None:
     """Rival tables of rates are all kept, each with its name in `region`."""
     if not group:
         return
-    options = ([t.sheet for t in group], [t.title for t in group], [t.label for t in group])
+    titled = [
+        f"{t.title} ({t.sheet})" if t.title in [o.title for o in group[:at]] else t.title for at, t in enumerate(group)
+    ]
+    options = ([t.sheet for t in group], [t.title for t in group], titled, [t.label for t in group])
     names = next((names for names in options if all(names) and len(set(names)) == len(names)), options[-1])
     for table, name in zip(group, names, strict=True):
         table.frame = table.frame.assign(region=[f"{region} {name}".strip() for region in table.frame["region"]])

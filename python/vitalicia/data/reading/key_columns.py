@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,16 +11,17 @@ from typing import Any
 import numpy as np
 
 from vitalicia.data.counts import COLUMNS
-from vitalicia.data.reading.grid import AGE, BLANK, MISSING, NUMBER, TEXT, TOTAL_CODE, Cell, place, text_of
+from vitalicia.data.reading.grid import AGE, BLANK, MISSING, NUMBER, TEXT, TOTAL_CODE, Cell, Grid, place, text_of
 from vitalicia.data.reading.labels import TOTAL, age_from_date, age_of, margin_of, sex_of, year_of
 from vitalicia.data.reading.layout import Block, is_ladder, is_our_own
-from vitalicia.data.reading.request import QUANTITIES, Request, question
-from vitalicia.data.reading.vocabulary import HeaderMeaning, heading_of, role_of
+from vitalicia.data.reading.request import KEY_ROLES, QUANTITIES, Request, question
+from vitalicia.data.reading.vocabulary import event_of, heading_of, is_code, role_of
 from vitalicia.data.regions import STATES, canonical_region
 from vitalicia.messages import Text, listing, refusal, wording
 from vitalicia.results.arrays import Integers
 
 ALL_REGIONS = "Total"
+_CODES = {"YR": "ex", "PROBSURV": "px", "PYLIVED": "nLx", "TOTPYLIVED": "Tx"}  # Eurostat's
 PLACES = ("state", "region", "municipality")
 
 
@@ -30,6 +33,7 @@ class Key:
     column: int
     name: str
     codes: Integers
+    identity: Integers | None = None  # the codes beside these names, which tell two of one name apart
 
     def labels(self, block: Block) -> list[Cell]:
         return [block.grid.values[code] for code in np.unique(self.codes)]
@@ -47,10 +51,29 @@ class Key:
 
 
 def find_keys(block: Block) -> list[Key]:
-    if is_our_own(block):
+    if is_our_own(block) and not block.mapped:
         return [Key(role, at, role, block.cells(at)) for role, at in zip(COLUMNS[:-1], block.columns, strict=False)]
+    keys, ladders = _by_content(block)
+    roles = {key.role for key in keys}
+    if not roles & set(PLACES) and any(role_of(axis) in PLACES for axis in block.context.down or ()):
+        # The query line names a place, and these are not states.
+        towns = [key for key in keys if key.role == "category"][-1:]
+        keys = [replace(key, role="municipality") if key in towns else key for key in keys]
+    if ladders and "age" not in roles and not _ages_across(block, keys + ladders):
+        age = ladders[-1]
+        if not any(key.role in PLACES and _same_groups(key.codes, age.codes) for key in keys):
+            keys.append(ladders.pop())
+    keys += [replace(key, role="index") for key in ladders]
+    if not any(key.role == "width" for key in keys):
+        keys += _width_key(block, keys)
+    keys = sorted([*keys, *_numbered_keys(block, keys)], key=lambda key: key.column)
+    return [part for key in _with_codes(block, _filled(block, keys)) for part in _outline(block, key)]
+
+
+def _by_content(block: Block) -> tuple[list[Key], list[Key]]:
+    """The keys, and the unnamed columns of numbers that may be ages."""
     keys: list[Key] = []
-    candidates: list[Key] = []
+    ladders: list[Key] = []
     leading = True
     for column in block.columns:
         header, codes = block.header(column), block.cells(column)
@@ -58,29 +81,33 @@ def find_keys(block: Block) -> list[Key]:
         # "Sex" above "Men" names the axis across, not this column.
         if not (_names_values(header) or age_of(name) or canonical_region(name)):
             name = next((text for text in reversed(header) if role_of(text)), name)
-        aged = len(candidates) > 1 or any(key.role == "age" for key in keys)
-        if role := _role(block, codes, header, role_of(name), leading):
-            keys.append(Key(role, column, name, codes))
+        aged = len(ladders) > 1 or any(key.role == "age" for key in keys)
+        if said := block.mapped.get(column):
+            keys += [Key("index" if said == "ignore" else said, column, name, codes)] * (said in KEY_ROLES.synonyms)
+        elif role := _role(block, codes, header, role_of(name), leading):
+            # The user's column is the only one of its role.
+            displaced = role in block.mapped.values() and role != "category"
+            keys.append(Key(("category" if role in PLACES else "index") if displaced else role, column, name, codes))
         elif leading and not aged and _may_be_ages(block, column) and is_ladder(block.grid.plain(codes)):
-            candidates.append(Key("age", column, name, codes))
+            ladders.append(Key("age", column, name, codes))
         elif np.any(codes):
             leading = leading and not header and len(block.headers) > 0
-    roles = {key.role for key in keys}
-    if not roles & set(PLACES) and any(role_of(axis) in PLACES for axis in block.context.down or ()):
-        # The query line names a place, and these are not states.
-        towns = [key for key in keys if key.role == "category"][-1:]
-        keys = [replace(key, role="municipality") if key in towns else key for key in keys]
-    if candidates and "age" not in roles and not _ages_across(block, keys + candidates):
-        age = candidates[-1]
-        if not any(key.role in PLACES and _same_groups(key.codes, age.codes) for key in keys):
-            keys.append(candidates.pop())
-    keys += [replace(key, role="index") for key in candidates]
-    last = max((key.column for key in keys if key.role in PLACES), default=-1)
-    if block.headers and last - 1 in set(block.columns) - {key.column for key in keys} and not block.header(last - 1):
-        keys.append(Key("index", last - 1, "", block.cells(last - 1)))  # the places' codes
-    if not any(key.role == "width" for key in keys):
-        keys += _width_key(block, keys)
-    return [part for key in keys for part in _outline(block, _filled_down(key, keys))]
+    return keys, ladders
+
+
+def _numbered_keys(block: Block, keys: list[Key]) -> list[Key]:
+    """Columns of numbers that are no values: codes before a column of places, or that repeat among the keys."""
+    taken, found = {key.column for key in keys} | set(block.mapped), []
+    rest = [column for column in block.columns if column not in taken]
+    for column in rest[:-1]:
+        header, codes = block.header(column), block.cells(column)
+        following = [key for key in keys if key.column > column and key.role != "index"]
+        if following and block.headers and not header and following[0].role in PLACES:
+            found += [Key("code", column, "", codes)] * (following[0].column == column + 1)
+        elif following and header and not _names_values(header) and heading_of(header[-1]).rest:
+            repeats = 3 * len(np.unique(codes)) <= len(codes)
+            found += [Key("category", column, header[-1], codes)] * repeats
+    return found
 
 
 def _may_be_ages(block: Block, column: int) -> bool:
@@ -112,30 +139,42 @@ def _role(block: Block, codes: Integers, header: list[str], hint: str | None, le
     worded, numbers = np.sum(kinds >= AGE), np.sum(kinds == NUMBER)
     named = _names_values(header) and not hint
     repeats = (not header or (leading and len(distinct) > 2)) and 3 * len(distinct) <= len(codes)
-    if share(year_of) >= 0.8 and (hint == "year" or (leading and not named) or repeats):
+    coded = hint != "year" and any(map(is_code, header))  # Ensenada's code is 2001
+    if not coded and share(year_of) >= 0.8 and (hint == "year" or (leading and not named) or repeats):
         return "year"
     ages = np.sum(grid.kinds[distinct] == AGE)
     if (hint == "age" or (ages and not named)) and share(age_of) >= 0.6:
         return "age" if hint == "age" or leading or ages > 1 else None
-    if ages >= 3:
+    if ages >= max(3, len(distinct) / 4) and hint != "part":  # the cause Y10 is not an age
         return "age"
     if worded <= numbers or (named and numbers):
         return hint if hint not in ("age", "year", "quantity") else None
-    if share(sex_of) > 0.5:
+    if share(sex_of) > 0.5 and (hint == "sex" or len(labels) > 1 or np.mean(kinds == BLANK) < 0.5 or kinds[0] != BLANK):
         return "sex"
-    if hint in (*PLACES, "part", "index", "sex"):
+    if hint in (*PLACES, "part", "index", "sex", "code", "locality", "duration"):
         return hint
     if share(lambda label: isinstance(label, str) and canonical_region(label)) > 0.5:
         return "region"
     quantities = [quantity_of(label) for label in labels]
-    if all(quantities) and len(set(quantities)) == len(labels):
+    if (all(quantities) and len(set(quantities)) == len(labels)) or (hint == "quantity" and any(quantities)):
         return "quantity"
+    if kinds[0] == BLANK and np.mean(kinds == BLANK) > 0.9:
+        return "part"  # a mark on a few rows
     return "age" if hint == "age" else "category"
 
 
 def quantity_of(label: Cell) -> str | None:
-    heading = heading_of(label) if isinstance(label, str) else HeaderMeaning()
-    return QUANTITIES.find(label) or (heading.quantity if heading.quantity != "rate" else None) or heading.symbol
+    """A symbol that leads the label counts most: `nLx - person-years lived` is no exposure."""
+    if not isinstance(label, str):
+        return None
+    heading, first = heading_of(label), label.split()[0]
+    if re.fullmatch("select_[0-9]{1,2}", label):
+        return label
+    if re.fullmatch(r"n?[qmlLdTepa]x|nMx", first):
+        return "nLx" if "L" in first else QUANTITIES(first.removeprefix("n"))
+    if heading.derived or heading.quantity == "rate":
+        return None
+    return QUANTITIES.find(label) or heading.quantity or QUANTITIES.find(heading.symbol) or _CODES.get(label)
 
 
 def _ages_across(block: Block, keys: list[Key]) -> bool:
@@ -159,35 +198,100 @@ def _width_key(block: Block, keys: list[Key]) -> list[Key]:
     return []
 
 
-def _filled_down(key: Key, keys: list[Key]) -> Key:
-    """Merged cells and pivot tables name an outer key only on its first row."""
-    blank = key.codes == 0
-    if len(keys) < 2 or blank[0] or blank.mean() < 0.4:
-        return key
-    return replace(key, codes=key.codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))])
+def _filled(block: Block, keys: list[Key]) -> list[Key]:
+    """Blank keys are totals on a row that a column of its own marks as one, and otherwise repeat the row above.
+
+    Merged cells and pivot tables name an outer key only on its first row.
+    """
+    rows, filled = np.arange(len(block.rows)), []
+    marked, fresh = np.zeros(len(rows), dtype=bool), rows == 0
+    for key in keys:
+        blank, codes = key.codes == 0, key.codes
+        if blank.any() and set(map(margin_of, key.labels(block))) == {None, TOTAL} and len(np.unique(codes)) == 2:
+            marked |= ~blank
+            filled.append(replace(key, role="index"))
+            continue
+        named = key.role in PLACES and bool(filled) and filled[-1].role in (key.role, "code")
+        if len(keys) > 1 and blank.mean() >= 0.4 and (named or not blank[0]):
+            codes = codes[np.maximum.accumulate(np.where(blank & ~(fresh & named), 0, rows))]
+        fresh = np.append(True, codes[1:] != codes[:-1])
+        filled.append(replace(key, codes=np.where(blank & marked, TOTAL_CODE, codes)))
+    return filled
+
+
+def _with_codes(block: Block, keys: list[Key]) -> list[Key]:
+    """A column of codes beside one of names says the same, so the two are one key."""
+    keys = list(keys)
+
+    def numeric(key: Key) -> float:
+        return float(np.mean(block.grid.kinds[key.codes] == NUMBER)) + is_code(key.name)
+
+    for at in range(len(keys) - 1):
+        pair = sorted((at, at + 1), key=lambda one: numeric(keys[one]))
+        names, codes = (keys[one] for one in pair)
+        if codes.role in (names.role, "code") and event_of(names.name) == event_of(codes.name):
+            placed = names.role in (*PLACES, "locality", "category") and numeric(names) < 0.5 < numeric(codes)
+            placed &= codes.role != "code" or 2 * len(np.unique(names.codes)) > len(np.unique(codes.codes))
+            twins = names.role in ("year", "sex", "part") and numeric(codes) > numeric(names)
+            if placed or (twins and _same_groups(names.codes, codes.codes)):
+                role = "region" if (names.role, codes.role) == ("category", "code") and _is_place(codes) else names.role
+                keys[pair[0]], keys[pair[1]] = (
+                    replace(names, role=role, identity=codes.codes),
+                    replace(codes, role="index"),
+                )
+    places = any(key.role in PLACES or (key.role == "code" and _is_place(key)) for key in keys)
+    return [replace(key, role="municipality" if places else "category") if key.role == "code" else key for key in keys]
+
+
+def _is_place(code: Key) -> bool:
+    return "geo" in code.name.lower()
 
 
 def _outline(block: Block, key: Key) -> list[Key]:
-    """An age column may hold the sex, region or year that the rows beneath belong to, on a row with their total."""
+    """An age column may hold other axes too, each label heading the rows beneath it, with their total or alone."""
     if key.role != "age":
         return [key]
-    grid, heads = block.grid, {}
-    for code in np.unique(key.codes):
-        cell = grid.values[code]
-        if cell is not None and not age_of(cell):
-            region = grid.kinds[code] == TEXT and canonical_region(cell)
-            if role := "sex" if sex_of(cell) else "year" if year_of(cell) else "region" if region else None:
-                heads[code] = role
-    if not heads or (key.codes[0] not in heads and margin_of(grid.values[key.codes[0]]) != TOTAL):
+    grid, codes = block.grid, key.codes
+    distinct, inverse, times = np.unique(codes, return_inverse=True, return_counts=True)
+    roles = np.array([_axis_of(grid, code, count) for code, count in zip(distinct, times, strict=True)])[inverse]
+    youngest = codes[(roles == "age").argmax()]
+    heading = (roles == "") & (grid.kinds[codes] == TEXT) & (np.append(codes[1:], 0) == youngest)
+    roles = np.where(heading & (heading.sum() > 1), "region", roles)  # text with which the ages begin again
+    if np.sum(~np.isin(roles, ["age", "total", ""])) < 1 + (roles[0] == "age") or not roles[0]:
         return [key]
-    parts, depth = [], np.full(len(key.codes), len(heads))
-    order = list(dict.fromkeys(heads[code] for code in key.codes if code in heads))
+    figures = np.any(grid.kinds[grid.codes[block.rows][:, [c for c in block.columns if c != key.column]]] == NUMBER, 1)
+    if roles[0] == "age" and figures[roles == "age"].mean() > 0.5 and np.sum(roles == "age") >= len(roles) / 2:
+        return [key]
+    # An outer axis has fewer rows than those within it, and may have no figures.
+    order = [role for role in dict.fromkeys(roles.tolist()) if role not in ("total", "")]
+    order.sort(key=lambda role: (figures[roles == role].mean() > 0.5, np.sum(roles == role)))
+    order += ["age"] * ("age" not in order)
+    depth = np.full(len(codes), len(order) - 1)
     for level, role in enumerate(order):
-        depth[np.isin(key.codes, [code for code in heads if heads[code] == role])] = level
+        depth[roles == role] = level
+    for row in np.flatnonzero(roles[:-1] == "total")[::-1]:
+        heads_ages = row > 0 and roles[row - 1] == "age" and codes[row + 1] == youngest
+        if heads_ages if order[-1] == "age" else not figures[row]:
+            depth[row] = max(depth[row + 1] - 1, 0)
+    parts = []
     for level, role in enumerate(order):
         last = np.maximum.accumulate(np.where(depth <= level, np.arange(len(depth)), 0))
-        parts.append(Key(role, key.column, "", np.where(depth[last] == level, key.codes[last], TOTAL_CODE)))
-    return [*parts, replace(key, codes=np.where(depth < len(order), TOTAL_CODE, key.codes))]
+        parts.append(
+            Key(role, key.column, key.name * (role == "age"), np.where(depth[last] == level, codes[last], TOTAL_CODE))
+        )
+    return parts
+
+
+def _axis_of(grid: Grid, code: int, times: int) -> str:
+    """Any other text is a place if it comes back under several ages."""
+    cell = grid.values[code]
+    if margin_of(cell) == TOTAL:
+        named = {"na[ct]ional": "region", "ambos|both": "sex"}
+        return next((role for word, role in named.items() if re.search(word, str(cell).lower())), "total")
+    if age_of(cell):
+        return "age"
+    placed = grid.kinds[code] == TEXT and (canonical_region(cell) or times > 5)
+    return "sex" if sex_of(cell) else "year" if year_of(cell) else "region" if placed else ""
 
 
 def note_dates(ages: Iterable[Cell], request: Request) -> None:
@@ -198,7 +302,8 @@ def note_dates(ages: Iterable[Cell], request: Request) -> None:
 
 def sex_meanings(labels: Iterable[object], request: Request) -> dict[object, str | None]:
     """Words, letters and codes. M is male beside F and female beside H; 1 is male beside 2, or beside 6 in Spain."""
-    found = {label: sex_of(label) if label is not None else "unknown" for label in labels}
+    times = Counter(labels)
+    found = {label: sex_of(label) if label is not None else "unknown" for label in times}
     texts = {label: text_of(label).lower().removesuffix(".0") for label in found}  # type: ignore[arg-type]
     codes = {text.lstrip("0") or "0" for text in texts.values() if text.isdigit()}
     male = (request.male or "").lower()
@@ -208,10 +313,11 @@ def sex_meanings(labels: Iterable[object], request: Request) -> dict[object, str
         if male and male not in offered:
             raise question(wording("reading.no_such_sex", male=request.male), "male", sorted(map(str.upper, offered)))
     if "m" in found.values():
-        others = set(found.values()) & {"male", "female"}
-        if male not in ("m", "h") and len(others) != 1:
+        # M is the partner of the commoner sex.
+        lead = sum(count * {"male": 1, "female": -1}.get(found[label] or "", 0) for label, count in times.items())
+        if male not in ("m", "h") and not lead:
             raise question(wording("reading.which_letter_is_male"), "male", ["M", "H"])
-        m = "male" if male == "m" or (male != "h" and others == {"female"}) else "female"
+        m = "male" if male == "m" or (male != "h" and lead < 0) else "female"
         found = {label: m if sex == "m" else sex for label, sex in found.items()}
         found |= {label: "female" for label in found if male == "m" and texts[label] == "h"}  # macho, hembra
     if not codes:
@@ -229,7 +335,9 @@ def sex_meanings(labels: Iterable[object], request: Request) -> dict[object, str
 
 def region_meanings(labels: list[Cell], role: str, request: Request) -> dict[Cell, str]:
     """Official names where the labels are Mexico's states, and the labels as they are elsewhere."""
-    plain = {label: ALL_REGIONS if margin_of(label) == TOTAL else text_of(label) for label in labels}
+    # A town may be called Suma, so that word is left for the figures to judge.
+    totals = [label for label in labels if margin_of(label) == TOTAL and str(label).lower() not in ("suma", "sum")]
+    plain = {label: ALL_REGIONS if label in totals else text_of(label) for label in labels}
     places = [label for label in labels if label is not None and not margin_of(label)]
     coded = [label for label in places if text_of(label).replace(".", "").isdigit()]
     among = STATES if role == "state" else places

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
+from contextlib import suppress
 from functools import lru_cache
 
 from vitalicia.data.age_labels import parse_age_label
@@ -16,9 +17,9 @@ TOTAL, UNKNOWN = -1, -2
 BARE, INFANT = 0.0, -1.0
 
 _TOTAL = re.compile(
-    r"(gran |grand |sub ?)?(tot|total(es|s)?|suma|sum|tod[oa]s|all|ambos|both)"
-    r"( (general|geral|las|los|as|os|de|edades|idades|ages?|sexos?|sexes|anos|years|causas|causes|estatal|nacional"
-    r"|grupos|la))*"
+    r"(gran |grand |sub ?|national )?(tot|total(e|es|s)?|suma|sum|tod[oa]s|all|ambos|both|ensemble|tous|insgesamt)"
+    r"( (general|geral|las|los|as|os|del?|edades|idades|ages?|sexos?|sexes|anos|years|causas|causes|estatal|nacional"
+    r"|grupos|la|pais|municipio|entidad|estado|persons|[1-9]))*"
 )
 _UNKNOWN = re.compile(
     r"((edad|sexo|ano|anos|idade|age|sex|year|entidad) )?(no ?(esp[a-z]*|indicad[oa]|consta|declarad[oa])"
@@ -30,9 +31,21 @@ SEX_WORDS = {
     **dict.fromkeys(["male", "males", "men", "man", "homem", "homens"], "male"),
     **dict.fromkeys(["f", "w", "mujer", "mujeres", "muj", "femenino", "femenina", "fem", "female"], "female"),
     **dict.fromkeys(["females", "women", "woman", "mulher", "mulheres", "feminino", "feminina"], "female"),
+    **dict.fromkeys(["hommes", "maschi", "mannlich", "manner", "mle"], "male"),
+    **dict.fromkeys(["femmes", "femmine", "weiblich", "frauen", "fmle"], "female"),
     "m": "m",  # male beside F, mujer beside H
 }
 _INFANT = re.compile(r"[a-z ]*\d[\d a-z]* (horas?|dias?|semanas?|mes|meses|hours?|days?|weeks?|months?)")
+_RESPELT = [
+    (re.compile(r"^[0-9]{1,2}[_.):] ?(?=[0-9]+ ?\D|[a-z<])"), ""),  # numbered for sorting: `07_30 a 34`
+    (re.compile(r"^(?:age|years)(?=[0-9])"), ""),  # the WHO's `AGE5-9`
+    (re.compile(r"^y_?([0-9]+)t([0-9]+)$"), r"\1-\2"),  # SDMX
+    (re.compile(r"^(?:de )?([0-9]+) (?:a menos de|to under|bis unter) ([0-9]+)\D*$"), r"[\1,\2)"),
+    (re.compile(r"^([0-9]+) (?:ans|anni|jahre) (?:ou plus|et plus|e piu|und mehr)$"), r"\1+"),
+    (re.compile(r"^(?:moins d.|unter) ?([0-9]+)\D*$"), r"<\1"),
+    (re.compile(r"^\[(.*)\]$"), r"\1"),
+    (re.compile(r" (?:ans?|anni|jahre?)$"), ""),
+]
 _MONTHS = ("ene jan", "feb fev", "mar", "abr apr", "may mai", "jun", "jul", "ago aug", "sep set", "oct out", "nov")
 _MONTH = {name: month for month, names in enumerate((*_MONTHS, "dic dec dez"), 1) for name in names.split()}
 _DATE_LIKE_GROUPS = {(1, 4), (5, 9), (10, 14), (2, 4), (1, 9), (1, 14), (5, 14), (10, 19)}
@@ -60,6 +73,9 @@ def age_of(cell: object) -> tuple[int, float] | None:
         return UNKNOWN, BARE
     if isinstance(cell, str) and len(cell) < 40 and _INFANT.fullmatch(words(cell)):
         return 0, INFANT
+    for pattern, plain in _RESPELT if isinstance(cell, str) and len(cell) < 60 else ():
+        if (text := pattern.sub(plain, fold(str(cell)))) != fold(str(cell)) and (label := parse_age_label(text)):
+            return label.start, label.width or BARE
     return age_from_date(cell)
 
 
@@ -96,17 +112,26 @@ def _dates(cell: object) -> list[tuple[int, int, int]]:
     return [(numbers[0], months[0], numbers[1] if numbers[1:] else 0), (1, months[0], numbers[-1])]
 
 
+def date_of(cell: object) -> datetime.date | None:
+    """A date with its day and its whole year: `1 July 2020`, `1 de enero de 2021`, `2020-07-01`."""
+    if isinstance(cell, datetime.date) or (isinstance(cell, str) and len(cell) > 7 and re.search("[0-9]{4}", cell)):
+        for day, month, year in _dates(cell)[:1]:
+            with suppress(ValueError, OverflowError):
+                return datetime.date(year, month, day) if year >= FIRST_YEAR else None
+    return None
+
+
 def year_of(cell: object) -> int | None:
     """A calendar year, the first year of a period, TOTAL or UNKNOWN."""
-    if isinstance(cell, datetime.date):
-        cell = float(cell.year)
+    if date := date_of(cell):
+        cell = float(date.year)
     elif isinstance(cell, str):
         if cell == "9999":
             return UNKNOWN
         year = (
             r"(?:ano |year |x)?([12])[,. ]?([0-9]{3})(?:[.,]0+| ?[-–/] ?[0-9]{2}(?:[0-9]{2})?|[-+*]| ?\(?[per]\)?/?)?"
         )
-        match = re.fullmatch(year, fold(cell)) or re.fullmatch(r"([12])([0-9]{3})-[0-9]{2}-[0-9]{2}", cell)
+        match = re.fullmatch(year, fold(cell))
         if not match:
             return margin_of(cell)
         cell = float(match[1] + match[2])
@@ -119,5 +144,5 @@ def sex_of(cell: object) -> str | None:
     """`male`, `female`, `total`, `unknown`, or `m`, which only the other labels can settle."""
     if margin := margin_of(cell):
         return "total" if margin == TOTAL else "unknown"
-    text = words(cell).removeprefix("sexo ") if isinstance(cell, str) else ""
-    return "total" if text in ("t", "unisex", "hombres y mujeres") else SEX_WORDS.get(text)
+    text = re.sub(r"^(sexo?|[0-9]{1,2}) ", "", words(cell)) if isinstance(cell, str) else ""
+    return "total" if text in ("t", "unisex", "hombres y mujeres", "persons", "btsx") else SEX_WORDS.get(text)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from vitalicia.data.reading import limits
 from vitalicia.data.reading.grid import AGE, BLANK, MISSING, NUMBER, TEXT, Grid
 from vitalicia.data.reading.labels import UNKNOWN, age_of, margin_of, sex_of, words, year_of
 from vitalicia.data.reading.request import FIRST_YEAR, LAST_YEAR
-from vitalicia.data.reading.titles import Surroundings, from_footers, from_titles
+from vitalicia.data.reading.titles import Surroundings, from_footers, from_titles, handed_down
 from vitalicia.data.reading.vocabulary import heading_of, role_of
 from vitalicia.data.regions import canonical_region
 from vitalicia.results.arrays import Flags, Floats, Integers
@@ -25,9 +26,19 @@ _TOWN_CODE = re.compile("0[0-9] [0-9]{3}")
 _PIVOT = re.compile(r"\b(etiquetas de (fila|columna)|(row|column) labels|rotulos de linha)\b|^(suma|sum|soma) (de|of) ")
 
 
+class Area(NamedTuple):
+    """The cells that the user pointed at."""
+
+    rows: range
+    columns: range
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
-    """A table's place in its grid. `own` is what its titles say, `inherited` what those before it say."""
+    """A table's place in its grid. `own` is what its titles say, `inherited` what those before it say.
+
+    `section` is a heading between the header and the rows, and `mapped` holds the roles that the user gave to columns.
+    """
 
     grid: Grid
     rows: Integers
@@ -36,6 +47,8 @@ class Block:
     titles: list[str] = field(default_factory=list)
     own: Surroundings = field(default_factory=Surroundings)
     inherited: Surroundings = field(default_factory=Surroundings)
+    section: str = ""
+    mapped: dict[int, str] = field(default_factory=dict)
 
     @property
     def address(self) -> str:
@@ -64,19 +77,39 @@ class Block:
         return self.grid.codes[self.rows, column]
 
 
-def find_blocks(grid: Grid) -> list[Block]:
-    """Side by side, then one under another."""
+def find_blocks(grid: Grid, area: Area | None = None, split: bool = True) -> list[Block]:
+    """Side by side, then one under another. An `area` is not split into tables side by side."""
     kinds = grid.kinds[grid.codes]
     blocks: list[Block] = []
     shared = Surroundings()
-    for columns, core in _strips(grid, kinds):
-        found = list(_stacked(grid, kinds, columns, core, shared))
+    used = _used_columns(kinds, area)
+    for columns, core in _strips(grid, kinds, used) if split and not area else [(used.tolist(), len(used))]:
+        found = list(_stacked(grid, kinds, columns, core, shared, area)) if columns else []
         if found and not blocks:
             first = found[0].context
             shared = Surroundings(region=first.region, year=first.year)
         blocks += found
         limits.check_parts(len(blocks), limits.TABLES)
     return blocks
+
+
+def whole_block(grid: Grid, area: Area | None = None) -> Block | None:
+    """The plainest reading, for a sheet in which no table is found: its first full row heads all that follow."""
+    kinds = grid.kinds[grid.codes]
+    columns = _used_columns(kinds, area)
+    cells = np.count_nonzero(kinds[:, columns], axis=1)
+    rows = _inside(np.flatnonzero(cells > max(cells.max(initial=0) / 2, 1)), area)
+    return Block(grid, rows[1:], columns.tolist(), [int(rows[0])]) if len(rows) > 1 else None
+
+
+def _inside(rows: Integers, area: Area | None) -> Integers:
+    return rows[(rows >= area.rows.start) & (rows < area.rows.stop)] if area else rows
+
+
+def _used_columns(kinds: Integers, area: Area | None) -> Integers:
+    filled = kinds[area.rows.start : area.rows.stop] != BLANK if area else kinds != BLANK
+    used = np.flatnonzero(filled[filled.sum(axis=1) > 1].any(axis=0))
+    return used[(used >= area.columns.start) & (used < area.columns.stop)] if area else used
 
 
 def is_our_own(block: Block) -> bool:
@@ -95,26 +128,30 @@ def is_ladder(numbers: Floats, least: int = 3) -> bool:
     return len(steps) >= least - 1 and regular.mean() >= 0.9 and len(set(steps[regular][5:])) <= 2
 
 
-def _strips(grid: Grid, kinds: Integers) -> Iterator[tuple[list[int], int]]:
+def _strips(grid: Grid, kinds: Integers, used: Integers) -> Iterator[tuple[list[int], int]]:
     """Runs of columns, each with the length of its first unbroken part. A blank column parts two tables only if
     keys follow it; otherwise it is a spacer."""
-    filled = kinds != BLANK
-    used = np.flatnonzero(filled[filled.sum(axis=1) > 1].any(axis=0))
-    if not len(used):
-        return
-    starts, has_values, has_ages = [0], False, False
+    starts, has_values, ages = [0], False, None
     for at, column in enumerate(used.tolist()):
         apart = at > 0 and column - used[at - 1] > 1
         key = _key_kind(grid, column) if apart or at < 8 or np.any(kinds[:200, column] >= AGE) else None
-        if has_values and ((apart and key) or (has_ages and key in ("age", "pivot"))):
+        again = ages is not None and (key == "pivot" or (key == "age" and not _restates(grid, ages, column)))
+        if has_values and ((apart and key) or again):
             starts.append(at)
-            has_values = has_ages = False
-        has_ages |= key == "age"
+            has_values, ages = False, None
+        ages = column if key == "age" and ages is None else ages
         has_values |= not key and bool(np.any(kinds[:, column] == NUMBER))
     for start, end in pairwise([*starts, len(used)]):
         columns = used[start:end]
         core = next((at for at in range(2, len(columns)) if columns[at] - columns[at - 1] > 1), len(columns))
         yield columns.tolist(), core
+
+
+def _restates(grid: Grid, labels: int, column: int) -> bool:
+    """Whether a column gives as bare numbers the ages that an earlier one gives in words."""
+    rows = np.flatnonzero(grid.kinds[grid.codes[:, labels]] == AGE)[:50]
+    starts = [(age_of(grid.values[code]) or (None,))[0] for code in grid.codes[rows, labels]]
+    return len(rows) > 2 and bool(np.mean(grid.plain(grid.codes[rows, column]) == starts) > 0.9)
 
 
 def _key_kind(grid: Grid, column: int) -> str | None:
@@ -125,9 +162,10 @@ def _key_kind(grid: Grid, column: int) -> str | None:
     roles = {role_of(head) for head in heads}
     if any(_PIVOT.match(words(head)) and not words(head).startswith("s") for head in heads):
         return "pivot"
-    if "age" in roles or (kinds == AGE).sum() > max(len(codes) / 3, 2):
-        return "age"
     numbers = grid.plain(codes[kinds == NUMBER])
+    aged = "age" in roles and 2 * np.count_nonzero((numbers % 1 > 0) | (numbers > OLDEST_AGE)) <= len(numbers)
+    if aged or (kinds == AGE).sum() > max(len(codes) / 3, 2):
+        return "age"
     if roles & {"year", "sex", "state", "region"} or (kinds == TEXT).sum() > max(len(numbers), 2):
         return "other"
     return "other" if is_ladder(numbers, 8) else None
@@ -176,6 +214,8 @@ def _body_rows(grid: Grid, kinds: Integers, columns: list[int]) -> Flags:
             body[row] = not (fresh or corner is not None)
         elif row == 0 or cells[row - 1] < 2:
             body[row] = bool(margin_of(corner) or canonical_region(corner) or sex_of(corner))
+    corners = [code for code in np.unique(leads[body & (lead == TEXT)]) if role_of(str(grid.values[code])) == "age"]
+    body &= ~(np.isin(leads, corners) & (cells > 2))  # "Age, 0, 1, Ultimate"
     for row in np.flatnonzero(body & (lead == TEXT) & (cells <= 4) & ~np.append(body[1:], True)):
         # A lone parameter above the table: "interest rate, 0.05".
         if not body[max(row - 3, 0) : row].any() and (row + 2 >= len(body) or cells[row + 1] or not body[row + 2]):
@@ -184,9 +224,11 @@ def _body_rows(grid: Grid, kinds: Integers, columns: list[int]) -> Flags:
     return body
 
 
-def _stacked(grid: Grid, kinds: Integers, columns: list[int], core: int, inherited: Surroundings) -> Iterator[Block]:
+def _stacked(
+    grid: Grid, kinds: Integers, columns: list[int], core: int, inherited: Surroundings, area: Area | None
+) -> Iterator[Block]:
     body = _body_rows(grid, kinds, columns[:core])
-    rows = np.flatnonzero(body)
+    rows = _inside(np.flatnonzero(body), area)
     if not len(rows):
         return
     # Titles may start a column or two to the left of the table.
@@ -202,11 +244,18 @@ def _stacked(grid: Grid, kinds: Integers, columns: list[int], core: int, inherit
     footers = from_footers(map(line, others[others > rows[-1]][:20]))
     last: Block | None = None
     end = -1
+    if area:
+        # Titles count from the table above, if there is one.
+        dense = int(
+            max(np.flatnonzero(body & np.append(False, body[:-1]) & (np.arange(len(body)) < rows[0])), default=-1)
+        )
+        end = dense if np.any((others > dense) & (others < rows[0])) else -1
     for run in np.split(rows, breaks):
         above = others[np.searchsorted(others, end) : np.searchsorted(others, run[0])].tolist()[-40:]
         headers = _header_rows(grid, columns, above)
         titles = [line(row) for row in above if row not in headers]
         own, end = from_titles(titles), run[-1]
+        section = line(above[-1]) if above and above[-1] not in headers and (headers or last) else ""
         if last is not None:
             same = _repeats(grid, columns, headers, last.headers)
             if same and above and (own == Surroundings() or titles == last.titles) and not _restarts(last, run):
@@ -216,9 +265,10 @@ def _stacked(grid: Grid, kinds: Integers, columns: list[int], core: int, inherit
                 headers = last.headers
             elif headers and _repeats(grid, columns, headers[-1:], last.headers):
                 headers = last.headers[: -len(headers)] + headers  # states named only above the first table
-            inherited = last.context if same else replace(last.context, down=None, across=None)
+            inherited = handed_down(last.context, last.titles, titles)
+            inherited = inherited if same else replace(inherited, down=None, across=None)
             yield last
-        last = Block(grid, run, columns, headers, titles, own, inherited.over(footers))
+        last = Block(grid, run, columns, headers, titles, own, inherited.over(footers), section)
     if last is not None:
         yield last
 

@@ -8,6 +8,7 @@ MEGABYTE = 1_000_000
 RECORD_BYTES = 4_000 * MEGABYTE  # one row per death: read as a stream, so memory does not grow with it
 TABLE_BYTES = 200 * MEGABYTE  # any other file, and what a gzip or zip of text files unpacks to
 WORKBOOK_BYTES = 500 * MEGABYTE  # the XML inside a workbook
+WHOLE_ITER_BYTES = 10 * MEGABYTE  # of a larger ITER, the localities are dropped before its cells are counted
 MARKUP_BYTES = 50 * MEGABYTE  # HTML and XML, whose parsers are slow
 CELLS = 20_000_000
 DISTINCT_VALUES = 5_000_000  # what takes the memory

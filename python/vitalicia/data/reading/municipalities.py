@@ -11,14 +11,14 @@ import numpy as np
 from vitalicia.data.counts import KEYS
 from vitalicia.data.municipality import NOT_STATED, Municipality
 from vitalicia.data.reading.found_values import group_has, group_ids, others
-from vitalicia.data.reading.grid import MISSING, NUMBER, TEXT, place, text_of
+from vitalicia.data.reading.grid import DASHES, MISSING, NUMBER, TEXT, place, text_of
 from vitalicia.data.reading.key_columns import ALL_REGIONS
 from vitalicia.data.reading.labels import TOTAL, UNKNOWN, margin_of, sex_of, words
 from vitalicia.data.reading.layout import Block, is_our_own
 from vitalicia.data.reading.request import Request
 from vitalicia.data.reading.titles import BARE_MEXICO
-from vitalicia.data.reading.totals import check_totals
 from vitalicia.data.reading.vocabulary import event_of, role_of
+from vitalicia.data.reading.wholes import check_totals
 from vitalicia.data.regions import NATION, STATES, canonical_region
 from vitalicia.messages import Text, refusal, wording
 from vitalicia.results.arrays import Flags, Integers
@@ -29,9 +29,7 @@ if TYPE_CHECKING:
 ABROAD = "Extranjero"
 _FULL_CODE = re.compile(r"([0-9]{1,2})[ -]?([0-9]{3})(?:[ .-]+(\D.*))?")
 _OWN_CODE = re.compile(r"([0-9]{1,3})(?:[ .-]+(\D.*))?")
-_CODE_HEADER = re.compile(r"(cve|clave|cod|codigo|code|id)? ?(geo|geoestadistica|inegi)?")
 _TOWN_HEADER = re.compile(r".*\b((cve|nom)?mun|mpio|municip[a-z]+|alcaldias?|demarcacion)\b.*")
-_WHOLE = re.compile(r"(total (de la |del )?(entidad|estado)|estatal)( .*)?")
 
 
 def coded_municipality(state: int, number: int, name: str = "") -> Municipality:
@@ -75,22 +73,28 @@ def _place_columns(block: Block, request: Request) -> dict[int, str]:
     for at, column in enumerate(block.columns):
         header = "".join(block.header(column)[-1:])
         name, role = words(header), role_of(header)
-        town = role == "municipality" or (role != "part" and _TOWN_HEADER.fullmatch(name))
-        if name and not (town or role in ("state", "region") or _CODE_HEADER.fullmatch(name) or name == "nombre"):
+        if said := block.mapped.get(column):
+            name, role = said, said
+        elif role in block.mapped.values():
+            continue
+        town = role == "municipality" or (role not in ("part", "locality") and _TOWN_HEADER.fullmatch(name))
+        if name and not (town or role in ("state", "region", "code") or name in ("nombre", "id", "geo")):
             continue
         codes = np.unique(block.cells(column))
         texts = [text_of(grid.values[code]) for code in codes if code and not margin_of(grid.values[code])]
-        full = [text for text in texts if _FULL_CODE.fullmatch(text)]
-        coded = bool(full) and all(_FULL_CODE.fullmatch(text) or _OWN_CODE.fullmatch(text) for text in texts)
+        full = {text for text in texts if _FULL_CODE.fullmatch(text)}
+        coded = bool(full) and all(
+            text in full or _OWN_CODE.fullmatch(text) or canonical_region(text) for text in texts
+        )
         following = [grid.kinds[block.cells(other)] for other in block.columns[at + 1 : at + 2]]
         named = bool(following) and np.mean(following[0] == TEXT) > 0.9
         # With no header, 2001 may be Ensenada or a year.
         plain = any(len(text) > 4 for text in full) and (queried or named)
         worded = np.mean(grid.kinds[codes] == TEXT) > 0.5
-        states = np.mean([bool(canonical_region(text, STATES)) for text in texts] or [False]) > 0.8
+        states = sum(bool(canonical_region(text, STATES)) for text in texts) > 0.8 * len(texts)
         if coded and (town or plain or (name and role != "index")):
             found[column] = "full"
-        elif town or (not role and worded and found.get(column - 1) == "full"):
+        elif town or (worded and found.get(column - 1) == "full" and not (role and _named_once(block, column, states))):
             found[column] = "town"
         elif role == "state" or (role == "region" and worded) or (not name and worded and states):
             found[column] = "state"
@@ -102,10 +106,10 @@ def _place_columns(block: Block, request: Request) -> dict[int, str]:
         found[unheaded[0]], events[unheaded[0]] = "town", None
     wanted = {event for column, event in events.items() if found[column] != "state"}
     event = request.region_of if wanted & {None, request.region_of} else min(map(str, wanted), default=None)
-    said = {event_of(axis) for axis in block.context.down or () if _TOWN_HEADER.fullmatch(words(axis))} - {None}
+    asked = {event_of(axis) for axis in block.context.down or () if _TOWN_HEADER.fullmatch(words(axis))} - {None}
     if len(wanted) > 1 or "region_of" in request.given:
         request.bears("region_of")
-    if found and (event != request.region_of or (said and request.region_of not in said)):
+    if found and (event != request.region_of or (asked and request.region_of not in asked)):
         request.notes.append(OTHER_EVENT)
     return {column: kind for column, kind in found.items() if events[column] in (None, event)}
 
@@ -116,6 +120,12 @@ OTHER_EVENT = Text(
     "The file's municipality is not the one asked for with --region-of (that of residence, by default). By occurrence "
     "or registration, municipalities with hospitals take their neighbours' deaths.",
 )
+
+
+def _named_once(block: Block, column: int, states: bool) -> bool:
+    """Whether a column after the codes holds their states, and not a name for each code under a header for states."""
+    codes, names = (len(np.unique(block.cells(at))) for at in (column - 1, column))
+    return states or 2 * names <= codes
 
 
 def _filled_down(cells: Integers) -> Integers:
@@ -130,21 +140,27 @@ def _filled_down(cells: Integers) -> Integers:
 
 
 def _label(cells: list[tuple[str, str]], state: str) -> str:
+    """Codes decide which rows are a state's. With none, `without_states` decides by the figures."""
     number, name, whole = None, "", False
     for kind, text in cells:
         full, own, margin = _FULL_CODE.fullmatch(text), _OWN_CODE.fullmatch(text), margin_of(text)
         if kind == "full" and full:
-            state, number, name = _state(full[1]), int(full[2]), full[3] or name
-        elif kind == "full" and (own or margin == TOTAL):
-            state, whole = _state(own[1]) if own else state, True
+            # Another country's codes follow its own list of states.
+            foreign = 35 < int(full[1]) < 99
+            state, number, name = full[1] if foreign else _state(full[1]), int(full[2]), full[3] or name
+        elif kind == "full" and text and margin != UNKNOWN:
+            state, whole = _state(own[1] if own else text) if margin is None else state, True
         elif kind == "state" and text:
-            state = state if number and state in STATES else _state(text)
-        elif margin == TOTAL or _WHOLE.fullmatch(words(text)):
-            whole = True
+            mexican = state in STATES and (canonical_region(text, STATES) or text.isdigit())
+            state = state if number and mexican else _state(text)
         elif own and number is None:
             number, name = int(own[1]), own[2] or name
         elif text and not text.isdigit():
             name = NOT_STATED if margin == UNKNOWN else text
+    if number is None and not whole and ("full", "") in cells and (named := canonical_region(name, STATES)):
+        state, whole = ALL_REGIONS if named == NATION else named, True
+    if not state and margin_of(name) == TOTAL:
+        return ALL_REGIONS
     if state == ALL_REGIONS or (not state and (whole or canonical_region(name) == NATION)):
         return ALL_REGIONS
     if whole or number == 0:
@@ -169,7 +185,7 @@ def sound_rows(block: Block, columns: list[int], regions: Any, request: Request)
     """The rows of the municipalities whose cells are all counts. Any other is refused, and the rest are read."""
     grid = block.grid
     codes = grid.codes[block.rows][:, columns]
-    dash = np.array([value in ("-", "–", "—") for value in grid.values])
+    dash = np.array([value in DASHES for value in grid.values])
     bad = ((grid.kinds >= MISSING) & ~dash) | ((grid.kinds == NUMBER) & ((grid.likely < 0) | (grid.likely > 1e15)))
     for row, at in np.argwhere(bad[codes]):
         row, shown = block.rows[row], text_of(grid.values[codes[row, at]])[:40]
@@ -179,6 +195,18 @@ def sound_rows(block: Block, columns: list[int], regions: Any, request: Request)
 
 
 def without_repeats(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
+    # In a list with no codes, a capital that has its state's name follows the state's own rows.
+    twice = frame.duplicated(KEYS, keep="last") & ~frame.duplicated(KEYS)
+    for region in frame["region"][twice].unique():
+        found, own = Municipality.of(region), frame["value"] * (frame["region"] == region)
+        if (
+            not found.code
+            and canonical_region(found.name, STATES) == found.state
+            and own[twice].sum() > own[~twice].sum()
+        ):
+            frame = frame.assign(
+                region=frame["region"].mask(twice & (frame["region"] == region), f"{found.state} / Total")
+            )
     repeats = frame[frame.duplicated(KEYS)].drop_duplicates("region")
     if len(repeats) > frame["region"].nunique() / 2:
         return frame  # the fault is the table's, such as a column that is not understood
@@ -194,11 +222,18 @@ def without_states(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     places = {str(region): Municipality.of(str(region)) for region in sizes.index}
     states = {region: found.state for region, found in places.items()}
     wholes = {region for region, found in places.items() if region == found.state}
+    largest = sizes.groupby(list(states.values())).transform("max")
+    # A list with no codes may head each state with a word, its name or a blank, and a town may be called so too.
+    uncoded = {region: found for region, found in places.items() if not found.code}
+    for region, found in uncoded.items():
+        if (margin_of(found.name) == TOTAL or words(found.name).startswith(("total ", "estatal"))) and (
+            sizes[region] >= 0.99 * largest[region]
+        ):
+            wholes.add(region)
     sums = sizes.mask(sizes.index.isin(wholes), 0).groupby(list(states.values())).transform("sum")
-    for region, found in places.items():
-        # A list may head each state's municipalities with its name, or with a blank.
-        unnamed = found.name == NOT_STATED or (not found.code and canonical_region(found.name, STATES) == found.state)
-        if unnamed and 0 < 2 * sizes[region] == sums[region]:
+    for region, found in uncoded.items():
+        unnamed = found.name == NOT_STATED or canonical_region(found.name, STATES) == found.state
+        if unnamed and abs(2 * sizes[region] - sums[region]) < 1e-3 * sums[region]:
             wholes.add(region)
     by_state, total = frame.assign(region=frame["region"].map(states)), frame["region"].isin(wholes).to_numpy()
     split = group_has(group_ids(by_state, ["region", "year", "quantity"]), ~total)

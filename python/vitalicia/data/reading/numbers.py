@@ -8,7 +8,7 @@ import numpy as np
 
 from vitalicia.data.reading.grid import AGE, NUMBER, place
 from vitalicia.data.reading.layout import Block, is_our_own
-from vitalicia.data.reading.request import COUNTS, Request, amount, question
+from vitalicia.data.reading.request import COUNTS, RATES, Request, amount, question
 from vitalicia.data.reading.value_columns import GridColumn
 from vitalicia.messages import listing, refusal, wording
 from vitalicia.results.arrays import Flags, Floats
@@ -26,9 +26,13 @@ def read_values(block: Block, columns: list[GridColumn], request: Request) -> Fl
     grid = block.grid
     _refuse_shifted_rows(block)
     codes = grid.codes[block.rows][:, [column.at for column in columns]]
-    if len(texts := np.argwhere(grid.kinds[codes] >= AGE)):
+    # A word in a column that nothing needs is just a missing value.
+    needed = [c.asked or c.quantity in (*COUNTS, "qx", "improvement", request.quantity, None) for c in columns]
+    if len(texts := np.argwhere((grid.kinds[codes] >= AGE) & (needed if any(needed) else True))):
         row, at = block.rows[texts[0][0]], columns[texts[0][1]].at
         raise refusal("reading.not_a_number", text=grid.text(row, at)[:40]).within(place(row, at))
+    if len(marked := np.unique(codes[grid.flagged[codes]])):
+        request.notes.append(wording("reading.flags_ignored", cells=listing((grid.values[code] for code in marked), 3)))
     point, comma = grid.point[codes], grid.comma[codes]
     number = grid.kinds[codes] == NUMBER
     only_point, only_comma = number & np.isnan(comma), number & np.isnan(point)
@@ -64,7 +68,7 @@ def _likely_mark(
     row = int(either[:, at].argmax())
     shown = block.grid.text(block.rows[row], column.at)
     as_decimal, as_thousands = ("point", "comma") if "." in shown else ("comma", "point")
-    if column.quantity not in _LARGE or is_our_own(block):
+    if (column.quantity not in _LARGE and not column.survivors) or is_our_own(block):
         return as_decimal
     plain = point[point == comma]
     ungrouped = np.any(plain >= 1000)
@@ -85,21 +89,26 @@ def rescale(values: Floats, column: GridColumn, title_scale: int | None, request
     if column.quantity in COUNTS and scale and scale < 0:
         request.notes.append(wording("reading.in_thousands", label=column.label))
         return values * 1000
-    if column.quantity not in ("qx", "mx", "px", "improvement") or not len(finite):
+    quantity = "qx" if str(column.quantity).startswith("select_") else column.quantity
+    if quantity not in RATES or not len(finite) or column.survivors:
         return values
     too_large = np.mean(np.abs(finite) > 1) > 0.25
-    if too_large or column.quantity != "improvement":
+    if too_large or quantity != "improvement":
         request.bears("per")
-    per = request.per if too_large or column.quantity != "improvement" else None
-    if not per and scale and scale > 0 and (column.scale or (np.any(finite > 1) and column.quantity != "improvement")):
+    per = request.per if too_large or quantity != "improvement" else None
+    per = column.per if column.per == 1 and request.per and not too_large else per or column.per
+    if not per and scale and scale > 0 and (column.scale or (np.any(finite > 1) and quantity != "improvement")):
         per = scale
     if not per and too_large:
-        if column.quantity != "qx" or finite[-1] != finite.max() or finite[-1] not in (100, 1000, 100_000):
+        if quantity != "qx" or finite[-1] != finite.max() or finite[-1] not in (100, 1000, 100_000):
             raise question(wording("reading.which_base", label=column.label), "per", [1, 100, 1000, 100000])
         per = int(finite[-1])
-    if per and per > 1:
-        request.notes.append(wording("reading.rates_divided", label=column.label, per=per))
-    return values / (per or 1)
+    if not per or per == 1:
+        return values
+    request.notes.append(wording("reading.rates_divided", label=column.label, per=per))
+    # The certain death that closes a table may be printed as 1 whatever the base.
+    closing = (values == 1) & (np.append(0, values[:-1]) > max(per / 50, 5)) & (quantity == "qx")
+    return np.where(closing, 1, values / per)
 
 
 def without_impossible(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
@@ -111,8 +120,10 @@ def without_impossible(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
         raise refusal("reading.value_absurd", first=first["value"]).within(place(first["row"], first["column"]))
     keep = np.ones(len(frame), dtype=bool)
     for name in frame["quantity"].unique():
-        low, high = _RANGES.get(name, (0, np.inf))
+        low, high = _RANGES.get("qx" if name.startswith("select_") else name, (0, np.inf))
         if np.any(bad := (quantity == name) & ((value < low) | (value > high))):
+            if name == "ex" and 2 * bad.sum() > np.sum(quantity == name) and request.quantity in (None, name):
+                request.disbelieve(wording("reading.expectancy_absurd", value=amount(value[bad][0])))
             keep &= ~bad
             rows, count, example = listing(frame["row"][bad].unique() + 1), int(bad.sum()), amount(value[bad][0])
             request.notes.append(

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 
 from vitalicia.data.column_letters import column_letters
 from vitalicia.data.reading.layout import Block
-from vitalicia.data.reading.request import COUNTS, Request, question
+from vitalicia.data.reading.request import COUNTS, RATES, Request, question
 from vitalicia.data.reading.titles import Surroundings
 from vitalicia.data.reading.value_columns import GridColumn
-from vitalicia.messages import Text, listing, wording
+from vitalicia.messages import InputError, Text, listing, refusal, wording
 from vitalicia.results.arrays import Floats
 
 NAMES = {
@@ -24,6 +26,12 @@ NAMES = {
 
 def name_of(quantity: str) -> Text:
     return NAMES.get(quantity, Text(quantity, quantity))
+
+
+def absent(wanted: str, held: Iterable[str]) -> InputError:
+    names = [name_of(quantity) for quantity in held]
+    others = Text(listing(name.es for name in names), listing(name.en for name in names))
+    return refusal("reading.quantity_absent", wanted=name_of(wanted), held=others)
 
 
 def _numbers(block: Block, column: GridColumn) -> Floats:
@@ -49,6 +57,8 @@ def read_symbols(block: Block, columns: list[GridColumn]) -> None:
     lives = [_numbers(block, c) for c in columns if c.symbol == "lx" or c.quantity == "lx"][:8]
     for column in columns:
         symbol, numbers = column.symbol, _numbers(block, column)
+        if symbol is None and column.quantity == "deaths" and column.at not in block.mapped and lives:
+            symbol = "dx"  # a life table may call its dx deaths
         if symbol is None or (column.quantity and symbol not in ("qx", "mx", "lx", "dx")):
             continue
         again = (symbol, column.sex, column.region, *column.years, column.rest) in seen
@@ -63,9 +73,9 @@ def read_symbols(block: Block, columns: list[GridColumn]) -> None:
             else:
                 column.quantity, column.derived = "deaths", column.derived or commutation
         elif symbol == "px":
-            column.quantity = "px" if _typical(numbers) <= 1 else "population"
+            column.quantity = "px" if _typical(numbers) <= 1 and not column.age else "population"
         elif symbol == "ex":
-            large = np.any(numbers > 130) and "lx" not in symbols
+            large = np.any(numbers > 130) and not {"lx", "qx"} & set(symbols)
             counted = any(c.symbol == "dx" or c.quantity == "deaths" for c in columns) and "lx" not in symbols
             column.quantity = "exposure" if large or counted else "ex"
         else:
@@ -120,55 +130,97 @@ def name_old_workbook_sexes(block: Block, columns: list[GridColumn], request: Re
     request.notes.append(wording("reading.sexes_by_order"))
 
 
-def usable(columns: list[GridColumn]) -> list[GridColumn]:
+def usable(
+    block: Block, columns: list[GridColumn], ages: Floats | None, context: Surroundings, request: Request
+) -> list[GridColumn]:
     """Leave out percentages, ratios and columns that we cannot name beside those that we can."""
     asked = [column for column in columns if column.asked and not column.quantity]
     left = None
     for column in columns:
         # "Deaths, Men, Women, Population, Men, Women"
         if column.quantity:
+            left = None if column.at in block.mapped else column
+        elif left and not column.rest and column.texts and _are_exposed(block, column, left, columns, ages):
+            column.quantity = "exposure" if np.any(_numbers(block, column) % 1 > 0) else "population"
+            said = wording("reading.exposure_by_values", label=column.label, name_of=name_of(column.quantity))
+            request.assume(["map"], said)
             left = column
-        elif left and column.on_an_axis and not column.rest:
+        elif left and column.on_an_axis and not column.rest and not _repeats_axes(column, left):
             column.quantity, column.derived = left.quantity, left.derived or column.derived
     columns = [column for column in columns if not column.derived or column in asked]
     named = {column for column in columns if column.quantity or column.on_an_axis}
     if asked and all(column.rest or not column.texts for column in asked) and not named:
         return asked
+    if {context.quantity, request.quantity, request.expected} & set(COUNTS) and all(
+        c.quantity in ("rate", "mx") for c in named
+    ):
+        # "Number" beside "Death rate".
+        named |= {c for c in columns if named and c.texts and not c.rest and not np.any(_numbers(block, c) % 1 > 0)}
+    # "Total" beside "Deaths" is neither their sum nor a second count of them.
+    rivals = [column for column in columns if column.quantity in COUNTS]
+    named -= {c for c in named if not c.quantity and (any(_repeats_axes(c, other) for other in rivals))}
+    if any(column.quantity and column.at in block.mapped for column in columns) and not context.quantity:
+        named = {column for column in named if column.quantity}
     return [c for c in columns if c in named or c.asked] or [c for c in columns if c.texts] or columns
+
+
+def _repeats_axes(column: GridColumn, other: GridColumn) -> bool:
+    axes = [(one.region, one.years, one.sex, one.age) for one in (column, other)]
+    return column.margin and not other.rest and not other.age and axes[0] == axes[1]
+
+
+def _are_exposed(
+    block: Block, column: GridColumn, deaths: GridColumn, columns: list[GridColumn], ages: Floats | None
+) -> bool:
+    """Whether the deaths beside a column headed `Total` or `N` are a share of it that grows with age like mortality."""
+    if ages is None or deaths.quantity != "deaths" or (column.sex, column.years) != (deaths.sex, deaths.years):
+        return False
+    died, people, age = np.nan_to_num(_numbers(block, deaths)), np.nan_to_num(_numbers(block, column)), ages[:, 0]
+    if any(other.quantity in ("population", "exposure", "lx") for other in columns) or not np.any(age >= 15):
+        return False
+    low, high = np.quantile(age[age >= 15], [0.3, 0.7])
+    young, old = (died[rows].sum() / max(people[rows].sum(), 1) for rows in ((age >= 15) & (age <= low), age >= high))
+    return bool(0 < 5 * died.sum() < people.sum() and old > young * np.exp(0.04 * (high - low)) and young < 0.02)
+
+
+def name_by_ratios(block: Block, columns: list[GridColumn]) -> None:
+    """A rate that is deaths over exposure is mx, and one that follows from lx is qx, times some power of ten."""
+    for rate in (column for column in columns if column.quantity in ("rate", "qx", "mx") and not column.survivors):
+        alike = [
+            c for c in columns if (c.sex, c.years, c.region, c.age) == (rate.sex, rate.years, rate.region, rate.age)
+        ]
+        beside = {column.quantity: _numbers(block, column) for column in reversed(alike) if column is not rate}
+        people, own = beside.get("exposure", beside.get("population")), _numbers(block, rate)
+        ratios = {"mx": (beside["deaths"], people)} if "deaths" in beside and people is not None else {}
+        ratios |= {"qx": (beside["lx"] - np.append(beside["lx"][1:], np.nan), beside["lx"])} if "lx" in beside else {}
+        for (quantity, (events, base)), per in product(ratios.items(), (1, 100, 1000, 10_000, 100_000)):
+            if rate.quantity in ("rate", quantity) and _close(own * base / per, events, 0.5) and np.nansum(events) > 5:
+                # A printed rate per 100,000 is rounded, and says nothing that the counts do not.
+                rate.derived |= rate.quantity == "rate" and quantity == "mx" and per > 1
+                rate.quantity, rate.per = quantity, per
+                break
 
 
 def settle_quantities(
     block: Block, columns: list[GridColumn], ages: Floats, context: Surroundings, request: Request
-) -> None:
-    """Give a quantity to every column that has none. `ages` has the shape of the values, or one of their axes."""
+) -> list[GridColumn]:
+    """The columns to read, each with a quantity. `ages` has the shape of the values, or one of their axes."""
     values = np.column_stack([_numbers(block, column) for column in columns])
     ages = np.broadcast_to(ages, values.shape)
+    needless = request.quantity not in RATES and any(c.quantity in (*COUNTS, "qx", "mx", "lx") for c in columns)
     for at, column in enumerate(columns):
-        if column.quantity == "rate":
-            central = request.quantity not in ("qx", "px") and _is_central(column, columns, values)
-            column.quantity = "mx" if central else _rate(values[:, at], context, request)
+        if column.quantity == "rate" and not (needless and request.expected not in RATES):
+            column.quantity = _rate(values[:, at], context, request)
     todo = [at for at, column in enumerate(columns) if not column.quantity]
-    if len(todo) == 2 and not any(columns[at].texts for at in todo):
-        shapes = [_shape(values[:, at], ages[:, at]) for at in todo]
-        if set(shapes) == {"deaths", "population"}:
-            for at, shape in zip(todo, shapes, strict=True):
-                columns[at].quantity = _note_shape(str(shape), request)
-            return
-    if todo:
+    shapes = [_shape(values[:, at], ages[:, at]) for at in todo if len(todo) == 2 and not columns[at].texts]
+    if set(shapes) == {"deaths", "population"}:
+        for at, shape in zip(todo, shapes, strict=True):
+            columns[at].quantity = _note_shape(str(shape), request)
+    elif todo and not any(column.quantity == request.quantity for column in columns if request.quantity):
         quantity = _unnamed(values[:, todo], ages[:, todo], context, request)
         for at in todo:
             columns[at].quantity = quantity
-
-
-def _is_central(rate: GridColumn, columns: list[GridColumn], values: Floats) -> bool:
-    """Whether an unnamed rate is the ratio of the deaths to the exposure beside it."""
-    alike = {
-        column.quantity: values[:, at]
-        for at, column in enumerate(columns)
-        if column is rate or (column.quantity != "rate" and (column.sex, column.years) == (rate.sex, rate.years))
-    }
-    people = alike.get("exposure", alike.get("population"))
-    return "deaths" in alike and people is not None and _close(alike["rate"] * people, alike["deaths"], 0.5)
+    return [column for column in columns if column.quantity not in (None, "rate")]
 
 
 def _unnamed(values: Floats, ages: Floats, context: Surroundings, request: Request) -> str:
@@ -204,7 +256,7 @@ def _unnamed(values: Floats, ages: Floats, context: Surroundings, request: Reque
 
 def _rate(values: Floats, context: Surroundings, request: Request) -> str:
     for wanted in (request.quantity, request.expected):
-        if wanted in ("qx", "mx", "px", "improvement"):
+        if wanted in RATES:
             return wanted
     finite = values[np.isfinite(values)]
     if len(finite) and finite.max() <= 1 and (finite[-1] == 1 or context.life_table):

@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import codecs
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
 from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal, wording
-from vitalicia.messages.words import Options
+from vitalicia.messages.words import SEXES, Options
+
+if TYPE_CHECKING:
+    from vitalicia.data.reading.mapping import ColumnRoles
 
 COUNTS = ("deaths", "population", "exposure", "births")
+EVERY = ("all", "todas")  # as a category or a column
+RATES = ("qx", "mx", "px", "improvement")
 FIRST_YEAR, LAST_YEAR = 1700, 2200
 
 QUANTITIES = Options(
@@ -28,6 +34,22 @@ YEARS_OF = Options({"registration": ["registro"], "occurrence": ["ocurrencia"]})
 REGIONS_OF = Options({"residence": ["residencia"], "occurrence": ["ocurrencia"], "registration": ["registro"]})
 LEVELS = Options({"state": ["entidad", "estado"], "municipality": ["municipio", "municipios", "municipalities"]})
 DECIMALS = Options({"point": ["punto", "."], "comma": ["coma", ","]})
+YES_NO = Options({"yes": ["sí", "true", "1"], "no": ["false", "0"]})
+KEY_ROLES = Options(
+    {
+        "age": ["edad"],
+        "sex": ["sexo"],
+        "year": ["año"],
+        "region": ["región"],
+        "state": ["entidad", "estado"],
+        "municipality": ["municipio"],
+        "category": ["categoría"],
+        "quantity": ["medida"],
+        "width": ["amplitud"],
+        "duration": ["duración"],
+        "ignore": ["ignorar"],
+    }
+)
 _NAMING = {"column": Text("columna", "column"), "category": Text("categoría", "category")}
 
 
@@ -48,6 +70,9 @@ class ReadOptions(TypedDict, total=False):
     per: int | None
     encoding: str | None
     by: str | None
+    map: Mapping[str, str] | None
+    range: str | None
+    insist: bool | None
 
 
 @dataclass
@@ -66,10 +91,14 @@ class Request:
     per: int | None = None
     encoding: str | None = None
     by: str = "state"
+    map: Mapping[str, str] = field(default_factory=dict)
+    range: str | None = None
+    insist: bool = False
     notes: list[Text] = field(default_factory=list)
     given: set[str] = field(default_factory=set)
     relevant: set[str] = field(default_factory=set)  # the options that bear on this file, given or not
     refused: dict[str, Text] = field(default_factory=dict)  # municipalities left out, and why
+    seen: list[ColumnRoles] = field(default_factory=list)  # what each table's columns were taken for
 
     @classmethod
     def of(cls, options: ReadOptions) -> Request:
@@ -82,9 +111,20 @@ class Request:
                     setattr(request, name, _checked(name, value))
                 except InputError as error:
                     raise error.within(name) from None
-                if getattr(request, name) != getattr(cls, name, None):
+                if getattr(request, name) not in ({}, getattr(cls, name, None)):
                     request.given.add(name)
         return request
+
+    @property
+    def categories(self) -> list[str]:
+        """One for each column of categories: `alto; urbano`. A label may hold a semicolon itself."""
+        return [self.category, *(part.strip() for part in self.category.split(";"))] if self.category else []
+
+    def disbelieve(self, text: Text) -> None:
+        """Stop at a reading that cannot be right, unless the user insists."""
+        if not self.insist:
+            raise Ambiguity.of(text + wording("reading.correct_or_insist"), "insist", ["yes"])
+        self.notes.append(wording("reading.insisted") + text)
 
     @property
     def assumed(self) -> frozenset[str]:
@@ -101,13 +141,21 @@ class Request:
 
     def report_unused(self) -> None:
         """No option is ignored in silence. A name that matched nothing is probably mistyped, which is an error."""
-        for option in sorted(self.given - self.relevant - {"year", "quantity", "expected"}):
+        for option in sorted(self.given - self.relevant - {"year", "quantity", "expected", "insist"}):
             if option in _NAMING:
                 raise refusal("reading.no_such_choice", what=_NAMING[option], value=getattr(self, option), flag=option)
             self.notes.append(wording("reading.option_unused", flag=option.replace("_", "-")))
 
     def note(self, es: str, en: str) -> None:
         self.notes.append(Text(es, en))
+
+
+def role_key(role: str) -> str:
+    """In English: `defunciones_hombres` is `deaths_male`. A role of a list of records stays as it is."""
+    first, _, last = re.sub(r"[\s-]+", "_", role.strip()).rpartition("_")
+    if (quantity := QUANTITIES.find(first)) and (sex := SEXES.find(last)):
+        return f"{quantity}_{sex}"
+    return KEY_ROLES.find(role) or QUANTITIES.find(role) or SEXES.find(role) or role
 
 
 def _checked(name: str, value: object) -> object:
@@ -122,6 +170,12 @@ def _checked(name: str, value: object) -> object:
                 f"debe ser un número entero entre {low} y {high}.", f"must be a whole number from {low} to {high}."
             )
         return int(number)
+    if name == "map":
+        if not isinstance(value, Mapping) or not all(str(column).strip() for column in value.values()):
+            raise refusal("reading.not_a_map")
+        return {role_key(str(role)): str(column).strip() for role, column in value.items()}
+    if name == "insist":
+        return YES_NO(str(value)) == "yes"
     if name == "encoding":
         try:
             b"    ".decode(codecs.lookup(str(value)).name, "replace")

@@ -3,24 +3,37 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from vitalicia.data.age_labels import OLDEST_AGE
-from vitalicia.data.reading.grid import BLANK, MISSING, NUMBER, Cell, text_of
-from vitalicia.data.reading.key_columns import PLACES, Key, note_dates, region_meanings, sex_meanings
-from vitalicia.data.reading.labels import BARE, TOTAL, UNKNOWN, age_of, words, year_of
+from vitalicia.data.reading.grid import BLANK, MISSING, NUMBER, TEXT, TOTAL_CODE, Cell, text_of
+from vitalicia.data.reading.key_columns import (
+    ALL_REGIONS,
+    PLACES,
+    Key,
+    note_dates,
+    quantity_of,
+    region_meanings,
+    sex_meanings,
+)
+from vitalicia.data.reading.labels import BARE, TOTAL, UNKNOWN, age_of, margin_of, words, year_of
 from vitalicia.data.reading.layout import Block, is_our_own
 from vitalicia.data.reading.request import Request
-from vitalicia.data.reading.vocabulary import event_of
+from vitalicia.data.reading.vocabulary import event_of, heading_of, role_of
+from vitalicia.data.regions import NATION, STATES, canonical_region
 from vitalicia.messages import Text, listing, wording
 from vitalicia.messages.words import fold
-from vitalicia.results.arrays import Flags, Floats
+from vitalicia.results.arrays import Flags, Floats, Integers
 
 _SUMMARY = re.compile(
     r"promedio|media|mean|average|max|min|suma|total|fuente|source|nota|note|e ?[0x]\b|esperanza|tasa"
+    r"|edad media|indice|razon|relacion|porcentaje|%"
 )
 _WHOLE = re.compile(
     r"total (de )?(la )?(defunciones|muertes|poblacion|deaths|population)|(poblacion|defunciones) total(es)?"
@@ -32,41 +45,82 @@ _OVER = re.compile(r"(?:mas de|mayor(?:es)? (?:de|a|que)|mais de|over|more than|
 
 
 def one_level_of_places(block: Block, request: Request) -> Block:
-    """INEGI lists each state (`01`) with its municipalities (`01 001`) beneath it, in one column."""
-    grid, (codes, names) = block.grid, (block.cells(column) for column in [*block.columns, block.columns[0]][:2])
-
-    def rows_coded(pattern: str) -> Flags:
-        return np.isin(codes, [code for code in np.unique(codes) if re.fullmatch(pattern, text_of(grid.values[code]))])
-
-    towns = rows_coded("[0-9]{2} [0-9]{3}")
-    if not towns.any() or not rows_coded("[0-9]{1,2}").any():
+    """Mexico's offices list each state with its municipalities beneath it, in one column. Codes tell which is which."""
+    if len(block.columns) < 3 or block.mapped.keys() & block.columns[:2]:
         return block
-    wanted = [code for code in np.unique(names) if words(text_of(grid.values[code])) == words(request.category or "?!")]
-    if np.any(asked := towns & np.isin(names, wanted) & (names != 0)):
+    grid, (codes, names) = block.grid, (block.cells(column) for column in block.columns[:2])
+
+    def rows_where(cells: Integers, test: Callable[[str], object]) -> Flags:
+        return np.isin(cells, [code for code in np.unique(cells) if test(text_of(grid.values[code]))])
+
+    if np.mean(grid.kinds[names] == TEXT) < 0.9 or role_of("".join(block.header(block.columns[0])[-1:])) == "year":
+        return block
+    towns = rows_where(codes, re.compile("[0-9]{1,2} ?(?!000)[0-9]{3}").fullmatch)
+    states = ~towns & rows_where(codes, re.compile("[0-9]{0,5}").fullmatch)
+    states &= rows_where(names, lambda name: canonical_region(name, STATES) in STATES)
+    if not towns.any() or not states.any() or np.mean(codes == 0) > 0.5:
+        return block
+    if np.unique([codes[towns], names[towns]], axis=1).shape[1] > len(np.unique(codes[towns])):
+        return block  # a code has one name
+    wanted = set(map(words, request.categories))
+    nation = ~towns & rows_where(names, lambda name: canonical_region(name, STATES) == NATION and not margin_of(name))
+    if np.any(asked := (towns | nation) & rows_where(names, lambda name: name and words(name) in wanted)):
         request.bears("category")
         return replace(block, rows=block.rows[asked])
     request.assume(["by"] + ["category"] * (request.category is None), wording("reading.states_not_municipalities"))
+    if nation.any() and len(np.unique(names[states])) < len(STATES):
+        request.notes.append(wording("reading.nation_left_out", name=grid.values[names[nation.argmax()]]))
+        towns |= nation
     return replace(block, rows=block.rows[~towns])
+
+
+def without_localities(block: Block) -> Block:
+    """INEGI's ITER has a row for each locality, after its municipality's, whose locality is number 0."""
+    for column in block.columns[:12]:
+        if role_of("".join(block.header(column)[-1:])) == "locality" and column not in block.mapped:
+            whole = block.grid.plain(block.cells(column)) == 0
+            if whole.any():
+                others = [at for at in block.columns if role_of("".join(block.header(at)[-1:])) != "locality"]
+                return replace(block, rows=block.rows[whole], columns=others)
+    return block
 
 
 def trimmed(block: Block, keys: list[Key], request: Request) -> tuple[Block, list[Key]]:
     """Without the sums and side calculations that people leave above and below the table."""
     grid = block.grid
     keep = np.ones(len(block.rows), dtype=bool)
-    if (age := _age_key(keys)) and not is_our_own(block):
+    if (age := age_key(keys)) and not is_our_own(block):
         keep = _rows_of_ages(block, age)
         if len(keys) > 1:
             keep &= np.any([key.codes != 0 for key in keys], axis=0)
     if not keep.all():
         rows = listing(block.rows[~keep] + 1)
         request.note(f"Filas no leídas, por no ser de una edad: {rows}.", f"Rows not read, being of no age: {rows}.")
+    for outer, inner in pairwise(keys):
+        if outer.column == inner.column and inner.role != "age":
+            # An age that only heads the rows beneath it.
+            keep &= (inner.codes != TOTAL_CODE) | np.any(
+                grid.kinds[grid.codes[block.rows]][:, block.columns[1:]] == NUMBER, 1
+            )
+    if keys and not is_our_own(block):
+        # Stray zeros that nothing labels.
+        unlabelled = np.flatnonzero(~np.any([block.cells(key.column) for key in keys], axis=0))
+        keep[unlabelled] &= np.nan_to_num(grid.plain(grid.codes[block.rows[unlabelled]][:, block.columns])).any(axis=1)
     for key in (key for key in keys if key.role == "year"):
         # The Human Mortality Database gives a year of territorial change twice: before (1959-) and after (1959+).
         before = [code for code in np.unique(key.codes) if re.fullmatch("[0-9]{4}-", text_of(grid.values[code]))]
         if before:
             keep &= ~np.isin(key.codes, before)
             request.notes.append(wording("reading.territorial_change"))
-    return replace(block, rows=block.rows[keep]), [replace(key, codes=key.codes[keep]) for key in keys]
+    return only_rows(block, keys, keep)
+
+
+def only_rows(block: Block, keys: list[Key], keep: Flags) -> tuple[Block, list[Key]]:
+    kept = [
+        replace(key, codes=key.codes[keep], identity=None if key.identity is None else key.identity[keep])
+        for key in keys
+    ]
+    return replace(block, rows=block.rows[keep]), kept
 
 
 def _rows_of_ages(block: Block, age: Key) -> Flags:
@@ -86,14 +140,17 @@ def _rows_of_ages(block: Block, age: Key) -> Flags:
     return keep
 
 
-def _age_key(keys: list[Key]) -> Key | None:
-    """Of single ages and their groups side by side, the finer."""
-    return max((key for key in keys if key.role == "age"), key=lambda key: len(np.unique(key.codes)), default=None)
+def age_key(keys: list[Key]) -> Key | None:
+    """Of single ages and their groups side by side, the finer; but a select table goes by its first."""
+    ages = [key for key in keys if key.role == "age"]
+    if ages and any(key.role == "duration" for key in keys):
+        return ages[0]
+    return max(ages, key=lambda key: len(np.unique(key.codes[key.codes != 0])), default=None)
 
 
 def read_ages(block: Block, keys: list[Key], request: Request) -> Floats | None:
     """A start and a width for each row."""
-    key, grid = _age_key(keys), block.grid
+    key, grid = age_key(keys), block.grid
     if key is None:
         return None
     missing = [grid.values[code] for code in np.unique(key.codes) if grid.kinds[code] in (BLANK, MISSING)]
@@ -155,10 +212,17 @@ def read_years(block: Block, key: Key, request: Request) -> Floats:
 
 def read_sexes(block: Block, keys: list[Key], request: Request) -> Any:
     columns = [key for key in keys if key.role == "sex"]
-    key = min(columns, key=lambda key: np.mean(block.grid.kinds[key.codes] == NUMBER), default=None)
+    key = min(
+        columns,
+        key=lambda key: (role_of(key.name) != "sex", np.mean(block.grid.kinds[key.codes] == NUMBER)),
+        default=None,
+    )
     if key is None:
         return None
-    return key.read(block, sex_meanings(key.labels(block), request).get, Text("sexo", "a sex"))
+    labels = key.labels(block)
+    if words(key.name) in ("sex", "gender") and labels == ["M"]:
+        labels.append("F")  # in English
+    return key.read(block, sex_meanings(labels, request).get, Text("sexo", "a sex"))
 
 
 def read_regions(block: Block, keys: list[Key], request: Request) -> tuple[Any, Key | None]:
@@ -175,4 +239,31 @@ def read_regions(block: Block, keys: list[Key], request: Request) -> tuple[Any, 
     if len({event_of(other.name) for other in keys if other.role in PLACES} - {None}) > 1:
         request.bears("region_of")
     meaning = text_of if is_our_own(block) else region_meanings(key.labels(block), key.role, request).get
-    return key.read(block, meaning, Text("región", "a region")), key
+    return told_apart(block, key, key.read(block, meaning, Text("región", "a region"))), key
+
+
+def told_apart(block: Block, key: Key, names: Any) -> Any:
+    """Two places or categories of one name get their codes: `Juárez (14)`. A code with no name suggests a total."""
+    if key.identity is None:
+        return names
+    pairs, first, inverse = np.unique([key.codes, key.identity], axis=1, return_index=True, return_inverse=True)
+    labels, times = [], Counter(pairs[0].tolist())
+    for name, (code, identity) in zip(names[first], pairs.T.tolist(), strict=True):
+        number = text_of(block.grid.values[identity])
+        if not code:
+            name = number if block.grid.kinds[identity] == NUMBER or not identity else ALL_REGIONS
+        labels.append(f"{name} ({number})" if code and times[code] > 1 and not margin_of(name) else name)
+    return np.array(labels, dtype=object)[inverse.ravel()]
+
+
+def known_quantities(block: Block, keys: list[Key], request: Request) -> tuple[Block, list[Key]]:
+    """Without the rows of a column of indicators that name nothing that we use."""
+    key = next((key for key in keys if key.role == "quantity"), None)
+    if key is None or is_our_own(block):
+        return block, keys
+    named = {label: quantity for label in key.labels(block) if (quantity := quantity_of(label))}
+    plain = {quantity for label, quantity in named.items() if not heading_of(str(label)).rest}
+    kept = [label for label, quantity in named.items() if quantity not in plain or not heading_of(str(label)).rest]
+    if unread := [text_of(label) for label in key.labels(block) if label not in kept]:
+        request.note(f"Filas no leídas: {listing(unread)}.", f"Rows not read: {listing(unread)}.")
+    return only_rows(block, keys, key.read(block, kept.__contains__, Text("", "")) > 0)

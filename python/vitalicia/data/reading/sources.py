@@ -19,10 +19,11 @@ from vitalicia.data.reading import limits
 from vitalicia.data.reading.dbf import dbf_fields, dbf_grid
 from vitalicia.data.reading.grid import Grid
 from vitalicia.data.reading.markup import damaged, html_grid, parse_xml, xml_workbook_grids
+from vitalicia.data.reading.pc_axis import is_pc_axis, pc_axis_grid
 from vitalicia.data.reading.request import Request
 from vitalicia.data.reading.text import check_text_size, decode, text_grid
 from vitalicia.data.reading.workbook import choose_sheets, is_workbook, workbook_grids
-from vitalicia.messages import InputError, refusal
+from vitalicia.messages import InputError, refusal, wording
 
 HEAD = 1 << 16
 
@@ -116,11 +117,12 @@ def contents(source: InputFile, request: Request, sheet: str | None) -> list[Gri
     if is_markup:
         limits.check_bytes(len(data), limits.MARKUP_BYTES)
     else:
+        data = _without_iter_localities(data, request)
         check_text_size(data, head)
     text = decode(data, request.encoding)
     del data
     if not is_markup:
-        return [text_grid(text, "")]
+        return [pc_axis_grid(text.lstrip("\ufeff")) if is_pc_axis(start) else text_grid(text, "")]
     if "<xtbml" in start:
         return parse_xml(text)
     if "<html" not in start and re.search(r"<(\w+:)?workbook", start):
@@ -130,3 +132,12 @@ def contents(source: InputFile, request: Request, sheet: str | None) -> list[Gri
             request.bears("sheet")
         return grids if sheet is None else [grids[names.index(choose_sheets(names, sheet)[0])]]
     return [html_grid(text, "")]
+
+
+def _without_iter_localities(data: bytes, request: Request) -> bytes:
+    """The whole nation's ITER has 56 million cells, nearly all of localities, which no reading uses."""
+    if len(data) < limits.WHOLE_ITER_BYTES or not re.match(rb"(?i)\W*entidad\W+nom_ent\W+mun\W+nom_mun\W+loc\W", data):
+        return data
+    request.notes.append(wording("reading.localities_skipped"))
+    wholes = re.findall(rb'(?m)^(?:(?:"[^"\n]*"|[^,\n]*),){4}"?0+"?,.*\n?', data)
+    return data[: data.find(b"\n") + 1] + b"".join(wholes)

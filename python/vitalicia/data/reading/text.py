@@ -96,6 +96,10 @@ def text_grid(text: str, name: str) -> Grid:
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = separator_of(text[:200_000].split("\n")[:400])
+    if eurostat := re.match(r"\ufeff?\w+((?:,\w+)+)\\\w+ *\t", text):
+        # Its first column holds all the keys, joined by commas: `unit,sex,age,geo\time`.
+        lines = re.sub(r"\\\w+", "", text, count=1).split("\n")
+        separator, text = "\t", "\n".join(line.replace(",", "\t", eurostat[1].count(",")) for line in lines)
     if re.match(r'"[^\n]*\n"1"(.)[^\n]*\n"2"\1', text) and _fields(text, 0, separator) < _fields(text, 1, separator):
         text = '""' + separator + text  # R's write.table gives its row names no header
     limits.check_cells(text.count(separator) if separator != " " else 0, 1)

@@ -20,9 +20,13 @@ _STAMPS = re.compile(
     r"|(?<!\d)(\d{1,2}[-_/.]\d{1,2}[-_/.]\d{4}|\d{4}[-_/.]\d{1,2}[-_/.]\d{1,2})(?!\d)"
 )
 _OTHER_SUBJECT = re.compile(
-    r"\b(matrimonios|divorcios|marriages|divorces|casamentos|viviendas|hogares|(defunciones|muertes) fetales)\b"
+    r"\b(matrimonios|divorcios|marriages|divorces|casamentos|viviendas|hogares|(defunciones|muertes) fetales"
+    r"|\w*migra(nt\w*|cion|tion)|fecundidade?|fertility)\b"
 )
 _LIFE_TABLE = re.compile(r"\b((tablas?|tabuas?)( \w+)? de (vida|mortalidade?)|(life|mortality) tables?)\b")
+_MID_YEAR = re.compile(r"\b(mitad de|mid ?year|poblacion media|(1|30) (o )?(de )?(ju[nl]io|ju[nl]ho|july|june))\b")
+_NEW_YEAR = re.compile(r"\b((principios?|inicio|fin) del? ano|(1|31) (o )?(de )?(enero|january|diciembre|december))\b")
+_COHORT = re.compile(r"\(cohort|\bby (birth )?cohort|ano de nacimiento|year of birth|\bc(mx|exposures|deaths)_")
 _SEX_IN_NAME = re.compile(r"\b(?:per([mf])|emssa([hm]))\b")
 # Most abbreviations of states are also ordinary words (sin, son, ver, col, tab).
 _SAFE_ABBREVIATIONS = {"slp", "bc", "bcs", "nl", "df", "ags", "gto", "qro", "dgo", "hgo", "oax", "yuc", "zac", "jal"}
@@ -38,6 +42,8 @@ class Surroundings:
     event: str | None = None  # which year `year` is
     life_table: bool | None = None
     other_subject: str | None = None
+    mid_year: bool | None = None  # False for a population at the start or the end of its year
+    cohort: bool | None = None  # the years are those of birth
     down: tuple[str, ...] | None = None  # the axes that INEGI's query line names
     across: tuple[str, ...] | None = None
 
@@ -61,8 +67,18 @@ def from_titles(lines: Iterable[str]) -> Surroundings:
         elif found := _filter(line):
             exact = found.over(exact)
         else:
-            titles = _title(line).over(titles)
+            # Beneath a sex, `Total` is of something else.
+            titles = titles if margin_of(line) and titles.sex else _title(line).over(titles)
     return exact.over(titles).over(sources)
+
+
+def handed_down(context: Surroundings, titles: list[str], new_titles: list[str]) -> Surroundings:
+    """What a table's context still says of the next. A title replaces one like it, and so that one's sex."""
+    fresh = {word for line in new_titles for word in words(line).split() if len(word) > 3}
+    for line in titles:
+        if _title(line).sex and len(fresh & set(words(line).split())) * 2 >= len(words(line).split()):
+            return replace(context, sex=None)
+    return context
 
 
 def from_footers(lines: Iterable[str]) -> Surroundings:
@@ -131,6 +147,8 @@ def _title(line: str) -> Surroundings:
         scale=scale_of(line) if len(text) > 4 else None,
         life_table=life_table or None,
         other_subject=other[0] if other else None,
+        mid_year=True if _MID_YEAR.search(text) else False if _NEW_YEAR.search(text) else None,
+        cohort=bool(_COHORT.search(fold(line))) or None,
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +11,9 @@ import numpy as np
 from vitalicia.data.reading.found_values import group_has, group_ids, group_sums, is_count, others
 from vitalicia.data.reading.grid import place
 from vitalicia.data.reading.key_columns import ALL_REGIONS
-from vitalicia.data.reading.labels import BARE, TOTAL, UNKNOWN
+from vitalicia.data.reading.labels import BARE, TOTAL, UNKNOWN, margin_of
 from vitalicia.data.reading.request import Request, amount
+from vitalicia.data.reading.wholes import check_totals, excess, last_digit, parents, slack
 from vitalicia.data.regions import NATION, STATES
 from vitalicia.messages import listing, refusal, wording
 from vitalicia.results.arrays import Flags, Floats, Integers
@@ -29,7 +31,7 @@ def leaves(
     counted = is_count(frame)
     counts, rates = frame[counted], frame[~counted]
     if len(counts):
-        for step in (_age_subtotals, _age_totals, _sex_totals, _year_totals):
+        for step in (_special_groups, _age_subtotals, _age_totals, _sex_totals, _year_totals):
             counts = step(counts, request)
         counts = (places or _region_totals)(counts, request)
         unknown = (counts["age"] == UNKNOWN) | (counts["sex"] == "unknown")
@@ -40,30 +42,42 @@ def leaves(
     return pd.concat([counts, rates[~crude]], ignore_index=True)
 
 
-def _slack(value: Floats, ids: Integers, parts: Flags) -> Floats:
-    """What rounding can explain: nothing for whole numbers, else half the last digit of each term."""
-    unit = next((10.0**-d for d in range(7) if np.allclose(value, np.round(value, d), rtol=0, atol=1e-9)), 1e-6)
-    return (0 if unit == 1 else unit / 2) * (group_sums(ids, parts, parts) + 1) + 1e-9 * value
+def _tiling(starts: Floats, ends: Floats) -> list[tuple[float, float]]:
+    """Intervals that reach from the first age to the last without gap or overlap, of the usual groups if possible."""
+    best: dict[float, tuple[float, list[tuple[float, float]]]] = {starts.min(): (0, [])}
+    for start, end in sorted(zip(starts.tolist(), ends.tolist(), strict=True)):
+        if start in best:
+            usual = end - start == 1 or ((start == 1 or start % 5 == 0) and (end == np.inf or end % 5 == 0))
+            path = best[start][0] + (1 if usual else 0.01), [*best[start][1], (start, end)]
+            best[end] = max(path, best.get(end, path))
+    return best.get(ends.max(), (0, []))[1]
 
 
-def check_totals(frame: pd.DataFrame, ids: Integers, totals: Flags, parts: Flags, request: Request) -> Flags:
-    """Which `totals` equal the sum of their group's `parts`. The others are reported."""
-    value = frame["value"].to_numpy()
-    sums = group_sums(ids, value, parts)
-    agree = np.abs(sums - value) <= _slack(value, ids, parts)
-    wrong = totals & ~agree
-    if request.year is not None:
-        wrong &= np.isin(frame["year"], (request.year, TOTAL, UNKNOWN))
-    if wrong.any():
-        worst = int(np.where(wrong, np.abs(sums - value), 0).argmax())
-        where = place(int(frame["row"].iloc[worst]), int(frame["column"].iloc[worst]))
-        printed, found, count = amount(value[worst]), amount(sums[worst]), int(wrong.sum())
-        request.notes.append(wording("reading.totals_disagree", count=count, where=where, printed=printed, found=found))
-    return totals & agree
+def _special_groups(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
+    """Groups such as `18 and over` or `6-11` cut across the others, which cover every age without them."""
+    age, end = frame["age"].to_numpy(), (frame["age"] + frame["width"]).to_numpy()
+    intervals = frame.loc[age >= 0, ["age", "width"]].drop_duplicates().to_numpy().cumsum(axis=1)
+    if not any(_cuts(low, high, *intervals.T).any() for low, high in intervals):
+        return frame
+    cut = np.zeros(len(frame), dtype=bool)
+    for rows in frame[age >= 0].groupby(["year", "sex", "quantity"]).indices.values():
+        rows = np.flatnonzero(age >= 0)[rows]
+        for low, high in _tiling(*np.unique([age[rows], end[rows]], axis=1)):
+            cut[rows] |= _cuts(low, high, age[rows], end[rows])
+    if cut.any():
+        groups = (
+            f"{low:.0f}-{high - 1:.0f}".replace("-inf", "+") for low, high in np.unique([age[cut], end[cut]], axis=1).T
+        )
+        request.notes.append(wording("reading.special_groups", groups=listing(groups)))
+    return frame[~cut]
+
+
+def _cuts(low: float, high: float, starts: Floats, ends: Floats) -> Flags:
+    return ((starts < low) & (low < ends) & (ends < high)) | ((low < starts) & (starts < high) & (high < ends))
 
 
 def _age_subtotals(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
-    """An interval that holds others is their subtotal. If they fill only one end of it, it gives the rest."""
+    """An interval that holds others is their subtotal. If they leave one gap in it, it gives that too."""
     age, width = frame["age"].to_numpy().copy(), frame["width"].to_numpy().copy()
     known = age >= 0
     intervals = (
@@ -83,10 +97,12 @@ def _age_subtotals(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
         if not this.any():
             continue
         inside &= group_has(ids, this)
-        low, high = age[inside].min(), (age + width)[inside].max()
+        lows, highs = np.unique([age[inside], (age + width)[inside]], axis=1)
+        reached = np.append(start, np.maximum.accumulate(highs))
+        gaps = [(low, high) for low, high in zip(reached, np.append(lows, end), strict=True) if low < high]
         rest = value - group_sums(ids, value, inside)
-        if (low == start) != (high == end) and np.all(rest[this] >= 0) and np.any(rest[this] >= 1):
-            age[this], width[this] = (high, end - high) if low == start else (start, low - start)
+        if len(gaps) == 1 and np.all(rest[this] >= 0) and np.any(rest[this] >= 1):
+            age[this], width[this] = gaps[0][0], gaps[0][1] - gaps[0][0]
             value[this] = rest[this]
         else:
             check_totals(frame.assign(value=value), ids, this, inside, request)
@@ -115,12 +131,28 @@ def _age_totals(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
         return frame
     ids = group_ids(frame, others("age", "width"))
     split = group_has(ids, ~total)
-    confirmed = check_totals(frame, ids, total & split, ~total, request)
     parts, whole = frame[~total], frame[total & ~split]
+    rest = excess(frame["value"].to_numpy(), ids, total & split, ~total)
+    if _holds_unknown_ages(frame, ids, total, rest):
+        unknown = frame.assign(age=float(UNKNOWN), value=rest)[total & split]
+        request.notes.append(wording("reading.total_exceeds_ages"))
+        parts, confirmed = pd.concat([parts, unknown]), total & split & (rest == 0)
+    else:
+        confirmed = check_totals(frame, ids, total & split, ~total, request)
     if len(parts):
         confirmed |= total & ~split & (frame["value"] == 0).to_numpy()
         whole = whole[whole["value"] > 0]
     return pd.concat([parts, whole.assign(age=0.0, width=np.inf), _omitted(parts, frame[confirmed])], ignore_index=True)
+
+
+def _holds_unknown_ages(frame: pd.DataFrame, ids: Integers, total: Flags, rest: Floats) -> bool:
+    """Whether several totals, and never by much, exceed ages that run from birth to the open group."""
+    age, width, value = (frame[name].to_numpy() for name in ("age", "width", "value"))
+    if np.any(rest < 0) or np.count_nonzero(rest) < 2 or np.any(age == UNKNOWN) or rest.sum() > value[total].sum() / 10:
+        return False
+    closed, opened = ~total & np.isfinite(width), ~total & np.isinf(width)
+    whole = group_has(ids, opened) & (group_sums(ids, width, closed) == group_sums(ids, age, opened))
+    return bool(whole[rest > 0].all() and len(set(frame["sex"][rest > 0]) - {"total"}) != 1)
 
 
 def _omitted(parts: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
@@ -146,19 +178,26 @@ def _sex_totals(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     total = total & group_has(tables, ~total)
     parts = (frame["sex"] != "total").to_numpy()
     # The total may be in other age groups than the sexes.
-    regrouped = ~group_has(ids, parts) & (group_sums(tables, value, total) == group_sums(tables, value, parts))
-    rest = value - group_sums(ids, value, parts)
-    differs = total & ~regrouped & (np.abs(rest) > _slack(value, ids, parts))
+    shortfall = np.abs(group_sums(tables, value, total) - group_sums(tables, value, parts))
+    regrouped = ~group_has(ids, parts) & (
+        shortfall <= slack(last_digit(value), group_sums(tables, parts, parts), value)
+    )
+    rest = excess(value, ids, total & ~regrouped, parts)
+    differs = rest != 0
     lacking = {"male", "female"} - sexes
     small = (rest <= np.maximum(5, value / 10)) | (frame["age"] == UNKNOWN).to_numpy()
     extra: Any = frame[:0]
-    if len(lacking) == 1 and np.all(rest[total] >= 0):
+    if len(lacking) == 1 and np.all(rest >= 0) and group_has(ids, parts)[total].mean() > 0.9:
         extra = frame.assign(sex=lacking.pop(), value=rest)[total]
         request.notes.append(wording("reading.sex_by_difference"))
     elif differs.any() and "unknown" not in sexes and np.all(rest[differs] > 0) and np.all(small[differs]):
         extra = frame.assign(sex="unknown", value=rest)[differs]
         shown = amount(extra["value"][extra["year"] != TOTAL].sum() or extra["value"].sum())
         request.notes.append(wording("reading.total_exceeds_sexes", shown=shown))
+    elif len(lacking) == 1:
+        # One sex for some ages only, such as women of childbearing age, is no split by sex.
+        request.notes.append(wording("reading.one_sex_left_out"))
+        return frame[total | ~group_has(tables, total)]
     else:
         check_totals(frame, ids, total & ~regrouped, parts, request)
     return pd.concat([frame[~total], extra], ignore_index=True)
@@ -173,14 +212,36 @@ def _year_totals(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     return frame[~total]
 
 
+def without_summed_regions(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
+    """Regions that are the sum of others are dropped, whatever they are called. One may share its part's name."""
+    counted = is_count(frame)
+    regions = frame["region"].unique()
+    if len(regions) < 2 or not counted.any() or set(regions) <= {*STATES}:  # one state is never the sum of others
+        return frame
+    cells = group_ids(frame, others("region"))
+    again = frame.groupby([frame["region"], cells], sort=False).cumcount()
+    labels = group_ids(frame.assign(again=again)[counted], ["region", "again"])
+    above = parents(labels, cells[counted], frame["value"].to_numpy()[counted])
+    names = frame["region"].to_numpy()[counted][np.unique(labels, return_index=True)[1]]
+    summed = np.isin(np.arange(len(above)), above)
+    if unmarked := [name for name in names[summed] if name not in (ALL_REGIONS, NATION)]:
+        request.notes.append(wording("reading.regions_summed", names=listing(unmarked)))
+    # Districts of one name are told apart by what they are part of.
+    times = Counter(names[~summed])
+    full = [
+        f"{name} ({names[up]})" if times[name] > 1 and up >= 0 else name for name, up in zip(names, above, strict=True)
+    ]
+    regions, keep = frame["region"].to_numpy().copy(), np.ones(len(frame), dtype=bool)
+    regions[counted], keep[counted] = np.array(full, dtype=object)[labels], ~summed[labels]
+    return frame.assign(region=regions)[keep]
+
+
 def _region_totals(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
-    """The whole is dropped where it is the sum of the other regions, or within 2 % of all 32 states."""
+    """A whole that only its name gives away is dropped if it is near the sum: within 2 % of all 32 states."""
+    frame = without_summed_regions(frame, request)
     sizes = frame.groupby("region", sort=False)["value"].sum()
-    whole = next((name for name in (ALL_REGIONS, NATION) if name in sizes.index), None)
-    if whole is None and len(sizes) > 2 and abs(2 * sizes.max() - sizes.sum()) <= 1e-6 * sizes.max() > 0:
-        whole = str(sizes.idxmax())
-        if whole in STATES and sizes.index.isin(STATES).sum() > 1:
-            return frame  # one state is never the sum of others
+    largest = [name for name in sizes.index[sizes == sizes.max()] if margin_of(name) == TOTAL]
+    whole = next((name for name in (ALL_REGIONS, NATION, *largest) if name in sizes.index), None)
     if whole is None or len(sizes) == 1:
         return frame
     total, value = (frame["region"] == whole).to_numpy(), frame["value"].to_numpy()

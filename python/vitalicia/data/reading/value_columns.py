@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,13 +12,17 @@ import numpy as np
 from vitalicia.data.column_letters import column_letters
 from vitalicia.data.reading.grid import AGE, NUMBER, Cell, text_of
 from vitalicia.data.reading.key_columns import ALL_REGIONS, Key, note_dates, sex_meanings
-from vitalicia.data.reading.labels import BARE, TOTAL, age_of, margin_of, words, year_of
+from vitalicia.data.reading.labels import BARE, TOTAL, age_of, date_of, margin_of, words, year_of
 from vitalicia.data.reading.layout import Block, is_ladder
-from vitalicia.data.reading.request import COUNTS, Request, question
+from vitalicia.data.reading.mapping import value_role
+from vitalicia.data.reading.request import COUNTS, EVERY, Request, question
 from vitalicia.data.reading.vocabulary import heading_of, role_of, scale_of
+from vitalicia.data.reading.wholes import parents
 from vitalicia.data.regions import canonical_region
 from vitalicia.messages import listing, wording
 from vitalicia.messages.words import fold
+
+_AGE_IN_NAME = re.compile(r"(?<![0-9])([0-9]{1,3})(?:\D{1,4}([0-9]{1,3})|\D{0,8}?(\+|mas|mm|plus|over))?(?=\D*$)")
 
 
 @dataclass(eq=False)
@@ -36,6 +40,11 @@ class GridColumn:
     margin: bool = False  # headed "Total"
     asked: bool = False
     name: str = ""  # tells it from another table of rates beside it
+    part: str = ""  # it is one of several that are added up
+    date: str = ""  # the day that it is counted on
+    per: int | None = None  # the base of a rate, where the columns beside it prove one
+    shift: int = 0  # what to add to the ages of its rows, in a select table
+    survivors: bool = False  # it holds l, in a select table
 
     @property
     def label(self) -> str:
@@ -78,15 +87,17 @@ def describe_columns(block: Block, keys: list[Key], request: Request) -> list[Gr
         note_dates(level if ages else (), request)
     if not has_ages:
         _ages_in_names(columns)
-    sexes = sex_meanings({column.sex for column in columns if column.sex}, request)
-    for column in columns:
-        column.sex = sexes[column.sex] if column.sex else None
-    _mark_asked(columns, request)
+        _only_by_age(columns)
+    _mark_asked(columns, block, request)
     # A column of blanks is zeros in a cross-table; but a life-table column, a state or a year may be just unfilled.
     filled = {column for column in columns if np.any(grid.kinds[block.cells(column.at)] >= NUMBER)}
     started = {(column.region, *column.years) for column in filled}
     exported = block.context.down is not None
-    return [c for c in columns if c in filled or (c.on_an_axis and (exported or (c.region, *c.years) in started))]
+    return [
+        c
+        for c in columns
+        if c in filled or c.at in block.mapped or (c.on_an_axis and (exported or (c.region, *c.years) in started))
+    ]
 
 
 def _spread(level: list[Cell], below: list[tuple[Cell, ...]], places: list[int]) -> list[Cell]:
@@ -124,6 +135,7 @@ def _describe_level(columns: list[GridColumn], level: list[Cell], ages: bool) ->
             column.age = age
         elif years and (year := year_of(label)):
             column.years.append(year)
+            column.date = text if date_of(label) else column.date
         elif label in regions or (len(regions) > len(labels) / 2 and not ages):
             column.region = regions.get(text) or (ALL_REGIONS if margin == TOTAL else text)
         elif margin == TOTAL:
@@ -148,31 +160,63 @@ def _add_heading(column: GridColumn, text: str) -> None:
 
 
 def _ages_in_names(columns: list[GridColumn]) -> None:
-    """`pob_05_09`, `Hombres 85 y más`."""
+    """`pob_05_09`, `P_85YMAS_F`, `Hombres 85 y más`. What the name says besides is read again without its age."""
     found = {}
     for column in columns:
-        if match := re.search(
-            r"(?<![0-9])([0-9]{1,3})(?:\D{1,4}([0-9]{1,3})|\D{0,3}(\+|mas|mm))?\D*$", fold(column.label)
-        ):
+        if column.age is None and column.texts and (match := _AGE_IN_NAME.search(name := fold(column.texts[-1]))):
             text = f"{match[1]}-{match[2]}" if match[2] else f"{match[1]}+" if match[3] else match[1]
-            if column.age is None and (age := age_of(text)):
-                found[column] = age
-    if len({age for age in found.values() if age[1] != BARE}) >= 3:
-        for column, age in found.items():
+            if age := age_of(text):
+                found[column] = age, f"{name[: match.start()]} {name[match.end() :]}"
+    ages = {age for age, _ in found.values()}
+    if sum(age[1] != BARE for age in ages) >= 3 or is_ladder(np.array(sorted(age[0] for age in ages), dtype=float), 15):
+        for column, (age, name) in found.items():
             column.age, column.rest = age, ""
+            _add_heading(column, re.sub(r"\b(edad(es)?|ages?|aged|anos|years|grupo)\b", " ", words(name)))
+            column.symbol = None if column.symbol in ("ex", "ax") else column.symbol
 
 
-def choose_columns(columns: list[GridColumn]) -> list[GridColumn]:
-    """One column for each meaning: the one asked for, else the plainest header. Rates may be several tables."""
+def _only_by_age(columns: list[GridColumn]) -> None:
+    """Among columns by age, such as a census's hundreds, those of other subjects are marked as derived."""
+    plain = [column for column in columns if column.age and column.age[0] >= 0 and not column.rest]
+    if len(plain) < 3:
+        return
+    spans = {(age[0], age[0] + max(age[1], 1)) for column in plain if (age := column.age)}
+    sexes = {column.sex for column in plain}
+    lone = {column.sex for column in columns if not column.age and not column.rest} - {None}
+    for column in columns:
+        if column.age:
+            column.derived |= bool(column.rest) and any(start <= column.age[0] < end for start, end in spans)
+        elif len(lone) == 1 and sexes == {None} and column.sex and not any(c.margin and not c.sex for c in columns):
+            for other in plain:
+                other.sex = column.sex  # "Total of men", and then the ages
+        elif not column.quantity or column.quantity in (plain[0].quantity, "population"):
+            column.derived |= bool(column.rest) or (column.sex is not None and sexes == {None})
+
+
+def settle_sexes(columns: list[GridColumn], request: Request) -> None:
+    sexes = sex_meanings([column.sex for column in columns if column.sex], request)
+    for column in columns:
+        column.sex = sexes[column.sex] if column.sex else None
+
+
+def choose_columns(block: Block, columns: list[GridColumn], request: Request) -> list[GridColumn]:
+    """For each meaning, the column asked for, else the plainest header, else the sum of the others.
+
+    Counts that the user gives one role are added up. Rates may be several tables.
+    """
     rivals = defaultdict(list)
     for column in columns:
-        rivals[column.quantity, column.region, tuple(column.years), column.sex, column.age].append(column)
-    chosen = []
+        rivals[column.quantity, column.region, tuple(column.years), column.date, column.sex, column.age].append(column)
+    chosen: list[GridColumn] = []
     for (quantity, *_), group in rivals.items():
         asked = [c for c in group if c.asked]
         plain = [c for c in group if not c.rest]
         plain = [c for c in plain if c.margin] or plain
-        if len(group) == 1 or asked:
+        mapped = [c for c in group if c.at in block.mapped]
+        if quantity in COUNTS and len(parts := group if words(request.column or "") in EVERY else mapped) > 1:
+            request.bears(*["column"] * (parts is group))
+            chosen += (replace(column, part=f"{column_letters(column.at)} {column.label}") for column in parts)
+        elif len(group) == 1 or asked:
             chosen.append((asked or group)[0])
         elif len(plain) == 1 or (plain and quantity not in COUNTS and all(c.texts for c in plain)):
             chosen.append(plain[0])
@@ -180,19 +224,33 @@ def choose_columns(columns: list[GridColumn]) -> list[GridColumn]:
             for column in group:
                 column.name = column.variant
             chosen += group
+        elif quantity in COUNTS and (whole := _sum_of_the_others(block, group)):
+            chosen.append(whole)
         else:
             distinct = len({c.variant for c in group}) == len(group)
             names = listing(c.label for c in group)
             raise question(
                 wording("reading.which_column", names=names),
                 "column",
-                [c.variant if distinct else column_letters(c.at) for c in group],
+                [c.variant if distinct else column_letters(c.at) for c in group] + ["all"] * (quantity in COUNTS),
             )
     return sorted(chosen, key=lambda column: column.at)
 
 
-def _mark_asked(columns: list[GridColumn], request: Request) -> None:
-    """By its header or the part that sets it apart, or else by its letter."""
+def _sum_of_the_others(block: Block, group: list[GridColumn]) -> GridColumn | None:
+    values = np.nan_to_num(block.grid.likely[np.concatenate([block.cells(column.at) for column in group])])
+    labels, cells = np.divmod(np.arange(len(values)), len(block.rows))
+    tops = np.flatnonzero(parents(labels, cells, np.abs(values)) < 0)
+    return group[tops[0]] if len(tops) == 1 else None
+
+
+def _mark_asked(columns: list[GridColumn], block: Block, request: Request) -> None:
+    """`map` says what a column holds. `column` picks one by its header, what sets it apart, or its letter."""
+    for column in columns:
+        if role := value_role(block.mapped.get(column.at, "")):
+            column.asked, column.derived, column.sex = True, False, role[1] or column.sex
+            if role[0]:
+                column.quantity, column.symbol = role[0], None
     if request.column is not None:
         named = [c for c in columns if c.texts and words(request.column) in (words(c.variant), words(c.label))]
         for column in named or [c for c in columns if column_letters(c.at) == request.column.upper()]:

@@ -12,36 +12,47 @@ from vitalicia.messages.words import fold
 
 _JOINERS = r"de|del|la|las|los|el|en|por|y|e|a|al|o|do|da|of|in|by|the|at|and|per"
 _JOINERS_ONLY = re.compile(rf"\b({_JOINERS})\b")
+_PLACE = (
+    r"region(es)?|regiao|pais|country|ccaa|comunidad( autonoma)?|provinc(ias?|es?)|prov(res)?|departamentos?|dpto"
+    r"|dp(nom)?|uf|location|popname|comunas?|canton(es)?|county|distritos?|districts?|geography|jurisdiccion"
+)
 _ROLES = {
     "age": r"(grupos?|rangos?|intervalos?|faixas?|gpo|gr)( (quinquenal(es)?|etari[oa]s?|edad(es)?|idade))*"
-    r"|(edad(es)?|ages?|idades?|x|agegrp|agegroup|grupoedad)( (x|t|anos|years|groups?|grp|start|simple|quinquenal|quin"
-    r"|agrupada|agru|desplegada|cumplid[oa]s?|exacta|exatas?|inicial|alcanzada|interval|band|fallecido|[0-9]))*",
-    "year": r"(anos?|anios?|a os?|year|yr|periodo?|time|ejercicio)( (calendario|censal|obito|defuncion|estadistico))?"
+    r"|(edad(es)?|ages?|idades?|x|agegrp|agegroup|grupo?edad|alter|eta)( (x|t|anos|years|groups?|grp|start|simple"
+    r"|quinquenal|quin|agrupada|agru|desplegada|cumplid[oa]s?|exacta|exatas?|inicial|alcanzada|interval|band|fallecido"
+    r"|death|last birthday|issue|entry|selection|entrada|seleccion|emision|[0-9]))*"
+    r"|(single|five|ten) year age(s| groups?)|(issue|iss|entry|select|attained|att) age( x)?",
+    "duration": r"duration|duracion|policy year|ano poliza",
+    "year": r"(anos?|anios?|a os?|year|yr|periodo?|time( period)?|ejercicio|ref date|annee|jahr)"
+    r"( (calendario|censal|obito|defuncion|estadistico))?"
     r"|((anos?|anios?|a o|year) )?(reg|regis|registro|registration|ocu|ocur|ocurr|ocurrencia|occurrence)( year)?",
-    "sex": r"sexo?|sexos|genero|gender",
+    "sex": r"sex[oe]?|sexos|genero|gender|geschlecht|sesso",
     "state": r"((cve|clave|nom|nombre|id|cod|codigo) )?(ent|entidad(es)?|estados?|edo|state|geo)"
     r"( (federativa|mun|municipio|loc|resid|residencia|habitual|ocurr|ocurrencia|regis|registro|name|code))*",
-    "region": r"region(es)?|regiao|pais|country|ccaa|comunidad( autonoma)?|provincia|departamento|uf|location|geo"
-    r"|territorio|unidade federacao|popname",
-    "municipality": r"((cve|clave|nom|nombre) )?(mun|municipios?|municipality|alcaldia)( [a-z]+)?",
+    "region": rf"({_PLACE})( ({_PLACE}|municipios?|area|residencia))*|geo|territorio|unidade federacao|ref area",
+    "municipality": r"((cve|clave|cod|codigo|nom|nombre) )?(mun|municipios?|municipality|alcaldia)( [a-z]+)?",
     "width": r"width|amplitud|ancho|ageint|agegrpspan",
-    "quantity": r"quantity|cantidad medida|variable|indicador|indicator|concepto|measure|medida|funciones",
+    "quantity": r"quantity|cantidad medida|variable|indicador|indicator|concepto|measure|medida|funciones"
+    r"|indic( [a-z]{2})?",
     "index": r"renglon|id|index|indice|fila|row|unnamed 0|no|openinterval",
-    "part": r"(causas?|cause|mes|month|localidad|tamano|tloc|area|zona|escolaridad|education|estado (civil|conyugal)"
+    "code": r"cve ?geo|ubigeo|(cve|clave|cod|codigo|code)( (geo|geoestadistica|inegi))?",
+    "locality": r"((cve|clave|nom|nombre) )?(loc|localidad(es)?)",
+    "part": r"(causas?|cause|mes|month|tamano|tloc|area|zona|escolaridad|education|estado (civil|conyugal)"
     r"|cohort|cohorte|ano nacimiento|capitulo|lista|cie|icd|trimestre|semana|week|nacionalidad)( [a-z0-9]+)*",
 }
+_CODE_OR_NAME = re.compile(r"\b(cve|clave|cod|codigo|code|id|nom|nombre|nome|name|label)\b")
 _ROLE_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 
 # In order: a phrase must come before any word that it contains. `rate` is qx or mx, and the numbers must tell which.
 _PHRASES = {
     "improvement": r"((factor(es)?|tasas?) de )?(mejoras?|mejoramiento)|improvements?( (factors?|rates?))?|melhoria"
-    r"|tmx?|λ ?x?( t)?|lambda",
+    r"|tmx?|(factor )?aa ?x( t)?|λ ?x?( t)?|lambda",
     "ex": r"(esperan[zc]as?|expectativa) de vida( al nacer| al nacimiento| ao nascer)?|life expectancy( at birth)?"
-    r"|evn?|e 0",
+    r"|expectation of life|m?lexpec|lifexp|evn?|e 0",
     "qx": r"probabilidad(es?)? de (muerte|morir|fallecer|fallecimiento|morte)|probability of (death|dying)"
-    r"|death probabilit(y|ies)|riesgo de muerte",
+    r"|death probabilit(y|ies)|riesgo de muerte|probdeath",
     "mx": r"(tasas?|taxas?) (central(es)?|especificas?)( de mortalidade?)?|central (death|mortality) rates?"
-    r"|death rates?",
+    r"|death ?rates?",
     "rate": r"(tasas?|taxas?)( de mortalidade?)?|(mortality )?rates?",
     "lx": r"sobrevivientes|supervivientes|survivors|sobreviventes",
     "dx": r"defunciones teoricas",
@@ -49,25 +60,26 @@ _PHRASES = {
     "exposure": r"(poblacion )?expuest[oa]s?( al riesgo)?|exposures?( to risk)?|exposicion|exposicao|expostos|expo?"
     r"|person years|anos persona",
     "deaths": r"defuncion(es)?|defun|def|muertes|muertos|fallecid[oa]s|fallecimientos|decesos|deaths?|obitos?|mortes"
-    r"|homicidios?|suicidios?|siniestros",
+    r"|homicidios?|suicidios?|siniestros|deces|gestorbene|magec",
     "population": r"poblaci ?o?n( a mitad de ano| media)?|pob( mit (ano|anio))?|pobtot|population|pop|populacao"
-    r"|habitantes|psy|censos?|census",
+    r"|habitantes|psy|censos?|census|pjan(group)?|bevolkerung|popolazione",
     "births": r"nacimientos|nacidos( vivos)?|births|nascimentos|nascidos vivos",
 }
 _PHRASE_PATTERNS = {name: re.compile(rf"\b(?:{pattern})\b") for name, pattern in _PHRASES.items()}
 _SYMBOL = re.compile(r"(?<![a-z])(?:[n15]_?)?([qmlpdetanc])[ _(]*x(?: ?[,+] ?[nt])?\)?([hmf]?)(?![a-z])")
 _FILLERS = re.compile(
     rf"\b((?![aeoy]$)(?:{_JOINERS})|total(es)?|tot|ambos|both|sexos?|sex|sexes|numero|num|number|n|valor|values?|cantidad|conteo"
-    r"|count|freq|frecuencia|personas|casos|registrad[oa]s|generales|residente|tabla|base|suma|sum|ano|year|x)\b"
+    r"|count|freq|frecuencia|obs|cuenta|personas|persons|casos|registrad[oa]s|generales|residente|tabla|base|suma|sum|ano|year|x)\b"
 )
 _DERIVED = re.compile(
     r"%|\b(porcent\w+|percent\w*|pct|proporcion|relacion|razon|ratio|indice|acumulad[oa]s?|log|ln|lower|upper|rec"
-    r"|recargo|distribucion|diferencia|interes|interest|fecundidad|natalidad|crecimiento|esperad[oa]s|expected)\b"
+    r"|recargo|distribucion|diferencia|interes|interest|fecundidad|natalidad|crecimiento|esperad[oa]s|expected"
+    r"|average|promedio|edad media|median|mediana|error|adjusted|ajustad[oa]|estandarizad[oa])\b"
 )
 _SCALES = {
     100_000: r"\b(por|per|x)( cada)? (100 ?000|cien mil)\b",
     1000: r"‰|\b(por|per|x|al)( cada)? (mil|millar|mille|thousand|1 ?000)\b|^1 ?000\b|\b1000$",
-    -1000: r"\b(miles|thousands|milhares)\b",
+    -1000: r"\b(miles|thousands?|milhares|milliers|mil (personas|habitantes|pessoas))\b|(?<![0-9] )\b000( s)?$",
 }
 
 
@@ -87,7 +99,19 @@ class HeaderMeaning:
 def role_of(header: str) -> str | None:
     """The axis that a key column with this header holds."""
     text = " ".join(_JOINERS_ONLY.sub(" ", words(header)).split())
-    return next((role for role, pattern in _ROLE_PATTERNS.items() if pattern.fullmatch(text)), None)
+    if words(header) in ("e x", "a x"):
+        return None
+    # `Year Code` and `Nombre del departamento` are what they would be without that word.
+    for name in (text, _CODE_OR_NAME.sub("", text).strip()):
+        if role := next((role for role, pattern in _ROLE_PATTERNS.items() if pattern.fullmatch(name)), None):
+            return role
+    # An outline: `Provincia, sexo y grupo de edad`.
+    outer = re.match(rf"(({_PLACE}|sexo|sex|entidad( federativa)?|municipio) )+", text)
+    return "age" if outer and _ROLE_PATTERNS["age"].fullmatch(text[outer.end() :]) else None
+
+
+def is_code(header: str) -> bool:
+    return bool(re.search(r"\b(cve|clave|cod|codigo|code|cvegeo|ubigeo)\b", words(header)))
 
 
 def event_of(name: str) -> str | None:
@@ -113,7 +137,7 @@ def scale_of(text: str) -> int | None:
 
 @lru_cache(maxsize=4096)
 def heading_of(header: str) -> HeaderMeaning:
-    text = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|\(\d\d?\)|(?<=[a-zs])[¹²³]", " ", header[:200]))
+    text = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|\(\d\d?\)|\s\w/$|(?<=[a-zs])[¹²³]", " ", header[:200]))
     symbol = None
     if match := _SYMBOL.search(text):
         symbol, text = match[1] + "x", f"{text[: match.start()]} {match[2]} {text[match.end() :]}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import io
 import re
 import zipfile
@@ -10,7 +11,7 @@ from typing import Any
 
 from vitalicia.data.column_letters import column_letters, column_number
 from vitalicia.data.reading import limits
-from vitalicia.data.reading.error_cells import error_cells, ods_cells, sheet_chunks
+from vitalicia.data.reading.error_cells import error_cells, ods_cells, sheet_chunks, xlsb_cells
 from vitalicia.data.reading.grid import Grid
 from vitalicia.data.reading.markup import damaged
 from vitalicia.data.reading.request import Request, question
@@ -59,7 +60,8 @@ def workbook_grids(data: bytes, request: Request, wanted: str | None) -> list[Gr
             limits.check_cells(cells, 1)
             rows = sheet.to_python(skip_empty_area=False)
             _mark_missing(rows, errors[name], name, request)
-            grids.append(Grid.of(rows, name))
+            grid = Grid.of(rows, name)
+            grids.append(Grid.of(_undated(rows), name) if sum(map(_is_early, grid.values)) >= 10 else grid)
         return grids
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
@@ -67,6 +69,24 @@ def workbook_grids(data: bytes, request: Request, wanted: str | None) -> list[Gr
         if isinstance(error, calamine.PasswordError) or "EncryptedPackage".encode("utf-16-le") in data:
             raise refusal("reading.password") from None
         raise damaged(str(error)[:80]) from None
+
+
+def _is_early(cell: object) -> bool:
+    return type(cell) is datetime.date and datetime.date(1899, 12, 30) <= cell < datetime.date(1900, 6, 1)
+
+
+def _undated(rows: list[list[Any]]) -> list[list[Any]]:
+    """Ages in cells formatted as dates. Excel counts a 29 February 1900, which calamine gives as a second 28th."""
+    calc = any(_is_early(cell) and cell.year < 1900 for row in rows for cell in row)
+    last: dict[int, int] = {}
+    for row in rows:
+        for at, cell in enumerate(row):
+            if _is_early(cell):
+                day = (cell - datetime.date(1899, 12, 30)).days
+                row[at] = last[at] = day - (not calc and day <= 60 and (day, last.get(at)) != (60, 59))
+            elif cell == datetime.time(0):
+                row[at] = 0
+    return rows
 
 
 def _errors(data: bytes, sheets: list[str], request: Request) -> dict[str, list[tuple[int, int]]]:
@@ -97,6 +117,11 @@ def _check_size(archive: zipfile.ZipFile) -> None:
     limits.check_bytes(sum(member.file_size for member in archive.infolist()), limits.WORKBOOK_BYTES, unzipped=True)
     if "content.xml" in archive.namelist():
         _check_repeats(archive.read("content.xml"))
+    if "xl/workbook.bin" in archive.namelist():
+        corners: dict[str, tuple[int, int]] = defaultdict(lambda: (0, 0))
+        for sheet, row, column, _ in xlsb_cells(archive):
+            corners[sheet] = max(corners[sheet][0], row + 1), max(corners[sheet][1], column + 1)
+            limits.check_cells(*corners[sheet])
     rows = columns = 0
     for chunk in sheet_chunks(archive):
         if chunk is None:

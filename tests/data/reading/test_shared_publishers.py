@@ -1,0 +1,107 @@
+"""Other offices' downloads give the check values of ../shared/data/README.md, through the command line."""
+
+import pytest
+
+from tests.data.reading.test_real_files import printed
+from tests.support.command import vitalicia
+from tests.support.shared import shared
+
+TOWNS = "--by municipality"
+
+
+def rows_of(name, flags, rows):
+    frame, _ = printed(name if "/" in name else f"publishers/{name}", flags)
+    return frame.query(rows, engine="python") if rows else frame
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "rows", "total"),
+    [
+        ("iter2010_poblacion.csv", "", "", 110_939_132),
+        ("iter2010_poblacion.csv", "", "region == 'Yucatán'", 1_942_979),
+        ("iter2010_poblacion.csv", TOWNS, "region.str.startswith('Yucatán')", 1_942_979),
+        ("iter2010_poblacion.csv", TOWNS, "region.str.endswith(' Suma')", 1_857),
+        ("iter2020_colima.csv", "", "region == 'Colima' and year == 2020", 731_391),
+        ("iter2020_colima.csv", TOWNS, "", 731_391),
+        ("iter2020_colima.csv", TOWNS, "region.str.contains('Armería') and sex == 'female'", 13_686),
+        ("conapo_municipal_bc.xlsx", "", "year == 2020", 3_729_225),
+        ("conapo_municipal_bc.xlsx", TOWNS, "year == 2020", 3_729_225),
+        ("conapo_municipal_colima.xlsx", "", "year == 2020", 782_831),
+        ("conapo_municipal_colima.xlsx", TOWNS, "year == 2020", 782_831),
+        ("conapo_municipal_colima.xlsx", TOWNS, "year == 2020 and region == 'Colima / 06001 Armería'", 34_133),
+        ("conapo_municipal_colima.xlsx", TOWNS, "year == 2020 and region == 'Colima / 06002 Colima'", 172_513),
+        ("conapo_indicadores_colima.xlsx", "", "year == 1990 and quantity == 'deaths'", 2_667),
+        ("conapo_indicadores_colima.xlsx", "", "year == 1990 and quantity == 'population'", 473_115),
+        ("conapo_indicadores_colima.xlsx", "--quantity deaths", "year == 1990", 2_667),
+        ("dgis_poblacion_2010.xlsx", "", "sex == 'male'", 563_126),
+        ("dgis_poblacion_2010.xlsx", "--sheet Hombres", "sex == 'male' and year == 2010", 563_126),
+        ("dgis_poblacion_2010.xlsx", "--sheet Hombres", "sex != 'male'", 0),
+        ("dgis_poblacion_2010.xlsx", f"--sheet Hombres {TOWNS}", "sex == 'male'", 563_126),
+        ("dgis_poblacion_2010.xlsx", f"--sheet Hombres {TOWNS}", "sex != 'male'", 0),
+        ("ibge_projecoes_sc.xlsx", "", "year == 2010 and sex == 'female'", 3_199_431),
+        ("ibge_projecoes_sc.xlsx", "", "year == 2010", 6_353_055),
+        ("deis_argentina_2016.csv", "", "quantity == 'deaths'", 596),
+        ("ine_poblacion.xlsx", "", "year == 2021", 47_394_223),
+        ("ine_ejemplo.px", "", "quantity == 'population'", 95_258),
+        ("ine_ejemplo.px", "", "region == '42001-Abejar'", 380),
+        ("inec_costa_rica.xlsx", "", "year == 2011", 4_592_149),
+        ("cdc_wonder.csv", "", "year == 2019 and quantity == 'deaths'", 2_854_838),
+        ("cdc_wonder.csv", "--quantity deaths", "year == 2019", 2_854_838),
+        ("typed/muertes_y_total.csv", "", "quantity == 'deaths'", 78_814),
+        ("typed/muertes_y_total.csv", "", "quantity == 'exposure'", 14_878_657),
+    ],
+)
+def test_sums(name, flags, rows, total):
+    # INE rounds each figure apart, so its ages miss its total by a few people.
+    within = 15 if name == "ine_poblacion.xlsx" else 0.5
+    assert rows_of(name, flags, rows)["value"].sum() == pytest.approx(total, abs=within)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "rows", "value"),
+    [
+        ("conapo_indicadores_colima.xlsx", "", "year == 1990 and quantity == 'ex' and sex == 'male'", 67.97),
+        ("ibge_tabua_2005.xls", "", "quantity == 'qx' and age == 80", 1),
+        ("ibge_tabua_2005.xls", "", "quantity == 'qx' and age == 0", 0.025769),
+        ("ibge_tabua_2014.xls", "", "quantity == 'ex' and age == 0", 75.20),
+        ("ibge_tabua_2014.xls", "", "quantity == 'qx' and age == 60", 0.011109),
+        ("ibge_abreviada_para.xls", "", "quantity == 'ex' and age == 0 and sex == 'total'", 70.84),
+        ("ibge_abreviada_para.xls", "", "quantity == 'ex' and age == 0 and sex == 'male'", 67.45),
+        ("eurostat_mlexpec.tsv", "", "region == 'EEA30_2007' and year == 2014 and age == 1 and sex == 'female'", 83.0),
+        ("cdc_wonder.csv", "--quantity mx", "year == 2015 and age == 0 and sex == 'male'", 0.006392),
+        ("who_ecuador.csv", "", "quantity == 'nLx' and year == 2019 and age == 0 and sex == 'total'", 98_926.49),
+        ("ons_life_tables.xlsx", "--sheet 2017-2019", "quantity == 'ex' and age == 0 and sex == 'male'", 79.37),
+        (
+            "ons_life_tables.xlsx",
+            "",
+            "region == '2016-2018' and quantity == 'ex' and age == 0 and sex == 'male'",
+            79.25,
+        ),
+        ("soa_t17.csv", "", "age == 0 and quantity == 'qx' and sex == 'female'", 0.00245),
+        ("soa_t428.csv", "", "age == 0 and quantity == 'select_0'", 0.00077),
+        ("soa_t428.csv", "", "age == 80 and quantity == 'select_14'", 0.23647),
+        ("soa_t428.csv", "", "age == 15 and quantity == 'qx'", 0.00052),
+        ("hmd_cohort_denmark.txt.gz", "--year 1950", "age == 0 and sex == 'male'", 0.034224),
+        (
+            "tables/cmf_tablas_chile.xlsx",
+            "--quantity qx",
+            "region == 'TABLA CB-2020-HOMBRES' and age == 65",
+            0.00887369,
+        ),
+    ],
+)
+def test_single_values(name, flags, rows, value):
+    assert rows_of(name, flags, rows)["value"].item() == pytest.approx(value, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("iter2010_poblacion.csv", 2456), ("conapo_municipal_bc.xlsx", 5), ("iter2020_colima.csv", 10)]
+)
+def test_how_many_municipalities(name, count):
+    assert rows_of(name, TOWNS, "")["region"].nunique() == count
+
+
+def test_cohorts_are_refused_as_such():
+    run = vitalicia("read", shared("data/publishers/hmd_cohort_denmark.txt.gz"))
+    assert run.status == 2
+    assert "by cohort" in run.err
