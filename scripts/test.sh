@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Installs what the tests need, then runs ruff, mypy and pytest. Arguments go to pytest.
+# With none, the readers are also tested on the oldest libraries that pyproject.toml allows.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -28,3 +29,5 @@ fi
 .venv/bin/mypy
 # The matrices are small, so one BLAS thread for each test process is the fastest.
 OPENBLAS_NUM_THREADS=1 .venv/bin/python -m pytest -n auto --maxprocesses 4 --dist loadfile "$@"
+
+if [ $# -eq 0 ]; then bash scripts/test_oldest.sh; fi

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +13,7 @@ from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import KEYS, Counts
 from vitalicia.data.intercensal import population_at
 from vitalicia.data.merging import combine
+from vitalicia.data.mexico_2010 import mexico_2010
 from vitalicia.data.municipality import NOT_STATED, MunicipalCounts, Municipality, identify
 from vitalicia.data.prepare import prepare
 from vitalicia.data.regions import STATES
@@ -27,6 +28,7 @@ _GROUP_STARTS = np.array([0, 1, *range(5, 95, 5)])
 # Beyond this multiple of its state's mortality, or this fraction, a municipality's counts are not believed.
 _WILD_RATIO = 5
 _MOST_UNSTATED = 0.25
+_FEWEST_OLD_DEATHS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class StateRows:
     places: list[Municipality]
     frame: pd.DataFrame
     refused: dict[int, Text]
+    notes: tuple[Text, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +82,7 @@ def by_state(sources: Iterable[Counts]) -> list[StateRows]:
     states = frame["region"].map({place.label: state for state, own in grouped.items() for place in own})
     rows = frame.groupby(states.to_numpy(), sort=False).indices
     frame = frame.assign(place=frame["region"].map(numbers).fillna(0).astype(int)).drop(columns="region")
-    return [
+    found = [
         StateRows(
             state,
             own,
@@ -88,6 +91,37 @@ def by_state(sources: Iterable[Counts]) -> list[StateRows]:
         )
         for state, own in grouped.items()
     ]
+    return [_with_old_ages(one) for one in found]
+
+
+def _with_old_ages(rows: StateRows) -> StateRows:
+    """Split a population that ends as early as CONAPO's, at 65 and over, whose crude rate adds years to e0.
+
+    The people of each group are in proportion to the state's deaths in it over the nation's rate of 2010.
+    """
+    import pandas as pd
+
+    frame = rows.frame
+    early = (frame["quantity"] != "deaths") & frame["width"].isna() & frame["age"].isin([60, 65, 70, 75])
+    if not early.any():
+        return rows
+    parts, warning = [frame[~early]], "reading.old_ages_split"
+    for (sex, first), people in frame[early].groupby(["sex", "age"]):
+        starts = np.arange(int(first), 90, 5)  # type: ignore[call-overload]
+        died = frame[(frame["quantity"] == "deaths") & (frame["age"] >= starts[0])]
+        died = died if sex == "total" else died[died["sex"] == sex]
+        deaths = np.bincount(np.searchsorted(starts, died["age"], "right") - 1, died["value"], len(starts))
+        if deaths.min() < _FEWEST_OLD_DEATHS or sex == "unknown":
+            parts.append(people)
+            warning = warning if sex == "unknown" else "reading.old_ages_unsplit"
+            continue
+        national = [np.add.reduceat(np.asarray(counts), starts) for counts in mexico_2010(str(sex))[1:]]
+        shares = deaths * national[1] / national[0]
+        for start, share in zip(starts, shares / shares.sum(), strict=True):
+            parts.append(
+                people.assign(age=float(start), width=5.0 if start < 85 else np.nan, value=people["value"] * share)
+            )
+    return replace(rows, frame=pd.concat(parts), notes=(wording(warning, age=frame["age"][early].min()),))
 
 
 def state_region(rows: StateRows) -> Region:
@@ -121,7 +155,7 @@ def state_counts(
     faults = _missing(rows, whole.years, deaths, population, np.all([seen for _, seen in lived], axis=0), stated)
     unmatched = any(not rows.places[at].code and deaths[at].any() and not population[at].any() for at in faults)
     faults |= _implausible(deaths, population, whole.ages, _without(stated, faults), unmatched)
-    usable, notes = _without(stated, faults), list(whole.notes)
+    usable, notes = _without(stated, faults), [*whole.notes, *rows.notes]
     for counts, es, en in ((deaths, "defunciones", "deaths"), (population, "personas", "people")):
         if unstated := counts[~stated].sum():
             share = unstated / counts.sum()

@@ -7,6 +7,7 @@ import pytest
 
 from tests.data.reading.cases import AGES, SHORT, STARTS, WIDTHS, as_csv, cells, deaths, people, said, save, save_xlsx
 from vitalicia.data.reading import read, read_rows
+from vitalicia.messages import Ambiguity
 
 SEXES = ("male", "female")
 TREE = {"Norte": {"Alba": 1, "Brea": 2, "Suma": 3}, "Sur": {"Sur": 4, "Alba": 5}, "Isla": {"Puerto": 6}}
@@ -191,6 +192,27 @@ POPULATIONS = {
          *([STARTS[at], STARTS[at] + WIDTHS[at] - 1 if WIDTHS[at] else None, *three(at)[1:]] for at in AGES)],
         [1],
     ),
+    "999 for all ages": (
+        [["SEX", "AGE", "POP"]] + [[code, age, n] for code, s in enumerate(("total", *SEXES))
+         for age, n in [*((STARTS[at], count(at, s)) for at in AGES), (999, sum(count(at, s) for at in AGES))]],
+        [1],
+    ),
+    "each state above its sexes": (
+        [["Entidad y sexo", *SHORT]] + [[label, *(count(at, s, p) for at in AGES)]
+         for name, p in (("Nacional", [1, 2]), ("Colima", [1]), ("Sonora", [2]))
+         for label, s in ((name, "total"), ("Hombres", "male"), ("Mujeres", "female"))],
+        [1, 2],
+    ),
+    "CONAPO's municipal database": (
+        long(["CLAVE", "CLAVE_ENT", "NOM_ENT", "MUN", "SEXO", "AÑO", "EDAD_QUIN", "POB"],
+             lambda at, sex, p: [2000 + p[0], 2, "Baja California", "Villa " + "ABC"[p[0]], WORD[sex], 2020,
+                                 "pobm_" + SHORT[at].replace("-", "_").replace("+", "_mm"), count(at, sex, p)], SEXES, ((1,), (2,))),
+        [1, 2],
+    ),
+    "groups that end where the next begins": (
+        [["Edad", "Hombres", "Mujeres"], *([f"{STARTS[at]}-{STARTS[at + 1]}" if WIDTHS[at] else "85+", *three(at)[1:]] for at in AGES)],
+        [1],
+    ),
     "numbered provinces and no names": (
         long(["jurisdiccion", "sexo", "edad", "poblacion"], lambda at, sex, p: [p[0] * 4, LETTER[sex], SHORT[at], count(at, sex, p)],
              SEXES, ((1,),)),
@@ -296,3 +318,24 @@ def test_two_columns_of_categories_are_answered_together():
     ]
     rows = [["Variante", "Seguro", "Edad", "Población"], *rows]
     assert cells(read_rows(rows, category="media; IMSS"))["", None, "total", 0, 1, "population"] == people(0) + 9
+
+
+def test_a_line_of_units_beneath_the_header():
+    rows = [
+        [None, "Males", None, None, "Females"],
+        ["Age", *["lx", "qx", "ex"] * 2],
+        [None, *["no.", "rate", "years"] * 2],
+    ]
+    rows += [[age, *[1000 - 10 * age, 10 / (1000 - 10 * age), 50 - age / 2] * 2] for age in range(9)]
+    frame = read_rows(rows).frame
+    assert frame.groupby(["quantity", "sex"]).size().to_dict() == {(q, s): 9 for q in ("lx", "qx", "ex") for s in SEXES}
+
+
+def test_numbered_columns_are_no_ages_and_percentages_no_people():
+    with pytest.raises(Ambiguity, match="Deaths1"):
+        read_rows(
+            [["Year", *(f"Deaths{k}" for k in range(1, 27))], *([year, *range(100, 126)] for year in (2019, 2020))]
+        )
+    whole = sum(map(people, AGES))
+    with pytest.raises(Ambiguity, match="percentages"):
+        read_rows([["Edad", "Población"], *([SHORT[at], 100 * people(at) / whole] for at in AGES)])

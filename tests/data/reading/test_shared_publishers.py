@@ -1,10 +1,14 @@
 """Other offices' downloads give the check values of ../shared/data/README.md, through the command line."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from tests.data.reading.test_real_files import printed
+from tests.support import towns
 from tests.support.command import vitalicia
 from tests.support.shared import shared
+from vitalicia.data.municipality import Municipality
 
 TOWNS = "--by municipality"
 
@@ -105,3 +109,43 @@ def test_cohorts_are_refused_as_such():
     run = vitalicia("read", shared("data/publishers/hmd_cohort_denmark.txt.gz"))
     assert run.status == 2
     assert "by cohort" in run.err
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [("iter2020_colima.csv", 10), ("conapo_municipal_bc.xlsx", 5), ("conapo_municipal_colima.xlsx", 10)],
+)
+def test_municipal_tables_from_a_published_population_and_made_up_deaths(tmp_path, name, count):
+    """Deaths are drawn at the nation's rates, averaged within each of the file's groups."""
+    path, random = shared(f"data/publishers/{name}"), np.random.default_rng(4)
+    national = dict(zip(towns.SEXES, np.swapaxes(towns.bundled_states(1)["Aguascalientes"], 0, 1), strict=True))
+    rows = [["ent_resid", "mun_resid", "sexo", "edad", "anio_regis"]]
+    for row in rows_of(name, TOWNS, "year == 2020").dropna(subset="age").itertuples():
+        code, ages = (
+            Municipality.of(row.region).code,
+            np.arange(int(row.age), int(row.age + np.nan_to_num(row.width, nan=101))),
+        )
+        died, people = national[row.sex][:, ages[ages <= 100]]
+        drawn = np.repeat(ages[ages <= 100], random.poisson(row.value * died / people.sum()))
+        rows += ([code[:2], code[2:], 1 + (row.sex == "female"), 4000 + age if age else 3001, 2020] for age in drawn)
+    deaths, out = towns.write(tmp_path / "defunciones.csv", rows), tmp_path / "tables.csv"
+    run = vitalicia("municipalities", deaths, path, "--year", 2020, "--out", out)
+    assert run.status == 0, run.err
+    births = pd.read_csv(out).query("age == 0")
+    assert len(births) == 2 * count
+    for sex, (died, people) in national.items():
+        assert births["ex"][births["sex"] == sex].median() == pytest.approx(towns.expectancy(died / people), abs=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "e0"),
+    [
+        ("ibge_tabua_2014.xls", [], 75.20),
+        ("ibge_abreviada_para.xls", ["--sex", "male"], 67.45),
+        ("ons_life_tables.xlsx", ["--sheet", "2017-2019", "--sex", "male"], 79.37),
+    ],
+)
+def test_life_tables_give_the_publisher_s_expectancy(tmp_path, name, flags, e0):
+    run = vitalicia("table", shared(f"data/publishers/{name}"), *flags, "--out", tmp_path / "table.csv")
+    assert run.status == 0, run.err
+    assert pd.read_csv(tmp_path / "table.csv")["ex"][0] == pytest.approx(e0, abs=0.03)

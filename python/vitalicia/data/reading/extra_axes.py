@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -120,7 +121,7 @@ def collapse(frame: pd.DataFrame, extras: dict[str, Extra], request: Request) ->
 def _totals_only(frame: pd.DataFrame, axis: str, ids: Integers, within: list[str], request: Request) -> pd.DataFrame:
     """Without the labels that another is the total of. A word such as `Suma` makes no total of a small one."""
     value, counted = frame["value"].to_numpy(), is_count(frame)
-    total = frame[axis].isin([label for label in frame[axis].unique() if margin_of(label) == TOTAL]).to_numpy(copy=True)
+    total = frame[axis].isin([label for label in frame[axis].unique() if _suggests_total(label)]).to_numpy(copy=True)
     if axis == "other_year":
         check_totals(frame, ids, total & counted & group_has(ids, ~total), ~total, request)
         return frame[total | ~group_has(ids, total)]
@@ -133,6 +134,10 @@ def _totals_only(frame: pd.DataFrame, axis: str, ids: Integers, within: list[str
             sizes = np.bincount(labels, value[rows] * group_has(cells, total[rows]))
             total[rows] = total[rows] & ~part[rows] & (sizes[labels] >= 0.99 * sizes.max())
     return frame[total | ~(part | group_has(ids, total))]
+
+
+def _suggests_total(label: str) -> bool:
+    return margin_of(label) == TOTAL or bool(re.search(r"\b(todas l?as causas|all causes)$", words(label)))
 
 
 def _nearest_mid_year(frame: pd.DataFrame, ids: Integers, request: Request) -> pd.DataFrame:

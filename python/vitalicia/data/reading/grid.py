@@ -105,6 +105,11 @@ def text_of(cell: Cell) -> str:
     return "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
+def paired(first: Integers, second: Integers) -> Integers:
+    """One number for each pair of codes."""
+    return first.astype(np.int64) << 32 | second
+
+
 def place(row: int, column: int) -> Text:
     return Text(f"fila {row + 1}, columna {column_letters(column)}", f"row {row + 1}, column {column_letters(column)}")
 

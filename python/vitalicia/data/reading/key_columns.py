@@ -11,8 +11,20 @@ from typing import Any
 import numpy as np
 
 from vitalicia.data.counts import COLUMNS
-from vitalicia.data.reading.grid import AGE, BLANK, MISSING, NUMBER, TEXT, TOTAL_CODE, Cell, Grid, place, text_of
-from vitalicia.data.reading.labels import TOTAL, age_from_date, age_of, margin_of, sex_of, year_of
+from vitalicia.data.reading.grid import (
+    AGE,
+    BLANK,
+    MISSING,
+    NUMBER,
+    TEXT,
+    TOTAL_CODE,
+    Cell,
+    Grid,
+    paired,
+    place,
+    text_of,
+)
+from vitalicia.data.reading.labels import TOTAL, age_from_date, age_of, margin_of, sex_of, words, year_of
 from vitalicia.data.reading.layout import Block, is_ladder, is_our_own
 from vitalicia.data.reading.request import KEY_ROLES, QUANTITIES, Request, question
 from vitalicia.data.reading.vocabulary import event_of, heading_of, is_code, role_of
@@ -184,7 +196,7 @@ def _ages_across(block: Block, keys: list[Key]) -> bool:
 
 
 def _same_groups(first: Integers, second: Integers) -> bool:
-    return len(np.unique(first)) == len(np.unique(second)) == len(np.unique([first, second], axis=1).T)
+    return len(np.unique(first)) == len(np.unique(second)) == len(np.unique(paired(first, second)))
 
 
 def _width_key(block: Block, keys: list[Key]) -> list[Key]:
@@ -234,7 +246,12 @@ def _with_codes(block: Block, keys: list[Key]) -> list[Key]:
             placed &= codes.role != "code" or 2 * len(np.unique(names.codes)) > len(np.unique(codes.codes))
             twins = names.role in ("year", "sex", "part") and numeric(codes) > numeric(names)
             if placed or (twins and _same_groups(names.codes, codes.codes)):
-                role = "region" if (names.role, codes.role) == ("category", "code") and _is_place(codes) else names.role
+                role = (
+                    "region"
+                    if (names.role, codes.role) == ("category", "code")
+                    and (_is_place(codes) or words(names.name) in ("name", "nombre"))
+                    else names.role
+                )
                 keys[pair[0]], keys[pair[1]] = (
                     replace(names, role=role, identity=codes.codes),
                     replace(codes, role="index"),
@@ -248,16 +265,20 @@ def _is_place(code: Key) -> bool:
 
 
 def _outline(block: Block, key: Key) -> list[Key]:
-    """An age column may hold other axes too, each label heading the rows beneath it, with their total or alone."""
-    if key.role != "age":
+    """A column of ages or sexes may hold other axes, each label heading the rows beneath it."""
+    if key.role not in ("age", "sex"):
         return [key]
     grid, codes = block.grid, key.codes
     distinct, inverse, times = np.unique(codes, return_inverse=True, return_counts=True)
     roles = np.array([_axis_of(grid, code, count) for code, count in zip(distinct, times, strict=True)])[inverse]
-    youngest = codes[(roles == "age").argmax()]
+    if key.role not in roles:
+        return [key]
+    youngest = codes[(roles == key.role).argmax()]
     heading = (roles == "") & (grid.kinds[codes] == TEXT) & (np.append(codes[1:], 0) == youngest)
-    roles = np.where(heading & (heading.sum() > 1), "region", roles)  # text with which the ages begin again
-    if np.sum(~np.isin(roles, ["age", "total", ""])) < 1 + (roles[0] == "age") or not roles[0]:
+    roles = np.where(heading & (heading.sum() > 1), "region", roles)  # text with which they begin again
+    if key.role == "sex" and (roles[0] != "region" or "age" in roles):
+        return [key]
+    if np.sum(~np.isin(roles, [key.role, "total", ""])) < 1 + (roles[0] == "age") or not roles[0]:
         return [key]
     figures = np.any(grid.kinds[grid.codes[block.rows][:, [c for c in block.columns if c != key.column]]] == NUMBER, 1)
     if roles[0] == "age" and figures[roles == "age"].mean() > 0.5 and np.sum(roles == "age") >= len(roles) / 2:
@@ -265,13 +286,12 @@ def _outline(block: Block, key: Key) -> list[Key]:
     # An outer axis has fewer rows than those within it, and may have no figures.
     order = [role for role in dict.fromkeys(roles.tolist()) if role not in ("total", "")]
     order.sort(key=lambda role: (figures[roles == role].mean() > 0.5, np.sum(roles == role)))
-    order += ["age"] * ("age" not in order)
     depth = np.full(len(codes), len(order) - 1)
     for level, role in enumerate(order):
         depth[roles == role] = level
     for row in np.flatnonzero(roles[:-1] == "total")[::-1]:
         heads_ages = row > 0 and roles[row - 1] == "age" and codes[row + 1] == youngest
-        if heads_ages if order[-1] == "age" else not figures[row]:
+        if heads_ages if order[-1] == key.role else not figures[row]:
             depth[row] = max(depth[row + 1] - 1, 0)
     parts = []
     for level, role in enumerate(order):
@@ -337,6 +357,7 @@ def region_meanings(labels: list[Cell], role: str, request: Request) -> dict[Cel
     """Official names where the labels are Mexico's states, and the labels as they are elsewhere."""
     # A town may be called Suma, so that word is left for the figures to judge.
     totals = [label for label in labels if margin_of(label) == TOTAL and str(label).lower() not in ("suma", "sum")]
+    totals += [label for label in labels if words(text_of(label)) == "pais"]
     plain = {label: ALL_REGIONS if label in totals else text_of(label) for label in labels}
     places = [label for label in labels if label is not None and not margin_of(label)]
     coded = [label for label in places if text_of(label).replace(".", "").isdigit()]

@@ -70,8 +70,10 @@ class Block:
         return any(_PIVOT.search(words(text)) for text in (*self.titles, *heads))
 
     def header(self, column: int) -> list[str]:
-        """The header cells of a column, from the top."""
-        return [text for row in self.headers if (text := self.grid.text(row, column))]
+        """The header cells of a column, from the top, less a last line of units."""
+        texts = [text for row in self.headers if (text := self.grid.text(row, column))]
+        units = len(texts) > 1 and words(texts[-1]) in ("no", "years", "anos") and not role_of(texts[-2])
+        return texts[:-1] if units and heading_of(texts[-2]).rest == "" else texts
 
     def cells(self, column: int) -> Integers:
         return self.grid.codes[self.rows, column]

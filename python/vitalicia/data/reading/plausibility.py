@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vitalicia.data.reading.request import Request, amount
+from vitalicia.data.reading.request import COUNTS, Request, amount
 from vitalicia.messages import wording
 
 if TYPE_CHECKING:
@@ -18,14 +18,16 @@ _MOST_BOYS = 1.6
 
 def check_cohorts(frame: pd.DataFrame, said: bool, request: Request) -> None:
     """Years of birth give themselves away: each ends an age younger than the last, in the same calendar year."""
-    dated = frame[(frame["year"] > 0) & (frame["age"] >= 0) & (frame["quantity"] != "improvement")]
-    ends = dated.groupby("year")["age"].max()
+    if frame["quantity"].iloc[-1] == "improvement":
+        return
+    ends = frame[["year", "age"]].groupby("year")["age"].max()
+    ends = ends[ends.index > 0]
     ending = ends.index.to_numpy()[-6:] + ends.to_numpy()[-6:]
     if not said and (len(ends) < 6 or np.ptp(ending) > 0):
         return
     if len(ends) == 1 or (len(ends) and request.year is not None):
         request.notes.append(wording("reading.one_cohort"))
-    elif len(ends) or not (frame["quantity"] == "improvement").any():
+    else:
         request.disbelieve(wording("reading.cohorts"))
 
 
@@ -39,6 +41,10 @@ def check_reading(frame: pd.DataFrame, request: Request) -> None:
         for at in np.flatnonzero(many > _MOST_BOYS * (few + 5 * np.sqrt(few + 1)))[:1]:
             boys, girls = (amount(sexes[sex].iloc[at]) for sex in ("male", "female"))
             request.disbelieve(wording("reading.sex_ratio", where=_where(sexes.index[at]), boys=boys, girls=girls))
+    counts = frame[frame["quantity"].isin(COUNTS) & (frame["value"] % 1 > 0)]
+    wholes = counts.groupby([*place, "quantity"], dropna=False)["value"].agg(["sum", "size"])
+    if len(wholes) and all(size > 9 and min(abs(total - 100), abs(total - 200)) < 0.3 for total, size in wholes.values):
+        request.disbelieve(wording("reading.percentages"))
     young = frame[frame["quantity"].isin(["deaths", "population", "exposure"]) & (frame["age"] < 80)]
     sums = young.groupby([*place, "quantity"], dropna=False)["value"].sum().unstack()
     for people in {"population", "exposure"} & set(sums) if "deaths" in sums else ():

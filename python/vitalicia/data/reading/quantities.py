@@ -81,7 +81,8 @@ def read_symbols(block: Block, columns: list[GridColumn]) -> None:
         else:
             column.quantity = {"nx": "population", "tx": "Tx"}.get(symbol, symbol)
             column.derived |= symbol == "cx" or (commutation and symbol in ("nx", "mx") and _typical(numbers) > 1)
-            column.derived |= symbol == "ax" and _typical(numbers) > 5  # an annuity, not the years lived by the dying
+            # The price of an annuity or an insurance, not the years lived by the dying.
+            column.derived |= symbol == "ax" and (_typical(numbers) > 5 or (commutation and "A" in column.label))
     if "dx" in symbols:
         for column in columns:
             if not column.quantity and column.texts and re.fullmatch(r"N([ _]\w+)?", column.label):

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from vitalicia.data.age_labels import OLDEST_AGE
-from vitalicia.data.reading.grid import BLANK, MISSING, NUMBER, TEXT, TOTAL_CODE, Cell, text_of
+from vitalicia.data.reading.grid import BLANK, MISSING, NUMBER, TEXT, TOTAL_CODE, Cell, paired, text_of
 from vitalicia.data.reading.key_columns import (
     ALL_REGIONS,
     PLACES,
@@ -60,7 +60,7 @@ def one_level_of_places(block: Block, request: Request) -> Block:
     states &= rows_where(names, lambda name: canonical_region(name, STATES) in STATES)
     if not towns.any() or not states.any() or np.mean(codes == 0) > 0.5:
         return block
-    if np.unique([codes[towns], names[towns]], axis=1).shape[1] > len(np.unique(codes[towns])):
+    if len(np.unique(paired(codes, names)[towns])) > len(np.unique(codes[towns])):
         return block  # a code has one name
     wanted = set(map(words, request.categories))
     nation = ~towns & rows_where(names, lambda name: canonical_region(name, STATES) == NATION and not margin_of(name))
@@ -246,14 +246,14 @@ def told_apart(block: Block, key: Key, names: Any) -> Any:
     """Two places or categories of one name get their codes: `Juárez (14)`. A code with no name suggests a total."""
     if key.identity is None:
         return names
-    pairs, first, inverse = np.unique([key.codes, key.identity], axis=1, return_index=True, return_inverse=True)
-    labels, times = [], Counter(pairs[0].tolist())
-    for name, (code, identity) in zip(names[first], pairs.T.tolist(), strict=True):
+    _, first, inverse = np.unique(paired(key.codes, key.identity), return_index=True, return_inverse=True)
+    labels, times = [], Counter(key.codes[first].tolist())
+    for name, code, identity in zip(names[first], key.codes[first].tolist(), key.identity[first], strict=True):
         number = text_of(block.grid.values[identity])
         if not code:
             name = number if block.grid.kinds[identity] == NUMBER or not identity else ALL_REGIONS
         labels.append(f"{name} ({number})" if code and times[code] > 1 and not margin_of(name) else name)
-    return np.array(labels, dtype=object)[inverse.ravel()]
+    return np.array(labels, dtype=object)[inverse]
 
 
 def known_quantities(block: Block, keys: list[Key], request: Request) -> tuple[Block, list[Key]]:

@@ -31,7 +31,7 @@ def leaves(
     counted = is_count(frame)
     counts, rates = frame[counted], frame[~counted]
     if len(counts):
-        for step in (_special_groups, _age_subtotals, _age_totals, _sex_totals, _year_totals):
+        for step in (_unknown_or_total, _special_groups, _age_subtotals, _age_totals, _sex_totals, _year_totals):
             counts = step(counts, request)
         counts = (places or _region_totals)(counts, request)
         unknown = (counts["age"] == UNKNOWN) | (counts["sex"] == "unknown")
@@ -40,6 +40,23 @@ def leaves(
     if crude.any():
         request.notes.append(wording("reading.rate_totals_dropped"))
     return pd.concat([counts, rates[~crude]], ignore_index=True)
+
+
+def _unknown_or_total(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
+    """The age 999 or the sex 9 is unknown in some offices and the total in others."""
+    for axis, unknown, total in (("age", UNKNOWN, TOTAL), ("sex", "unknown", "total")):
+        doubtful = (frame[axis] == unknown).to_numpy()
+        if doubtful.any() and not (frame[axis] == total).any():
+            own, rest = frame["value"][doubtful].sum(), frame["value"][~doubtful].sum()
+            if own > 100 and abs(own - rest) <= 0.02 * own:
+                frame = frame.assign(**{axis: frame[axis].mask(doubtful, total)})
+    return frame
+
+
+def _intervals(starts: Floats, ends: Floats) -> Floats:
+    """The distinct ones in order, as a row of starts and a row of ends."""
+    packed = np.unique(starts * 1024 + np.minimum(ends, 1023))
+    return np.array([packed // 1024, np.where(packed % 1024 == 1023, np.inf, packed % 1024)])
 
 
 def _tiling(starts: Floats, ends: Floats) -> list[tuple[float, float]]:
@@ -56,18 +73,16 @@ def _tiling(starts: Floats, ends: Floats) -> list[tuple[float, float]]:
 def _special_groups(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     """Groups such as `18 and over` or `6-11` cut across the others, which cover every age without them."""
     age, end = frame["age"].to_numpy(), (frame["age"] + frame["width"]).to_numpy()
-    intervals = frame.loc[age >= 0, ["age", "width"]].drop_duplicates().to_numpy().cumsum(axis=1)
+    intervals = _intervals(age[age >= 0], end[age >= 0]).T
     if not any(_cuts(low, high, *intervals.T).any() for low, high in intervals):
         return frame
     cut = np.zeros(len(frame), dtype=bool)
     for rows in frame[age >= 0].groupby(["year", "sex", "quantity"]).indices.values():
         rows = np.flatnonzero(age >= 0)[rows]
-        for low, high in _tiling(*np.unique([age[rows], end[rows]], axis=1)):
+        for low, high in _tiling(*_intervals(age[rows], end[rows])):
             cut[rows] |= _cuts(low, high, age[rows], end[rows])
     if cut.any():
-        groups = (
-            f"{low:.0f}-{high - 1:.0f}".replace("-inf", "+") for low, high in np.unique([age[cut], end[cut]], axis=1).T
-        )
+        groups = (f"{low:.0f}-{high - 1:.0f}".replace("-inf", "+") for low, high in _intervals(age[cut], end[cut]).T)
         request.notes.append(wording("reading.special_groups", groups=listing(groups)))
     return frame[~cut]
 
@@ -97,7 +112,7 @@ def _age_subtotals(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
         if not this.any():
             continue
         inside &= group_has(ids, this)
-        lows, highs = np.unique([age[inside], (age + width)[inside]], axis=1)
+        lows, highs = _intervals(age[inside], (age + width)[inside])
         reached = np.append(start, np.maximum.accumulate(highs))
         gaps = [(low, high) for low, high in zip(reached, np.append(lows, end), strict=True) if low < high]
         rest = value - group_sums(ids, value, inside)

@@ -150,7 +150,7 @@ def _describe_level(columns: list[GridColumn], level: list[Cell], ages: bool) ->
 
 def _add_heading(column: GridColumn, text: str) -> None:
     heading = heading_of(text)
-    if heading.quantity or heading.symbol:
+    if heading.symbol or (heading.quantity and not (heading.quantity == "rate" and column.symbol)):
         column.quantity, column.symbol = heading.quantity, heading.symbol
     column.sex = heading.sex or column.sex
     column.years += [heading.year] if heading.year else []
@@ -168,7 +168,9 @@ def _ages_in_names(columns: list[GridColumn]) -> None:
             if age := age_of(text):
                 found[column] = age, f"{name[: match.start()]} {name[match.end() :]}"
     ages = {age for age, _ in found.values()}
-    if sum(age[1] != BARE for age in ages) >= 3 or is_ladder(np.array(sorted(age[0] for age in ages), dtype=float), 15):
+    starts = np.array(sorted(age[0] for age in ages), dtype=float)
+    # `Deaths1` … `Deaths26` number their groups.
+    if sum(age[1] != BARE for age in ages) >= 3 or (is_ladder(starts, 15) and starts[-1] >= 60):
         for column, (age, name) in found.items():
             column.age, column.rest = age, ""
             _add_heading(column, re.sub(r"\b(edad(es)?|ages?|aged|anos|years|grupo)\b", " ", words(name)))

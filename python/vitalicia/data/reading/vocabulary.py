@@ -14,7 +14,7 @@ _JOINERS = r"de|del|la|las|los|el|en|por|y|e|a|al|o|do|da|of|in|by|the|at|and|pe
 _JOINERS_ONLY = re.compile(rf"\b({_JOINERS})\b")
 _PLACE = (
     r"region(es)?|regiao|pais|country|ccaa|comunidad( autonoma)?|provinc(ias?|es?)|prov(res)?|departamentos?|dpto"
-    r"|dp(nom)?|uf|location|popname|comunas?|canton(es)?|county|distritos?|districts?|geography|jurisdiccion"
+    r"|dp(nom)?|uf|location|popname|comunas?|canton(es)?|county|distritos?|districts?|jurisdiccion"
 )
 _ROLES = {
     "age": r"(grupos?|rangos?|intervalos?|faixas?|gpo|gr)( (quinquenal(es)?|etari[oa]s?|edad(es)?|idade))*"
@@ -26,7 +26,7 @@ _ROLES = {
     "year": r"(anos?|anios?|a os?|year|yr|periodo?|time( period)?|ejercicio|ref date|annee|jahr)"
     r"( (calendario|censal|obito|defuncion|estadistico))?"
     r"|((anos?|anios?|a o|year) )?(reg|regis|registro|registration|ocu|ocur|ocurr|ocurrencia|occurrence)( year)?",
-    "sex": r"sex[oe]?|sexos|genero|gender|geschlecht|sesso",
+    "sex": r"sex[oe]?( [0-9] [a-z]+)*|sexos|genero|gender|geschlecht|sesso",
     "state": r"((cve|clave|nom|nombre|id|cod|codigo) )?(ent|entidad(es)?|estados?|edo|state|geo)"
     r"( (federativa|mun|municipio|loc|resid|residencia|habitual|ocurr|ocurrencia|regis|registro|name|code))*",
     "region": rf"({_PLACE})( ({_PLACE}|municipios?|area|residencia))*|geo|territorio|unidade federacao|ref area",
@@ -74,7 +74,7 @@ _FILLERS = re.compile(
 _DERIVED = re.compile(
     r"%|\b(porcent\w+|percent\w*|pct|proporcion|relacion|razon|ratio|indice|acumulad[oa]s?|log|ln|lower|upper|rec"
     r"|recargo|distribucion|diferencia|interes|interest|fecundidad|natalidad|crecimiento|esperad[oa]s|expected"
-    r"|average|promedio|edad media|median|mediana|error|adjusted|ajustad[oa]|estandarizad[oa])\b"
+    r"|average|promedio|edad media|median|mediana|error|m e|adjusted|ajustad[oa]|estandarizad[oa])\b"
 )
 _SCALES = {
     100_000: r"\b(por|per|x)( cada)? (100 ?000|cien mil)\b",

@@ -41,6 +41,11 @@ def widths_of(starts: Floats) -> Floats:
 def with_widths(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     age, width = frame["age"].to_numpy(), frame["width"].to_numpy().copy()
     bare = (width == BARE) & (age >= 0)
+    if np.any(closed := (width > 1) & np.isfinite(width)):
+        # `0-5, 5-10` are exact ages: each group stops short of its last.
+        lows, lasts = np.unique(age[closed]), np.unique((age + width - 1)[closed])
+        if len(lows) > 3 and np.array_equal(lows[1:], lasts[:-1]):
+            frame = frame.assign(width=(width := width - closed))
     if not bare.any():
         return frame
     if np.any(np.isfinite(width) & (width > 1)) and np.mean(np.diff(np.unique(age[age >= 0])) > 1) > 0.5:
