@@ -23,6 +23,7 @@ from vitalicia.data.reading.request import ReadOptions, Request
 from vitalicia.data.reading.soa import is_soa_sheet, soa_sheet_table, xtbml_table
 from vitalicia.data.reading.sources import InputFile, contents, opened
 from vitalicia.data.reading.tables_in_file import tables_of
+from vitalicia.data.reading.text import with_keys_apart
 from vitalicia.data.reading.titles import from_name
 from vitalicia.data.reading.workbook import choose_sheets
 from vitalicia.messages import InputError, Text
@@ -110,4 +111,4 @@ def _grid_tables(grids: list[Grid], name: str, request: Request) -> list[FoundVa
         return [records_table({sheet: tally(chunks) for sheet, chunks in records.items()}, request)]
     if len(grids) == 1 and is_soa_sheet(grids[0]) and not (request.map or request.range):
         return [soa_sheet_table(grids[0], request)]
-    return tables_of(grids, name, request)
+    return tables_of([with_keys_apart(grid) for grid in grids], name, request)

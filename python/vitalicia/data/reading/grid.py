@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import math
 import re
+import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -149,7 +150,7 @@ def _clean(value: object) -> Cell:
     if text[1:2] == " " and _SPACED.fullmatch(text := text.strip()):
         # "H O M B R E S", with wider gaps between words.
         text = re.sub(f" {{1,{min(map(len, re.findall(' +', text)))}}}(?! )", "", text)
-    text = " ".join(text.translate(_INVISIBLE).split())
+    text = " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
     if _EXPONENT.fullmatch(text) and math.isfinite(float(text)):
         return float(text)
     if text.startswith('="') and text.endswith('"'):

@@ -126,7 +126,9 @@ def _may_be_ages(block: Block, column: int) -> bool:
     """A year-by-age block may name its quantity in the corner, above the ages."""
     first, *others = block.columns
     corner = column == first and all(year_of("".join(block.header(other)[-1:])) for other in others[:3])
-    return corner or not _names_values(block.header(column))
+    header = block.header(column)
+    counted = bool(header) and words(header[-1]) not in ("", "t", "n") and not heading_of(header[-1]).rest  # "Count"
+    return corner or not (_names_values(header) or counted)
 
 
 def _names_values(header: list[str]) -> bool:

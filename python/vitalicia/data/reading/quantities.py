@@ -137,15 +137,16 @@ def usable(
     """Leave out percentages, ratios and columns that we cannot name beside those that we can."""
     asked = [column for column in columns if column.asked and not column.quantity]
     left = None
+    for column, deaths in product(columns[:8], [column for column in columns[:8] if column.quantity == "deaths"]):
+        unnamed = column.texts and not (column.quantity or column.rest or column.derived or block.mapped)
+        if unnamed and _are_exposed(block, column, deaths, columns, ages):
+            column.quantity = "exposure" if np.any(_numbers(block, column) % 1 > 0) else "population"
+            said = wording("reading.exposure_by_values", label=column.label, name_of=name_of(column.quantity))
+            request.assume(["map"], said)
     for column in columns:
         # "Deaths, Men, Women, Population, Men, Women"
         if column.quantity:
             left = None if column.at in block.mapped else column
-        elif left and not column.rest and column.texts and _are_exposed(block, column, left, columns, ages):
-            column.quantity = "exposure" if np.any(_numbers(block, column) % 1 > 0) else "population"
-            said = wording("reading.exposure_by_values", label=column.label, name_of=name_of(column.quantity))
-            request.assume(["map"], said)
-            left = column
         elif left and column.on_an_axis and not column.rest and not _repeats_axes(column, left):
             column.quantity, column.derived = left.quantity, left.derived or column.derived
     columns = [column for column in columns if not column.derived or column in asked]
@@ -174,7 +175,7 @@ def _are_exposed(
     block: Block, column: GridColumn, deaths: GridColumn, columns: list[GridColumn], ages: Floats | None
 ) -> bool:
     """Whether the deaths beside a column headed `Total` or `N` are a share of it that grows with age like mortality."""
-    if ages is None or deaths.quantity != "deaths" or (column.sex, column.years) != (deaths.sex, deaths.years):
+    if ages is None or (column.sex, column.years) != (deaths.sex, deaths.years):
         return False
     died, people, age = np.nan_to_num(_numbers(block, deaths)), np.nan_to_num(_numbers(block, column)), ages[:, 0]
     if any(other.quantity in ("population", "exposure", "lx") for other in columns) or not np.any(age >= 15):

@@ -56,7 +56,7 @@ def xtbml_table(root: Element, request: Request) -> FoundValues:
 
 
 def is_soa_sheet(grid: Grid) -> bool:
-    return grid.codes.size > 0 and words(grid.text(0, 0)) == "table name" and "Row\\Column" in grid.values
+    return "Row\\Column" in grid.values and "Table Name:" in grid.values
 
 
 def soa_sheet_table(grid: Grid, request: Request) -> FoundValues:

@@ -96,10 +96,6 @@ def text_grid(text: str, name: str) -> Grid:
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = separator_of(text[:200_000].split("\n")[:400])
-    if eurostat := re.match(r"\ufeff?\w+((?:,\w+)+)\\\w+ *\t", text):
-        # Its first column holds all the keys, joined by commas: `unit,sex,age,geo\time`.
-        lines = re.sub(r"\\\w+", "", text, count=1).split("\n")
-        separator, text = "\t", "\n".join(line.replace(",", "\t", eurostat[1].count(",")) for line in lines)
     if re.match(r'"[^\n]*\n"1"(.)[^\n]*\n"2"\1', text) and _fields(text, 0, separator) < _fields(text, 1, separator):
         text = '""' + separator + text  # R's write.table gives its row names no header
     limits.check_cells(text.count(separator) if separator != " " else 0, 1)
@@ -109,6 +105,23 @@ def text_grid(text: str, name: str) -> Grid:
         if isinstance(error, InputError):
             raise
         raise refusal("reading.huge_cell") from None
+
+
+def with_keys_apart(grid: Grid) -> Grid:
+    """Eurostat joins all the keys by commas in one column, headed `unit,sex,age,geo\\time`."""
+    for top in range(min(len(grid.codes), 20) if grid.codes.size else 0):
+        if joined := re.fullmatch(r"(\w+(?:,\w+)+)\\\w+", grid.text(top, 0)):
+            count = joined[1].count(",") + 1
+            keys = ((joined[1] if row == top else grid.text(row, 0)) for row in range(len(grid.codes)))
+            rows = (
+                [
+                    *(key.split(",") if key.count(",") == count - 1 else [key] + [""] * (count - 1)),
+                    *map(grid.values.__getitem__, codes[1:]),
+                ]
+                for key, codes in zip(keys, grid.codes.tolist(), strict=True)
+            )
+            return Grid.of(rows, grid.name)
+    return grid
 
 
 def _fields(text: str, line: int, separator: str) -> int:
