@@ -339,3 +339,12 @@ def test_numbered_columns_are_no_ages_and_percentages_no_people():
     whole = sum(map(people, AGES))
     with pytest.raises(Ambiguity, match="percentages"):
         read_rows([["Edad", "Población"], *([SHORT[at], 100 * people(at) / whole] for at in AGES)])
+
+
+@pytest.mark.parametrize("size", [0.05, 0.5, 5, 50])
+@pytest.mark.parametrize("header", ["Causa", "Región"])
+def test_chance_makes_no_totals_among_small_counts(header, size):
+    random = np.random.default_rng(7)
+    counts = random.poisson(size * np.exp(random.normal(0, 1.5, (400, 1))) * np.linspace(0.1, 2, len(SHORT)))
+    rows = [["Defunciones"], [header, *SHORT], *([f"Clase {k}", *row] for k, row in enumerate(counts.tolist()))]
+    assert read_rows(rows).frame["value"].sum() == counts.sum()

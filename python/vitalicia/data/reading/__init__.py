@@ -18,6 +18,7 @@ from vitalicia.data.reading.columns_to_read import CONTINUOUS_IMPROVEMENT
 from vitalicia.data.reading.found_values import FoundValues
 from vitalicia.data.reading.grid import Grid
 from vitalicia.data.reading.joining import gather
+from vitalicia.data.reading.preview import Survey, surveyed
 from vitalicia.data.reading.records import grid_records, records_table, stream_records, tally
 from vitalicia.data.reading.request import ReadOptions, Request
 from vitalicia.data.reading.soa import is_soa_sheet, soa_sheet_table, xtbml_table
@@ -52,7 +53,19 @@ def read(path: str | os.PathLike[str], **options: Unpack[ReadOptions]) -> Counts
     >>> read(path, year=2020).rows()[1]
     ['', 2020.0, 'total', 0.0, 1.0, 'deaths', 12.0]
     """
-    path, request = Path(path), Request.of(options)
+    return _read(Path(path), Request.of(options))
+
+
+def survey(path: Path, **options: Unpack[ReadOptions]) -> Survey:
+    """As `read`, with each column's role. Bad input is returned, not raised."""
+    request = Request.of(options)
+    try:
+        return surveyed(request, _read(path, request), None)
+    except InputError as error:
+        return surveyed(request, None, error)
+
+
+def _read(path: Path, request: Request) -> Counts:
     try:
         with opened(path) as sources:
             tables = _tables(sources, path.name, request)

@@ -102,6 +102,7 @@ def read_block(block: Block, names: Surroundings, request: Request) -> FoundValu
     check_cohorts(frame, bool(context.cohort) or _by_year_of_birth(keys), request)
     if context.mid_year is False and "population" in set(frame["quantity"].unique()):
         request.notes.append(wording("reading.not_mid_year"))
+    seen.was_read = True
     title = block.titles[-1] if block.titles else ""
     standing = said.down is not None, bool(subjects(block, from_name(block.grid.name))), context.mid_year is True
     return FoundValues(frame, block.grid.name, block.address, title, standing, request.notes, block.section)

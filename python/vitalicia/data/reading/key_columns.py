@@ -128,7 +128,7 @@ def _may_be_ages(block: Block, column: int) -> bool:
     corner = column == first and all(year_of("".join(block.header(other)[-1:])) for other in others[:3])
     header = block.header(column)
     counted = bool(header) and words(header[-1]) not in ("", "t", "n") and not heading_of(header[-1]).rest  # "Count"
-    return corner or not (_names_values(header) or counted)
+    return corner or not (_names_values(header) or counted or (column != first and age_of("".join(header[-1:]))))
 
 
 def _names_values(header: list[str]) -> bool:

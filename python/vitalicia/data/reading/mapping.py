@@ -15,12 +15,13 @@ from vitalicia.messages.words import SEXES, fold
 _CELL = r"\$?([A-Za-z]{1,3})\$?([0-9]{1,7})?"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class ColumnRoles:
     """A table, and the role of each column that was read, as `map` names it."""
 
     block: Block
     roles: dict[int, str] = field(default_factory=dict)
+    was_read: bool = False
 
 
 def value_role(role: str) -> tuple[str | None, str | None] | None:

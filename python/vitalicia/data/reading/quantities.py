@@ -138,7 +138,9 @@ def usable(
     asked = [column for column in columns if column.asked and not column.quantity]
     left = None
     for column, deaths in product(columns[:8], [column for column in columns[:8] if column.quantity == "deaths"]):
-        unnamed = column.texts and not (column.quantity or column.rest or column.derived or block.mapped)
+        unnamed = column.texts and not (
+            column.quantity or column.rest or column.derived or deaths.derived or block.mapped
+        )
         if unnamed and _are_exposed(block, column, deaths, columns, ages):
             column.quantity = "exposure" if np.any(_numbers(block, column) % 1 > 0) else "population"
             said = wording("reading.exposure_by_values", label=column.label, name_of=name_of(column.quantity))

@@ -41,7 +41,7 @@ def excess(value: Floats, ids: Integers, totals: Flags, parts: Flags) -> Floats:
     unit = np.where(exact, 1, last_digit(value[totals | parts]))
     near = np.abs(rest) <= slack(1, group_sums(ids, parts, parts), 0) * unit + 1e-6 * value * ~exact
     short, over = (np.count_nonzero(near & exact & (sign * rest > 0)) for sign in (-1, 1))
-    return np.where(near & (~exact | (4 * short > over)), 0, rest)
+    return np.where(near & (~exact | (4 * short > over and short + over > 2)), 0, rest)
 
 
 def check_totals(frame: pd.DataFrame, ids: Integers, totals: Flags, parts: Flags, request: Request) -> Flags:
@@ -109,7 +109,13 @@ class _Figures:
             and np.allclose(share, whole * share.sum() / (whole.sum() or 1), atol=self.unit)
         ):
             return False  # multiples of one profile add up in every cell as soon as they do in one
-        bits = np.sum(np.log2(1 + 4 * whole / self.unit) / 2 - np.log2(1 + 2 * missed / self.unit))
+        # Chance moves a count by about its root. Rounding moves it much less, or a sum proves nothing.
+        rounding = self.unit * np.sqrt((len(parts) + 1) / 12) + 1e-6 * whole
+        seen = (whole > 0) | (missed > 0)
+        if not seen.any() or np.mean((missed / rounding)[seen] ** 2) > 3:
+            return False
+        noise = self.unit / 2 if missed.max() < self.unit / 100 else 3 * rounding
+        bits = np.sum(np.log2(np.maximum(np.sqrt(whole) / noise, 1)))
         return bool(bits >= (_BITS / 4 if everything else _BITS))
 
 
