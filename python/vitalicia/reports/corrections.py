@@ -125,6 +125,13 @@ CORRECTIONS: list[Correction] = [
     ),
     Correction("nearest-kt", wording("corrections.nearest_kt"), ("backtest_*",), _uses("deaths", "lee_miller")),
     Correction("robust-latest-years", wording("corrections.robust_latest"), FORECAST, _uses("hu_robust")),
+    Correction(
+        "totals-by-arithmetic",
+        wording("corrections.reading"),
+        EVERYTHING,
+        refuses=True,
+        shows=lambda results: any(counts.notes for counts in (*results.sources.inputs, *results.sources.tables)),
+    ),
 ]
 
 

@@ -88,6 +88,13 @@ def _series(value: Any) -> str:
     return chosen if isinstance(chosen, str) else "arima({},{},{})".format(*chosen)
 
 
+def _roles(value: Any) -> dict[str, str]:
+    """A column may be given by its header, which TOML would take for a number if it is a year."""
+    if not isinstance(value, dict) or len(value) > 100:
+        raise refusal("reading.not_a_map")
+    return {text()(role): text(2000)(str(column) if type(column) is int else column) for role, column in value.items()}
+
+
 def _table_name(value: Any) -> str:
     return OWN_TABLES.find(value) or text(80)(value)
 
@@ -111,6 +118,9 @@ class DataFile:
     decimal: str | None = key(DECIMALS)
     per: int | None = key(whole(1, 1_000_000))
     encoding: str | None = key(text())
+    map: dict[str, str] | None = key(_roles)
+    range: str | None = key(text())
+    insist: bool | None = key(flag)
 
     def reading(self) -> dict[str, Any]:
         names = (field.name for field in fields(DataFile) if field.name not in ("file", "source", "remarks"))

@@ -14,13 +14,14 @@ import numpy as np
 
 from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import Counts
+from vitalicia.data.reading.request import LAST_YEAR
 from vitalicia.data.surface import Surface
 from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal, wording
 from vitalicia.messages.words import SEX_NAMES, SEXES, fold
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.any_table import table_of_columns
 from vitalicia.tables.columns import Columns
-from vitalicia.tables.generational import CONVENTIONS, cohort_table
+from vitalicia.tables.generational import CONVENTIONS, FASTEST_IMPROVEMENT, cohort_table
 from vitalicia.tables.period import RADIX, LifeTable, life_table, life_table_as_stated
 from vitalicia.tables.stated import stated_rates
 from vitalicia.tables.survival import Mortality
@@ -30,6 +31,7 @@ Held = TypeVar("Held")
 # Base years that a table's name suggests. The user confirms them.
 _BASE_YEARS = {r"emss\w*?09": 2009, r"per\w*?2020": 2012, r"per\w*?2000": 2000}
 _SAME_EXPECTANCY = 0.005
+_PROJECTED_YEARS = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +152,9 @@ def file_tables(
         family = _family(region.name) or _family(PurePath(file).stem)
         if region.rates is None:
             raise refusal("study.no_rates").within(file)
-        improving = _improvement(counts, family, base_year, convention) if "improvement" in region.series else None
+        improving = (
+            _improvement(region, counts, family, base_year, convention) if "improvement" in region.series else None
+        )
         for sex in region.rates.listed_sexes:
             try:
                 table = replace(table_in(region, sex, region.rates.years), family=family)
@@ -161,10 +165,18 @@ def file_tables(
     return tables
 
 
-def _improvement(counts: Counts, family: str, base_year: int | None, convention: str | None) -> tuple[str, int]:
+def _improvement(
+    region: Region, counts: Counts, family: str, base_year: int | None, convention: str | None
+) -> tuple[str, int]:
     """The header that names the convention, and the base year."""
+    dated, scale = region.rates.years if region.rates else [], region.series["improvement"].years
+    if len(scale) > 1:
+        # Scales by age and year, as the SOA's and Chile's, multiply by 1 − factor from the year after their table's.
+        convention = convention or counts.context.improvement or "geometric"
+        base_year = base_year or (dated[0] if dated == [scale[0] - 1] else None)
     if base_year is None:
         likely = [year for pattern, year in _BASE_YEARS.items() if re.match(pattern, re.sub(r"\W", "", fold(family)))]
+        likely = likely or dated[:1]
         usual = Text(f" Suele ser {likely[0]}.", f" It is usually {likely[0]}.") if likely else ""
         years = dict.fromkeys([*likely[:1], *range(datetime.date.today().year, 1969, -1)])
         raise Ambiguity.of(wording("study.which_base_year", family=family, what=usual), "base_year", years)
@@ -177,6 +189,8 @@ def _improvement(counts: Counts, family: str, base_year: int | None, convention:
 def _improved(table: FileTable, region: Region, header: str, base_year: int) -> FileTable:
     series, starts = region.series["improvement"], table.rates.ages.start
     factors = series.surface(series.years or [0], table.sex if table.sex in series.listed_sexes else "total")
+    if len(factors.years) > 1 and table.kind == "qx" and not table.is_block and not table.beside:
+        return _projected(table, factors, header == "lambda", base_year)
     if table.is_block or len(factors.years) > 1 or not np.isin(starts[:-1], factors.ages.start).all():
         raise refusal("study.improvement_by_age")
     columns = {
@@ -184,6 +198,24 @@ def _improved(table: FileTable, region: Region, header: str, base_year: int) -> 
         "base_year": np.append(float(base_year), np.full(len(starts) - 1, np.nan)),
     }
     return replace(table, beside=table.beside | {name: column[:, None] for name, column in columns.items()})
+
+
+def _projected(table: FileTable, factors: Surface, continuous: bool, base_year: int) -> FileTable:
+    """q(x, t) = q(x)·Π(1 − f(x, s)) over the years s after the base, up to t. The last year's factors go on."""
+    first, last, starts = int(factors.years[0]), int(factors.years[-1]), table.rates.ages.start
+    whole = last - first + 1 == len(factors.years) and (np.abs(factors.values) < FASTEST_IMPROVEMENT).all()
+    if first > base_year + 1 or base_year >= LAST_YEAR or not whole:
+        raise refusal("reading.scale_unfit", first=first, last=last, base_year=base_year)
+    years = np.arange(base_year, min(base_year + _PROJECTED_YEARS, LAST_YEAR) + 1)
+    rows = np.maximum(np.searchsorted(factors.ages.start, starts, side="right") - 1, 0)
+    yearly = factors.values[rows][:, np.minimum(years[1:], last) - first]
+    kept = np.cumprod(np.column_stack([np.ones(len(rows)), np.exp(-yearly) if continuous else 1 - yearly]), axis=1)
+    base = table.rates.values[:, :1]
+    notes = [wording("reading.scale_applied", base_year=base_year, last=last)]
+    if starts[0] < factors.ages.start[0]:
+        notes.append(wording("reading.scale_starts_late", age=factors.ages.start[0]))
+    values = np.where(base == 1, 1, np.minimum(base * kept, 1))
+    return replace(table, rates=replace(table.rates, values=values, years=years, notes=(*table.rates.notes, *notes)))
 
 
 def of_sex(by_sex: Mapping[str, Held], sex: str | None, flag: str = "--sex") -> Held:

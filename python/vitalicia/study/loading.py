@@ -44,9 +44,8 @@ def read_file(path: FilePath, **options: Any) -> Counts:
     from vitalicia.data import reading
 
     counts = reading.read(path, **options)
-    improvement = "exponential" if reading.CONTINUOUS_IMPROVEMENT in counts.notes else counts.context.improvement
     notes = tuple(Path(path).name + ": " + note for note in counts.notes)
-    return replace(counts, notes=notes, context=replace(counts.context, improvement=improvement))
+    return replace(counts, notes=notes)
 
 
 def read_each(deaths: FilePath, population: Sequence[FilePath], **options: Any) -> list[Counts]:

@@ -111,16 +111,16 @@ def read_toml(path: Path, kind: type[Loaded], newest_format: int) -> Loaded:
 
 
 def _parse(path: Path) -> dict[str, Any]:
+    from vitalicia.data.reading.text import decode
+
     try:
         if not path.is_file():
             raise InputError("no existe ese archivo. Revise la ruta.", "there is no such file. Check the path.")
         if path.stat().st_size > _MOST_BYTES:
             raise InputError("es demasiado grande para ser un archivo .toml.", "it is too large to be a .toml file.")
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return tomllib.loads(decode(path.read_bytes()))
     except OSError as error:
         raise InputError(f"no se pudo leer ({error.strerror}).", f"it could not be read ({error.strerror}).") from None
-    except UnicodeError:
-        raise InputError("no es texto UTF-8. Guárdelo como UTF-8.", "it is not UTF-8 text. Save it as UTF-8.") from None
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
@@ -203,6 +203,8 @@ def settings_of(loaded: Any) -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def toml_value(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{toml_value(name)} = {toml_value(one)}" for name, one in value.items()) + " }"
     # JSON's strings, numbers, booleans and lists are all TOML's too.
     return json.dumps(value, ensure_ascii=False)
 

@@ -1,0 +1,64 @@
+"""What a study file says of how to read its files, and tables that need more than one column to price."""
+
+import numpy as np
+import pytest
+
+import vitalicia as vt
+from tests.data.reading.cases import as_csv, save
+from tests.data.reading.test_mapping import CRYPTIC
+from tests.support.shared import shared
+from vitalicia.data.reading import read, read_rows
+from vitalicia.study.choices import Study
+from vitalicia.study.file_tables import file_tables
+from vitalicia.study.loading import read_sources
+from vitalicia.study.schema import read_toml, to_toml
+
+STUDY = """format = 1
+[[inputs]]
+file = "años.csv"
+year = 2020
+range = "A1:E39"
+map = { edad = "TRAMO", sex = "K1", deaths = "D", "población" = "V9" }
+"""
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_study_keeps_its_mapping_in_any_encoding(tmp_path, encoding):
+    save(tmp_path / "años.csv", as_csv([*CRYPTIC, [1, 1, "otros", 5, 5]]))
+    study = read_toml(save(tmp_path / "a.toml", STUDY.replace("\n", "\r\n").encode(encoding)), Study, 1)
+    sums = read_sources(study, tmp_path).inputs[0].frame.groupby("quantity")["value"].sum()
+    assert sums.tolist() == np.sum([row[3:] for row in CRYPTIC[1:]], axis=0).tolist()
+    assert read_toml(save(tmp_path / "b.toml", to_toml(study)), Study, 1) == study
+
+
+def annuity(rates, rate):
+    return np.sum(np.cumprod(1 - np.array(rates)) / (1 + rate) ** np.arange(1, len(rates) + 1))
+
+
+@pytest.mark.parametrize("age", [3, 40, 80])
+def test_the_soa_s_select_table_prices(age):
+    path = shared("data/publishers/soa_t428.csv")
+    lines = [line.split(",") for line in path.read_text("cp1252").splitlines() if line[:1].isdigit()]
+    rates = [*map(float, lines[age][1:]), *(float(line[1]) for line in lines[81 + age :])]
+    assert vt.annuity(file_tables(read(path))[0].mortality, age, 0.04) == pytest.approx(annuity(rates, 0.04))
+
+
+def test_improvement_by_age_and_year_prices():
+    def q(age):
+        return min(0.01 * 1.11 ** (age - 60), 1)
+
+    def factor(age, year):
+        return 0.02 - (age - 60) / 5000 - (min(year, 2023) - 2021) / 500
+
+    header = ["Edad", "qx 2020", *(f"Mejora {year}" for year in (2021, 2022, 2023))]
+    counts = read_rows([header, *([x, q(x), *(factor(x, t) for t in (2021, 2022, 2023))] for x in range(60, 106))])
+    rates = [q(x) * np.prod([1 - factor(x, t) for t in range(2021, 2022 + x - 65 + 1)]) for x in range(65, 105)]
+    assert vt.annuity(file_tables(counts)[0].mortality, 65, 0.03, year=2022) == pytest.approx(annuity(rates, 0.03))
+    with pytest.raises(vt.InputError, match="base year 2015"):
+        file_tables(counts, base_year=2015)
+
+
+def test_chile_s_table_of_2020_has_its_factors():
+    table = file_tables(read(shared("data/tables/cmf_tablas_chile.xlsx")), "TABLA CB-2020-HOMBRES")[0]
+    assert table.rates.values[65, 0] == 0.00887369
+    assert table.rates.values[0, 2] == pytest.approx(0.00615389 * (1 - 0.039574) * (1 - 0.037487))
