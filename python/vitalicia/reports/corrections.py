@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any
 
+from vitalicia.data.regions import STATES
 from vitalicia.messages import Text, wording
 from vitalicia.study.choices import Study
 from vitalicia.study.results import Results
@@ -77,6 +78,16 @@ def _uses(*models: str) -> Callable[[Study], object]:
     return lambda study: study.forecast and {study.forecast.model, *study.forecast.compare_with} & set(models)
 
 
+def _has_totals_to_tell(results: Results) -> bool:
+    """Files with categories, unread columns, places other than Mexico's states, or ages found by difference."""
+    return any(
+        counts.assumed & {"category", "map"}
+        or len(set(counts.frame["region"].unique()) - set(STATES)) > 1
+        or counts.context.source[0] + ": " + wording("reading.total_exceeds_ages") in counts.notes
+        for counts in (*results.sources.inputs, *results.sources.tables)
+    )
+
+
 CORRECTIONS: list[Correction] = [
     Correction(
         "one-shock-rule",
@@ -130,7 +141,7 @@ CORRECTIONS: list[Correction] = [
         wording("corrections.reading"),
         EVERYTHING,
         refuses=True,
-        shows=lambda results: any(counts.notes for counts in (*results.sources.inputs, *results.sources.tables)),
+        shows=_has_totals_to_tell,
     ),
 ]
 
