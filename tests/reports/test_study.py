@@ -86,7 +86,7 @@ def test_a_bad_study_is_named_with_its_cure(tmp_path, extra, message):
         (b"formt = 1", "Did you mean “format”"),
         (b"format = 2\n[future]", "Update Vitalicia"),
         (b"format = 1", "the data are missing"),
-        (b"PK\x03\x04\xff", "UTF-8"),
+        (b"PK\x03\x04\xff", "not valid TOML"),
         (b"a = " + b"[" * 5000, "not valid TOML"),
     ],
     ids=range(6),

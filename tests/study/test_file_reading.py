@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import vitalicia as vt
-from tests.data.reading.cases import as_csv, save
+from tests.data.reading.cases import as_csv, cells, save, truth
 from tests.data.reading.test_mapping import CRYPTIC
 from tests.support.shared import shared
 from vitalicia.data.reading import read, read_rows
@@ -62,3 +62,17 @@ def test_chile_s_table_of_2020_has_its_factors():
     table = file_tables(read(shared("data/tables/cmf_tablas_chile.xlsx")), "TABLA CB-2020-HOMBRES")[0]
     assert table.rates.values[65, 0] == 0.00887369
     assert table.rates.values[0, 2] == pytest.approx(0.00615389 * (1 - 0.039574) * (1 - 0.037487))
+
+
+@pytest.mark.parametrize(
+    "roles",
+    [
+        ["age=TRAMO", "sex=K1", "deaths=V7", "population=Gente"],
+        ["age=C", "sex=B", "deaths=D"],
+    ],
+)
+def test_each_of_several_files_gets_its_share_of_a_mapping(tmp_path, roles):
+    deaths = save(tmp_path / "a.csv", as_csv(CRYPTIC))
+    people = [["Edad", "Sexo", "Gente"], *([row[2], row[1], row[4]] for row in CRYPTIC[1:])]
+    counts = vt.read(deaths, save(tmp_path / "b.csv", as_csv(people)), map=roles, year=2020)
+    assert cells(counts) == truth(("deaths", "population"))

@@ -47,6 +47,9 @@ class Reading:
     decimal: flags.DecimalMark = None
     per: flags.Per = None
     encoding: flags.Encoding = None
+    map: flags.Roles = None
+    range: flags.CellRange = None
+    insist: flags.Insist = False
 
 
 def read_inputs(deaths: Path, population: list[Path] | None, reading: Reading) -> Catalogue:

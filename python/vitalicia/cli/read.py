@@ -92,6 +92,21 @@ Encoding = Annotated[
         "--encoding",
     ),
 ]
+Roles = Annotated[
+    list[str] | None,
+    option(
+        "Qué contiene una columna, por encabezado o letra: edad=A, defunciones=MUERTES. Se puede repetir.",
+        "What a column holds, by header or letter: age=A, deaths=DTH. Repeatable.",
+        "--map",
+    ),
+]
+CellRange = Annotated[
+    str | None,
+    option("Las celdas de la tabla: B4:H90 o Hoja1!B4:H90.", "The table's cells: B4:H90 or Sheet1!B4:H90.", "--range"),
+]
+Insist = Annotated[
+    bool, option("Acepta una lectura que parece imposible.", "Accept a reading that looks impossible.", "--insist")
+]
 
 
 @command(
@@ -113,6 +128,9 @@ def read_file(
     decimal: DecimalMark = None,
     per: Per = None,
     encoding: Encoding = None,
+    map: Roles = None,
+    range: CellRange = None,
+    insist: Insist = False,
     by: Annotated[
         str | None,
         option("Las regiones: entidad (por omisión) o municipio.", "The regions: state (default) or municipality."),
@@ -123,6 +141,7 @@ def read_file(
     counts = read(
         file, year=year, year_of=year_of, quantity=quantity, sheet=sheet, table=table, column=column,
         category=category, region_of=region_of, male=male, decimal=decimal, per=per, encoding=encoding, by=by,
+        map=map, range=range, insist=insist,
     )  # fmt: skip
     announce(counts.notes)
     write_csv(sys.stdout, counts.rows())

@@ -105,7 +105,8 @@ def _with_old_ages(rows: StateRows) -> StateRows:
     early = (frame["quantity"] != "deaths") & frame["width"].isna() & frame["age"].isin([60, 65, 70, 75])
     if not early.any():
         return rows
-    parts, warning = [frame[~early]], "reading.old_ages_split"
+    lowest = frame["age"][early].min()
+    parts, warning = [frame[~early]], wording("reading.old_ages_split", age=lowest)
     for (sex, first), people in frame[early].groupby(["sex", "age"]):
         starts = np.arange(int(first), 90, 5)  # type: ignore[call-overload]
         died = frame[(frame["quantity"] == "deaths") & (frame["age"] >= starts[0])]
@@ -113,7 +114,7 @@ def _with_old_ages(rows: StateRows) -> StateRows:
         deaths = np.bincount(np.searchsorted(starts, died["age"], "right") - 1, died["value"], len(starts))
         if deaths.min() < _FEWEST_OLD_DEATHS or sex == "unknown":
             parts.append(people)
-            warning = warning if sex == "unknown" else "reading.old_ages_unsplit"
+            warning = warning if sex == "unknown" else wording("reading.old_ages_unsplit", age=lowest)
             continue
         national = [np.add.reduceat(np.asarray(counts), starts) for counts in mexico_2010(str(sex))[1:]]
         shares = deaths * national[1] / national[0]
@@ -121,7 +122,7 @@ def _with_old_ages(rows: StateRows) -> StateRows:
             parts.append(
                 people.assign(age=float(start), width=5.0 if start < 85 else np.nan, value=people["value"] * share)
             )
-    return replace(rows, frame=pd.concat(parts), notes=(wording(warning, age=frame["age"][early].min()),))
+    return replace(rows, frame=pd.concat(parts), notes=(warning,))
 
 
 def state_region(rows: StateRows) -> Region:

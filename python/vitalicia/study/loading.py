@@ -16,15 +16,16 @@ from vitalicia.data.merging import PEOPLE, combine, give_way, rows_of
 from vitalicia.data.reading.request import ReadOptions, Request
 from vitalicia.files.folders import inside
 from vitalicia.messages import Ambiguity, InputError, Text, wording
-from vitalicia.messages.words import SEX_NAMES
+from vitalicia.messages.words import SEX_NAMES, fold
 from vitalicia.study.choices import DataFile, Study
 from vitalicia.study.file_tables import file_tables, of_sex
 from vitalicia.tables.standard import StandardTable, standard_table, standard_tables
 from vitalicia.tables.survival import Mortality
 
 FilePath = str | os.PathLike[str]
+_File = tuple[FilePath, dict[str, Any]]
 _FLAG = re.compile(r"--([a-z][a-z-]*)")
-_FOR_EVERY_FILE, _FOR_THE_DEATHS = ("year", "by", "encoding"), ("year_of", "region_of")
+_FOR_EVERY_FILE, _FOR_THE_DEATHS = ("year", "by", "encoding", "insist"), ("year_of", "region_of")
 
 
 def read(deaths: FilePath, *population: FilePath, **options: Any) -> Counts:
@@ -53,21 +54,55 @@ def read_each(deaths: FilePath, population: Sequence[FilePath], **options: Any) 
     given = {name: value for name, value in options.items() if value is not None}
     if not population:
         return [read_file(deaths, **{"expected": "deaths", **given})]
-    Request.of(cast(ReadOptions, given))
+    roles = dict(Request.of(cast(ReadOptions, given)).map)
+    given.pop("map", None)
     every, first = (
         {name: given.pop(name) for name in names if name in given} for names in (_FOR_EVERY_FILE, _FOR_THE_DEATHS)
     )
     used: set[str] = set()
     misfits: dict[str, InputError] = {}
-    found = [_answering(deaths, {"expected": "deaths", **every, **first}, given, used, misfits)]
-    for path in population:
-        counts = _answering(path, {"expected": "population", **every}, given, used, misfits)
+    files = [(deaths, {"expected": "deaths", **every, **first})]
+    files += [(path, {"expected": "population", **every}) for path in population]
+    if roles or "range" in given:
+        files = _with_layouts(files, roles, given.pop("range", None))
+    found = [_answering(*files[0], given, used, misfits)]
+    for path, own in files[1:]:
+        counts = _answering(path, own, given, used, misfits)
         counts, notes = give_way(counts, found[0], "deaths") if len(rows_of(counts, *PEOPLE)) else (counts, [])
         found.append(replace(counts, notes=(*counts.notes, *notes)))
     for name in misfits.keys() - used:
         raise misfits[name]
     unused = [wording("study.option_unused", name=name.replace("_", "-")) for name in sorted(given.keys() - used)]
     return [replace(found[0], notes=(*found[0].notes, *unused)), *found[1:]]
+
+
+def _with_layouts(files: list[_File], roles: dict[str, str], cells: str | None) -> list[_File]:
+    """Give each file its share of a mapping and a range.
+
+    A header goes to every file that has it. Letters and a range fit any file, so they go to those that cannot be read
+    without them, or else to those whose values are mapped, or else to the first.
+    """
+    from vitalicia.data.reading import survey
+
+    surveys = [survey(Path(path), **options) for path, options in files]
+    shares: list[dict[str, str]] = [{} for _ in files]
+    meant = {
+        role: [0] if role.startswith("deaths") else range(1, len(files))
+        for role in roles
+        if role.startswith(("deaths", *PEOPLE))
+    }
+    unread = [at for at, found in enumerate(surveys) if found.error]
+    valued = sorted({at for own in meant.values() for at in own})
+    doubtful = unread or valued or [0]
+    for role, column in roles.items():
+        own = meant.get(role, range(len(files)))
+        headed = [at for at in own if fold(column) in (fold(one.header) for one in surveys[at].columns)]
+        for at in headed or [at for at in doubtful if at in own] or own:
+            shares[at][role] = column
+    return [
+        (path, options | {"map": shares[at] or None, "range": cells if at in doubtful else None})
+        for at, (path, options) in enumerate(files)
+    ]
 
 
 def _answering(

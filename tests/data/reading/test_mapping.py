@@ -103,6 +103,7 @@ DOUBTED = {
     "counted twice": [["Defunciones"], HEADER, *([a, m, m, w] for a, _, m, w in by_sex())],
     "half is missing": [["Edad", "Defunciones"], *([a, 40] for a in SHORT), ["Total", 80 * len(SHORT)]],
     "expectancy of 999": [["Edad", "qx", "ex"], *([age, 0.01 * 1.1**age, 999] for age in range(5))],
+    "looks like px": [["Edad", "qx"], *([age, 1 - 1e-4 * 1.09**age] for age in range(90))],
     "by cohort": [["Año", "Edad", "mx"], *([y, a, 1e-3 * 1.1**a] for y in range(1990, 2000) for a in range(2020 - y))],
 }  # fmt: skip
 

@@ -122,7 +122,7 @@ def without_impossible(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     for name in frame["quantity"].unique():
         low, high = _RANGES.get("qx" if name.startswith("select_") else name, (0, np.inf))
         if np.any(bad := (quantity == name) & ((value < low) | (value > high))):
-            if name == "ex" and 2 * bad.sum() > np.sum(quantity == name) and request.quantity in (None, name):
+            if name == "ex" and 20 * bad.sum() > np.sum(quantity == name) and request.quantity in (None, name):
                 request.disbelieve(wording("reading.expectancy_absurd", value=amount(value[bad][0])))
             keep &= ~bad
             rows, count, example = listing(frame["row"][bad].unique() + 1), int(bad.sum()), amount(value[bad][0])

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from vitalicia.data.ages import Ages
+from vitalicia.data.human_mortality import check_counts, check_rates
 from vitalicia.data.reading.request import COUNTS, Request, amount
-from vitalicia.messages import wording
+from vitalicia.messages import InputError, wording
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,6 +55,32 @@ def check_reading(frame: pd.DataFrame, request: Request) -> None:
         ]:
             said = {"deaths": amount(sums["deaths"].iloc[at]), "people": amount(sums[people].iloc[at])}
             request.disbelieve(wording("reading.deaths_above_people", where=_where(sums.index[at]), **said))
+    try:
+        _check_human(frame)
+    except InputError as error:
+        request.disbelieve(error.text)
+
+
+def _check_human(frame: pd.DataFrame) -> None:
+    """The shared check, on the latest year of the first region: a fault of the reading is in all of them."""
+    frame = frame[(frame["region"] == frame["region"].iloc[0]) & (frame["age"] >= 0)]
+    frame = frame[frame["quantity"].isin(["deaths", "population", "exposure", "qx", "mx"])]
+    if frame.empty:
+        return
+    frame = frame[frame["year"].isna() | (frame["year"] == frame["year"].max())]
+    frame = frame[frame["sex"] == frame["sex"].iloc[0]].drop_duplicates(["age", "quantity"])
+    values, widths = (frame.pivot(index="age", columns="quantity", values=name) for name in ("value", "width"))
+    people = "exposure" if "exposure" in values else "population"
+    for names in (["deaths", people], ["qx"], ["mx"]):
+        if set(names) <= set(values) and len(rows := values[names].dropna()):
+            spans = widths.loc[rows.index, names].fillna(np.inf).to_numpy()
+            starts, columns = rows.index.to_numpy(), rows.to_numpy().T
+            if np.all(spans == spans[:, :1]) and np.array_equal(starts[:-1] + spans[:-1, 0], starts[1:]):
+                ages = Ages(starts.astype(np.int64), spans[:, 0])
+                if len(names) == 2:
+                    check_counts(columns[0], columns[1], ages, name=people)
+                else:
+                    check_rates(columns[0], names[0], ages)
 
 
 def _where(place: tuple[str, float]) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import TYPE_CHECKING, TypedDict
@@ -70,7 +70,7 @@ class ReadOptions(TypedDict, total=False):
     per: int | None
     encoding: str | None
     by: str | None
-    map: Mapping[str, str] | None
+    map: Mapping[str, str] | Sequence[str] | None
     range: str | None
     insist: bool | None
 
@@ -158,6 +158,14 @@ def role_key(role: str) -> str:
     return KEY_ROLES.find(role) or QUANTITIES.find(role) or SEXES.find(role) or role
 
 
+def _merged(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """A role given twice has both columns."""
+    roles: dict[str, str] = {}
+    for role, column in pairs:
+        roles[role] = f"{roles[role]},{column}" if role in roles else column
+    return roles
+
+
 def _checked(name: str, value: object) -> object:
     words = {"year_of": YEARS_OF, "region_of": REGIONS_OF, "decimal": DECIMALS, "by": LEVELS}
     if options := (words | {"quantity": QUANTITIES, "expected": QUANTITIES}).get(name):
@@ -171,6 +179,8 @@ def _checked(name: str, value: object) -> object:
             )
         return int(number)
     if name == "map":
+        if isinstance(value, list | tuple):  # as flags give it
+            value = _merged(str(pair).partition("=")[::2] for pair in value)
         if not isinstance(value, Mapping) or not all(str(column).strip() for column in value.values()):
             raise refusal("reading.not_a_map")
         return {role_key(str(role)): str(column).strip() for role, column in value.items()}
