@@ -53,8 +53,10 @@ def check_reading(frame: pd.DataFrame, request: Request) -> None:
         for at in np.flatnonzero((sums["deaths"] > sums[people] + 5 * np.sqrt(sums[people] + 1)) & (sums[people] > 0))[
             :1
         ]:
-            said = {"deaths": amount(sums["deaths"].iloc[at]), "people": amount(sums[people].iloc[at])}
-            request.disbelieve(wording("reading.deaths_above_people", where=_where(sums.index[at]), **said))
+            died, alive = amount(sums["deaths"].iloc[at]), amount(sums[people].iloc[at])
+            request.disbelieve(
+                wording("reading.deaths_above_people", where=_where(sums.index[at]), deaths=died, people=alive)
+            )
     try:
         _check_human(frame)
     except InputError as error:

@@ -54,12 +54,14 @@ def check_totals(frame: pd.DataFrame, ids: Integers, totals: Flags, parts: Flags
     if wrong.any():
         worst = int(np.where(wrong, np.abs(rest), 0).argmax())
         where = place(int(frame["row"].iloc[worst]), int(frame["column"].iloc[worst]))
-        said = {"where": where, "printed": amount(value[worst]), "found": amount(value[worst] - rest[worst])}
+        printed, found = amount(value[worst]), amount(value[worst] - rest[worst])
         ratio = 1 - rest[wrong].sum() / max(value[wrong].sum(), 1e-9)
         if (ratio > 1.5 or abs(ratio - 0.5) < 0.005) and value[wrong].sum() > max(value[totals].sum() / 2, 100):
-            request.disbelieve(wording("reading.counted_twice", **said))
+            request.disbelieve(wording("reading.counted_twice", where=where, printed=printed, found=found))
         else:
-            request.notes.append(wording("reading.totals_disagree", count=int(wrong.sum()), **said))
+            request.notes.append(
+                wording("reading.totals_disagree", count=int(wrong.sum()), where=where, printed=printed, found=found)
+            )
     return totals & (rest == 0)
 
 
