@@ -12,7 +12,7 @@ from vitalicia.actions import pricing_basis as basis
 from vitalicia.actions.declare import VALUATION, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.source import SEX, asking
-from vitalicia.data.records.cells import day_numbers
+from vitalicia.data.records.dates import day_numbers
 from vitalicia.data.records.form import HEADER_ROWS
 from vitalicia.formulas.cells import is_blank
 from vitalicia.messages import Text, collect_notes, refusal, wording

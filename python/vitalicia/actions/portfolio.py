@@ -14,7 +14,7 @@ from vitalicia.actions.longevity_cost import history_page, imported_history
 from vitalicia.actions.portfolio_risk import VALUE_LABELS, PortfolioChoices, risk_sheet, summary_table
 from vitalicia.actions.pricing_basis import TableChoice
 from vitalicia.actions.source import asking
-from vitalicia.data.records.cells import day_number
+from vitalicia.data.records.dates import serial
 from vitalicia.data.records.form import HEADER_ROWS
 from vitalicia.formulas.cells import is_blank
 from vitalicia.messages import InputError, Text, announce, collect_notes, refusal, wording
@@ -164,7 +164,7 @@ def portfolio_sheets(
         female_table = basis.table_cell(page, Text("Tabla de las mujeres", "Women's table"), women)
     rate, date = basis.interest_cell(page, given.rate), None
     if {"birth_date", "spouse_birth_date"} & set(map(FORM.role, policies[0, :].values()[0])):
-        day = given.date or day_number(datetime.date.today())
+        day = given.date or serial(datetime.date.today())
         date = page.parameter(Text("Fecha de valuación", "Date of valuation"), day, number_format="yyyy-mm-dd")
     year = basis.year_cell(page, Text("Año de la valuación", "Year of valuation"), (men, women), given.year)
 

@@ -23,7 +23,7 @@ from vitalicia.cli.pricing_inputs import (
     required_year,
     tables_named,
 )
-from vitalicia.data.records.cells import day_number
+from vitalicia.data.records.dates import day_number
 from vitalicia.files import refuse_existing
 from vitalicia.formulas.results import table_rows
 from vitalicia.messages import Text, announce

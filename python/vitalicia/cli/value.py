@@ -30,7 +30,7 @@ from vitalicia.cli.pricing_inputs import (
     tables_named,
 )
 from vitalicia.cli.workers import Running
-from vitalicia.data.records.cells import day_number
+from vitalicia.data.records.dates import day_number
 from vitalicia.files import refuse_existing
 from vitalicia.forecast import bootstrap
 from vitalicia.forecast.methods import MODELS

@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 from vitalicia.data.checks import check_amounts
+from vitalicia.data.records.rows import grouped
 from vitalicia.formulas.cells import grid, is_heading
 from vitalicia.formulas.convert import Option, age_cells, flag, number, numeric_cells, scalar, whole
 from vitalicia.formulas.declare import EXPERIENCE, Arg, formula
@@ -98,16 +99,22 @@ SkipBad = Annotated[
 ]
 
 
-def _lives(skip_bad: bool, *arguments: Any) -> Observations:
+def _lives(skip_bad: bool, records: Any, start: Any, end: Any, sex: str, durations: Any = (0, None)) -> Observations:
     try:
-        lives = read_records(*arguments)
+        lives = read_records(records, start, end, sex, durations[0], durations[1], insist=True)
         if not skip_bad:
             refuse_bad_rows(lives)
     except InputError as error:
         raise error.within("records") from None
     count, rows = len(lives.rejected), listing(lives.rejected)
     skipped = Text(f"Filas omitidas por errores: {count} ({rows}).", f"Bad rows left out: {count} ({rows}).")
-    announce([*lives.notes, *([skipped] if count else [])])
+    reasons = grouped(lives.rejected)
+    announce(
+        [
+            *(skipped + " " + reason for reason in reasons[:1]),
+            *(note for note in lives.notes if note not in reasons[:1]),
+        ]
+    )
     return lives
 
 
@@ -144,7 +151,7 @@ def POLICY_EXPOSURE(
         ),
     ] = "table",
 ) -> Rows:
-    lives = _lives(skip_bad or output == "rejected", records, start, end, sex, from_duration, to_duration or None)
+    lives = _lives(skip_bad or output == "rejected", records, start, end, sex, (from_duration, to_duration or None))
     if output == "rejected":
         return [["row", "reason"], *map(list, lives.rejected.items())]
     return table_rows(experience_by_age(lives).columns())

@@ -123,7 +123,7 @@ def _valued(
     date: Any,
 ) -> PortfolioValue:
     try:
-        portfolio = read_portfolio(policies, date)
+        portfolio = read_portfolio(policies, date, insist=True)
     except InputError as error:
         raise error.within("policies") from None
     return value_portfolio(portfolio, table, rate, female_table, year)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from vitalicia.data.age_labels import OLDEST_AGE
-from vitalicia.data.records import cells
-from vitalicia.data.records.form import ListForm, spelled
-from vitalicia.data.records.rows import Columns, Rows
-from vitalicia.messages import Text, listing, refusal, wording
-from vitalicia.messages.words import Options
+from vitalicia.data.records import cells, dates
+from vitalicia.data.records.form import SPELLED, STATED, ListForm, spelled
+from vitalicia.data.records.rows import Columns, Rows, check_rejected
+from vitalicia.data.records.vocabulary import meanings
+from vitalicia.messages import Ambiguity, Text, listing, refusal, wording
+from vitalicia.messages.words import Options, fold
 from vitalicia.results.arrays import Flags, Floats, Integers
 from vitalicia.valuation.inputs import FREQUENCIES, LONGEST, MOST_PAYMENTS_A_YEAR, USUAL_RATES
 
@@ -66,9 +66,24 @@ LIMITS: dict[str, tuple[Any, ...]] = {
     "frequency": (1, MOST_PAYMENTS_A_YEAR, _PAYMENTS, FREQUENCIES),
     "due": (0, 1, Text("1 si es anticipada o 0 si es vencida", "1 for advance or 0 for arrears"), _TIMING),
 }
-FORM = ListForm(
-    COLUMNS, (("age", "birth_date"), ("amount", "monthly_amount")), tuple(LIMITS), wording("records.policy_headers")
-)
+HINTS = {
+    "id": "code",
+    "sex": "sex|code sex",
+    "birth_date": "birth|date birth",
+    "age": "age|age year",
+    "amount": "amount|amount yearly",
+    "monthly_amount": "amount monthly",
+    "frequency": "frequency|frequency amount",
+    "spouse_share": "share spouse|share spouse amount",
+    "spouse_age": "spouse age",
+    "spouse_birth_date": "spouse birth|spouse date birth",
+    "spouse_sex": "spouse sex",
+}
+_REQUIRED = (("birth_date", "age"), ("amount", "monthly_amount"))
+FORM = ListForm(COLUMNS, _REQUIRED, tuple(LIMITS), wording("records.policy_headers"), HINTS, either=_REQUIRED)
+PERIODS = Options({"year": ["año", "anual", "yearly", "annual"], "month": ["mes", "mensual", "monthly"]})
+# With a year of two digits, a child this young may as well be a centenarian.
+_CHILD = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,17 +126,19 @@ class Portfolio:
 
 
 def read_portfolio(
-    columns: Columns, valuation_date: Any = None, first_row: int = 2, decimal: str | None = None
+    columns: Columns, valuation_date: Any = None, first_row: int = 2, decimal: str | None = None, insist: bool = False
 ) -> Portfolio:
     """Policies from a data frame or any columns by header; `COLUMNS` lists the headers.
 
     Each needs an age (or a date of birth and `valuation_date`) and an amount. `first_row` is the number by which
     messages call the first policy, and `decimal` (`point` or `comma`) settles numbers that are written as text.
+    More than 5 % of bad rows is an error, unless you `insist`.
 
     >>> read_portfolio({"edad": [65, 70], "renta mensual": [1000, 500]}).policies.amount.tolist()
     [12000.0, 6000.0]
     """
-    reader, today = _PolicyRows(columns, FORM, decimal), cells.one_day(valuation_date, "valuation_date")
+    reader, today = _PolicyRows(columns, FORM, decimal), dates.one_day(valuation_date, "valuation_date")
+    check_period(reader)
     age = reader.age("age", "birth_date", today)
     reader.require(np.isnan(age), "age")
     monthly = reader.column("monthly_amount")
@@ -149,9 +166,25 @@ def read_portfolio(
         spouse_sex=np.where(share > 0, spouse_sex, sex),
     )
     notes = reader.notes + _doubts(reader.given, int(((spouse_age > 0) & (share == 0)).sum()))
-    year = None if today is None else (cells.DAY_ZERO + datetime.timedelta(today)).year
+    year = None if today is None else dates.date_of(today).year
     ids = reader.given.get("id", range(first_row, first_row + reader.size))
-    return Portfolio(policies[~reader.bad], ids, reader.rejected(), first_row, year, tuple(notes))
+    rejected, policies = reader.rejected(), policies[~reader.bad]
+    if not insist:
+        check_rejected({row + first_row: why for row, why in rejected.items()}, len(policies) + len(rejected))
+    return Portfolio(policies, ids, rejected, first_row, year, tuple(notes))
+
+
+def check_period(rows: Rows) -> None:
+    """In a list made with our headers an amount is a year's. In anybody else's it may be a month's, so we ask."""
+    header = rows.headers.get("amount")
+    if header is None or rows.sureness["amount"] == STATED or "monthly_amount" in rows.given:
+        return
+    if any("yearly" in meaning for meaning in meanings(header)):
+        return
+    if any(rows.sureness.get(role, SPELLED) != SPELLED for group in _REQUIRED for role in group):
+        raise Ambiguity.of(wording("records.which_period", header=header), "period", PERIODS.synonyms)
+    if fold(header).strip() not in ("amount", "importe"):
+        rows.notes.append(wording("records.yearly_assumed", header=header))
 
 
 def _doubts(given: Mapping[str, Any], spouses_without_share: int) -> list[Text]:
@@ -183,7 +216,9 @@ class _PolicyRows(Rows):
             return ages
         if today is None:
             raise refusal("records.valuation_date_needed")
-        exact = (today - self.dates(date_role)) / DAYS_A_YEAR
+        exact = (today - self.days(date_role, today)) / DAYS_A_YEAR
+        if np.any(exact < _CHILD) and dates.has_short_years(self.given[date_role]):
+            self.refuse((exact >= 0) & (exact < _CHILD), date_role, wording("records.which_century"))
         self.refuse((exact < 0) | (exact > OLDEST_AGE), date_role, wording("records.not_born", oldest=OLDEST_AGE))
         return self.either(date_role, exact, role, ages, margin=1.01)
 

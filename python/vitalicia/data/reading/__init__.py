@@ -15,11 +15,12 @@ from typing import Unpack
 from vitalicia.data.counts import Counts
 from vitalicia.data.reading import limits
 from vitalicia.data.reading.columns_to_read import CONTINUOUS_IMPROVEMENT
+from vitalicia.data.reading.death_tally import grid_records, stream_records
 from vitalicia.data.reading.found_values import FoundValues
 from vitalicia.data.reading.grid import Grid
 from vitalicia.data.reading.joining import gather
 from vitalicia.data.reading.preview import Survey, surveyed
-from vitalicia.data.reading.records import grid_records, records_table, stream_records, tally
+from vitalicia.data.reading.records import records_table
 from vitalicia.data.reading.request import ReadOptions, Request
 from vitalicia.data.reading.soa import is_soa_sheet, soa_sheet_table, xtbml_table
 from vitalicia.data.reading.sources import InputFile, contents, opened
@@ -93,10 +94,10 @@ def _tables(sources: list[InputFile], file_name: str, request: Request) -> list[
         chosen = choose_sheets([source.name for source in sources], sheet)
         sources, several, sheet = [source for source in sources if source.name in chosen], False, None
     # INEGI's zips hold catalogues beside the records.
-    records = {source.name: chunks for source in sources if (chunks := stream_records(source, request))}
+    records = {source.name: listed for source in sources if (listed := stream_records(source, request))}
     if records:
         request.bears("year_of", "region_of", "by", "encoding")
-        return [records_table({name: tally(chunks) for name, chunks in records.items()}, request)]
+        return [records_table(records, request)]
     limits.check_bytes(sum(source.size or 0 for source in sources if source.packed), limits.TABLE_BYTES, unzipped=True)
     tables, largest = [], max((source.size or 0 for source in sources), default=0)
     for source in sources:
@@ -118,10 +119,10 @@ def _tables(sources: list[InputFile], file_name: str, request: Request) -> list[
 
 
 def _grid_tables(grids: list[Grid], name: str, request: Request) -> list[FoundValues]:
-    records = {grid.name or name: chunks for grid in grids if (chunks := grid_records(grid, request))}
+    records = {grid.name or name: found for grid in grids if (found := grid_records(grid, request))}
     if records:
         request.bears("year_of", "region_of", "by")
-        return [records_table({sheet: tally(chunks) for sheet, chunks in records.items()}, request)]
+        return [records_table(records, request)]
     if len(grids) == 1 and is_soa_sheet(grids[0]) and not (request.map or request.range):
         return [soa_sheet_table(grids[0], request)]
     return tables_of([with_keys_apart(grid) for grid in grids], name, request)

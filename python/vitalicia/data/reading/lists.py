@@ -13,14 +13,15 @@ from typing import IO, Any
 
 import numpy as np
 
+from vitalicia.data.column_letters import column_named
 from vitalicia.data.reading import limits
 from vitalicia.data.reading.dbf import dbf_chunks, dbf_fields
 from vitalicia.data.reading.grid import Grid
 from vitalicia.data.reading.markup import damaged
-from vitalicia.data.reading.sources import InputFile
-from vitalicia.data.reading.text import decode, wide_encoding
+from vitalicia.data.reading.sources import HEAD, InputFile
+from vitalicia.data.reading.text import decode, separator_of, wide_encoding
 from vitalicia.data.records.cells import is_empty
-from vitalicia.data.records.form import ListForm
+from vitalicia.data.records.form import HEADER_ROWS, ListForm
 from vitalicia.messages import InputError, refusal
 
 CHUNK, _SAMPLE = 100_000, 300
@@ -36,42 +37,74 @@ class FoundList:
     first_row: int
     chunks: Callable[[Mapping[int, Any]], Iterator[Chunk]]
     rows: list[list[Any]]  # the first few
+    merit: tuple[int, ...]  # of its header: see `ListForm.likeliest_header`
     separator: str = ""
+
+    @property
+    def is_whole(self) -> bool:
+        return self.merit == (1,)
 
     def sample(self, column: int) -> list[Any]:
         return [row[column] for row in self.rows if len(row) > column and not is_empty(row[column])]
 
 
-def list_in_file(source: InputFile, form: ListForm, encoding: str | None, most_bytes: int) -> FoundList | None:
+def list_in_file(
+    source: InputFile, form: ListForm, mapping: Mapping[str, str], encoding: str | None, most_bytes: int
+) -> FoundList | None:
+    """What is most like a list of that form, whole or not; None if the file is neither text nor dBASE."""
     head = source.head()
     if fields := dbf_fields(head):
         starts = range(int.from_bytes(head[8:10], "little"), len(head), int.from_bytes(head[10:12], "little"))
-        rows = [[decode(head[row + at :][:size]).strip() for at, size, _ in fields.values()] for row in starts[:50]]
+        rows = [
+            [decode(head[row + at :][:size]).strip() for at, size, _ in fields.values()] for row in starts[:_SAMPLE]
+        ]
         chunks = partial(_dbf_chunks, source, list(fields), encoding, most_bytes)
-        return FoundList(list(fields), 2, chunks, rows) if form.is_header(fields) else None
+        return FoundList(list(fields), 2, chunks, rows, form.likeliest_header([list(fields)], mapping)[1])
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return None
-    lines = io.StringIO(decode(head, encoding).replace("\x00", "").removeprefix("ï»¿"), None).readlines()
-    for separator in ",;\t|":
-        rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines[:_SAMPLE]]
-        if (top := form.header_row(rows)) is not None:
+    lines = io.StringIO(decode(head, encoding).replace("\x00", "").removeprefix("ï»¿"), None).readlines()[:_SAMPLE]
+    lines = lines[:-1] if len(head) == HEAD and len(lines) > 1 else lines  # the last may be cut short
+    tried = []
+    for separator in dict.fromkeys(separator_of(lines).strip(" ") + ",;\t|"):
+        rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
+        top, merit = form.likeliest_header(rows, mapping)
+        if merit and len(rows[top]) > 1:
+            header, start = _header(rows, top, mapping)
             # R's write.table gives its row names no header.
-            named = "".join(lines[top + 1 : top + 2]).startswith('"1"') and len(rows[top + 1]) > len(rows[top])
-            header = [""] * named + rows[top]
+            if "".join(lines[start : start + 1]).startswith('"1"') and len(rows[start]) > len(header):
+                header = ["", *header]
             text = partial(_Text, encoding=encoding or wide_encoding(head), most_bytes=most_bytes)
-            chunks = partial(_text_chunks, source, text, separator, top + 1, len(header))
-            return FoundList(header, top + 2, chunks, rows[top + 1 :], separator)
-    return None
+            # pandas is slower when it looks for spaces before a quotation mark.
+            dialect = {"sep": separator, "skipinitialspace": any(separator + " " in line for line in lines[start:])}
+            chunks = partial(_text_chunks, source, text, dialect, start, len(header))
+            tried.append(FoundList(header, start + 1, chunks, rows[start:], merit, separator))
+            if tried[-1].is_whole:
+                break
+    return max(tried, key=lambda found: found.merit, default=None)
 
 
-def list_in_grid(grid: Grid, form: ListForm) -> FoundList | None:
-    rows = [[grid.values[code] for code in row] for row in grid.codes[:_SAMPLE].tolist()]
-    if (top := form.header_row(rows)) is None:
+def list_in_grid(grid: Grid, form: ListForm, mapping: Mapping[str, str]) -> FoundList | None:
+    def first(count: int) -> list[list[Any]]:
+        return [[grid.values[code] for code in row] for row in grid.codes[:count].tolist()]
+
+    def chunks(wanted: Mapping[int, Any]) -> Iterator[Chunk]:
+        values = np.array(grid.values, dtype=object)
+        yield {at: values[grid.codes[start:, at]] for at in wanted}
+
+    top, merit = form.likeliest_header(rows := first(HEADER_ROWS), mapping)
+    if not merit:
         return None
-    values, body = np.array(grid.values, dtype=object), grid.codes[top + 1 :]
-    return FoundList(
-        rows[top], top + 2, lambda wanted: iter([{at: values[body[:, at]] for at in wanted}]), rows[top + 1 :]
-    )
+    header, start = _header(rows, top, mapping)
+    return FoundList(header, start + 1, chunks, first(_SAMPLE)[start:] if merit == (1,) else [], merit)
+
+
+def _header(rows: list[list[Any]], top: int, mapping: Mapping[str, str]) -> tuple[list[Any], int]:
+    """The headers, and the row where the data begin. Where a column that goes by its letter starts with a figure or a
+    date, the list has no header."""
+    lettered = [column_named([""] * len(rows[top]), str(name)) for name in mapping.values() if name not in rows[top]]
+    if any(at is not None and str(rows[top][at])[:1].isdigit() for at in lettered):
+        return [""] * len(rows[top]), top
+    return rows[top], top + 1
 
 
 def _dbf_chunks(
@@ -114,7 +147,7 @@ class _Text(io.RawIOBase):
 
 
 def _text_chunks(
-    source: InputFile, text: Any, separator: str, skip: int, width: int, wanted: Mapping[int, Any]
+    source: InputFile, text: Any, dialect: dict[str, Any], skip: int, width: int, wanted: Mapping[int, Any]
 ) -> Iterator[Chunk]:
     import pandas as pd
 
@@ -126,8 +159,8 @@ def _text_chunks(
             lines.readline()
         try:
             for chunk in pd.read_csv(
-                lines, sep=separator, names=range(max(width, max(wanted) + 1)), index_col=False, chunksize=CHUNK,
-                usecols=sorted(wanted) if max(wanted) < width else None, skip_blank_lines=False, skipinitialspace=True,
+                lines, names=range(max(width, max(wanted) + 1)), index_col=False, chunksize=CHUNK,
+                usecols=sorted(wanted) if max(wanted) < width else None, skip_blank_lines=False, **dialect,
                 dtype={at: dtype for at, dtype in wanted.items() if dtype}, keep_default_na=False, na_values=[""],
             ):  # fmt: skip
                 yield {at: chunk[at].array if dtype == "category" else chunk[at] for at, dtype in wanted.items()}

@@ -1,206 +1,264 @@
-"""INEGI's files of one row per death, counted as a stream by the codes of its data dictionary."""
+"""Files of one row per death, from any office, coded or not: what their tallies mean."""
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vitalicia.data.municipality import Municipality
+from vitalicia.data.reading import death_codes as codes
 from vitalicia.data.reading import limits
+from vitalicia.data.reading.death_form import PLACES, speaks_of_death
+from vitalicia.data.reading.death_tally import Records, Tally
 from vitalicia.data.reading.extra_axes import check_event, note_late_registration
 from vitalicia.data.reading.found_values import FoundValues, make_frame
-from vitalicia.data.reading.grid import Grid, text_of
-from vitalicia.data.reading.labels import UNKNOWN
-from vitalicia.data.reading.lists import FoundList, list_in_file, list_in_grid
-from vitalicia.data.reading.markup import damaged
+from vitalicia.data.reading.grid import text_of
+from vitalicia.data.reading.key_columns import region_meanings, sex_meanings
+from vitalicia.data.reading.labels import TOTAL, UNKNOWN, margin_of, sex_of
 from vitalicia.data.reading.municipalities import OTHER_EVENT, coded_municipality
-from vitalicia.data.reading.request import FIRST_YEAR, LAST_YEAR, Request, question
-from vitalicia.data.reading.sources import InputFile
+from vitalicia.data.reading.request import Request, question
 from vitalicia.data.reading.titles import from_name
-from vitalicia.data.records.cells import is_empty, mapped
-from vitalicia.data.records.form import ListForm, spelled
-from vitalicia.data.regions import STATES
-from vitalicia.messages import Text, refusal, wording
+from vitalicia.data.records.cells import is_missing
+from vitalicia.data.records.rows import too_many
+from vitalicia.data.regions import STATES, canonical_region
+from vitalicia.messages import Text, listing, refusal, wording
 
 if TYPE_CHECKING:
     import pandas as pd
 
-OLDEST = 120
-_YEARS = {"registration": "anio_regis", "occurrence": "anio_ocur"}
-_PLACES = {"residence": "ent_resid", "occurrence": "ent_ocurr", "registration": "ent_regis"}
-_FIELDS = spelled(
-    **dict.fromkeys(["edad", "sexo", *_PLACES.values(), "mun_resid", "mun_ocurr", "mun_regis"], ""),
-    anio_regis="año_regis año_registro anio_registro",
-    anio_ocur="año_ocur año_ocurr anio_ocurr año_ocurrencia anio_ocurrencia",
-    n="defunciones total conteo count deaths freq",
-)
-FORM = ListForm(_FIELDS, (("edad",), ("sexo",)), (), Text("", ""))
 _ABROAD, _NOT_STATED = "Extranjero", "No especificado"
-
-Chunk = dict[str, Any]
-
-
-def _fields(header: Iterable[object], request: Request) -> dict[str, int]:
-    """Where the fields that we need are."""
-    names = list(map(FORM.role, header))
-    places = [name for name in (_PLACES[request.region_of], *_PLACES.values()) if name in names]
-    if request.by == "municipality":
-        places = [name for name in places if _town(name) in names]
-        places = [*places[:1], *map(_town, places[:1])]
-    else:
-        places = places[:1]
-    wanted = ("edad", "sexo", *_YEARS.values(), *places, "n")
-    return {name: names.index(name) for name in wanted if name in names}
+_FOREIGN = re.compile("extranjero|otros pa[ií]ses|estados unidos de", re.IGNORECASE)
+_YEARS = {
+    "registration": ("registration_year", "registration_date"),
+    "occurrence": ("occurrence_year", "death_date"),
+    None: ("year", "date"),
+}
 
 
-def _town(state_field: str) -> str:
-    return state_field.replace("ent_", "mun_")
-
-
-def _code(cell: object) -> float:
-    """A whole number as a spreadsheet may have formatted it (`4065.0`, `4,065`); -1 if missing, -2 if it is none."""
-    text = re.sub(r"(?<=^[0-9])[,. \xa0\u202f](?=[0-9]{3}$)|\.0$", "", str(cell).strip(' \x1a"'))
-    return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else -1 if text in ("", "NA") else -2
-
-
-def stream_records(source: InputFile, request: Request) -> Iterator[Chunk] | None:
-    """The needed fields, a chunk at a time, or None if the file is not of death records."""
-    return _records(list_in_file(source, FORM, request.encoding, limits.RECORD_BYTES), request)
-
-
-def grid_records(grid: Grid, request: Request) -> Iterator[Chunk] | None:
-    return _records(list_in_grid(grid, FORM), request)
-
-
-def _records(found: FoundList | None, request: Request) -> Iterator[Chunk] | None:
-    if found is None:
-        return None
-    fields = _fields(found.header, request)
-    ages = np.array([_code(age) for age in found.sample(fields["edad"])])
-    codes = ages[(ages >= 1000) & (ages < 5000)]
-    # Years under a wrong header are not codes, though 2005 is "five days".
-    if len(codes) <= len(ages) / 2 or np.all((codes >= 1900) & (codes <= 2097)):
-        return None
-    chunks = found.chunks(dict.fromkeys(fields.values(), "category"))
-    return ({name: chunk[at] for name, at in fields.items()} for chunk in chunks)
-
-
-def _is_valid(name: str, code: Any) -> Any:
-    if name == "edad":
-        return ((code >= 1000) & (code <= 4000 + OLDEST)) | (code == 4998) | (code == 4999)
-    if name == "sexo":
-        return np.isin(code, (0, 1, 2, 9))
-    if name == _YEARS["registration"]:
-        return ((code >= FIRST_YEAR) & (code <= LAST_YEAR)) | ((code >= 70) & (code < 100)) | (code == 9999)
-    if name == _YEARS["occurrence"]:
-        return ((code >= FIRST_YEAR) & (code <= LAST_YEAR)) | ((code >= -1) & (code < 100)) | (code == 9999)
-    return code >= (0 if name == "n" else -1)
-
-
-def tally(chunks: Iterable[Chunk]) -> pd.DataFrame:
-    """How many deaths have each combination of codes."""
+def records_table(found: dict[str, Records], request: Request) -> FoundValues:
+    """One table from one file, or from the yearly files in a zip."""
     import pandas as pd
 
-    counted, done = None, 0
-    for chunk in chunks:
-        codes = {name: np.nan_to_num(mapped(cells, _code), nan=-1).astype(int) for name, cells in chunk.items()}
-        skipped = np.all([code == -1 for code in codes.values()], axis=0)
-        skipped |= mapped(chunk["edad"], lambda cell: FORM.role(cell) == "edad") == 1  # files joined end to end
-        for name, code in codes.items():
-            if np.any(bad := ~_is_valid(name, code) & ~skipped):
-                cell = chunk[name][bad.argmax()]
-                shown = "" if is_empty(cell) else text_of(cell)[:20]
-                raise refusal("records.unknown_code", at=done + int(bad.argmax()) + 1, upper=name.upper(), shown=shown)
-        done += len(skipped)
-        weight = codes.pop("n", 1)
-        codes["edad"] = np.where(codes["edad"] > 4000 + OLDEST, UNKNOWN, np.maximum(codes["edad"] - 4000, 0))
-        frame = pd.concat([counted, pd.DataFrame({**codes, "value": weight})[~skipped]])
-        counted = frame.groupby(list(codes), as_index=False, sort=False).sum()
-    if counted is None or counted.empty:
-        raise damaged("0")
-    return counted
-
-
-def records_table(tallies: dict[str, pd.DataFrame], request: Request) -> FoundValues:
-    """One table from the tallies of one file, or of the yearly files in a zip."""
-    import pandas as pd
-
-    parts = [_decoded(counted, name, request) for name, counted in tallies.items()]
+    parts = [_decoded(Tally(records, request), name, request) for name, records in found.items()]
     covers = [set(zip(part["registered"], part["region"], strict=True)) for part in parts]
     if sum(map(len, covers)) > len(set().union(*covers)):
-        raise question(
-            Text("el zip trae varios archivos de los mismos años.", "the zip holds several files for the same years."),
-            "sheet",
-            tallies,
-        )
+        raise question(wording("records.same_years"), "sheet", found)
     frame = pd.concat(parts)
     if request.year_of == "occurrence":
         note_late_registration(frame["registered"].to_numpy(), request)
+    keys = ["region", "year", "sex", "age", "width", "quantity"]
     # An age with no record had no deaths.
-    sums = frame.groupby(["region", "year", "sex", "age"], sort=False)["value"].sum()
-    places = frame[["region", "year"]].drop_duplicates()
+    places = frame[["region", "year", "quantity"]].drop_duplicates()
     if request.year in set(places["year"]):
         places = places[places["year"] == request.year]
     if request.by == "municipality":
         # One municipality of each state is enough to give it every age, and all of them would fill the memory.
         places = places[~places.assign(region=places["region"].str.partition(" / ")[0]).duplicated()]
-    every = places.merge(pd.DataFrame({"sex": ["male", "female"]}), how="cross")
-    every = every.merge(pd.DataFrame({"age": np.arange(OLDEST + 1.0), "value": 0.0}), how="cross")
-    full = pd.concat([every, sums.reset_index()]).groupby(list(sums.index.names), as_index=False, sort=False).sum()
+    sexes = (
+        ["total"] if set(frame["sex"]) == {"total"} else [sex for sex in ("male", "female") if sex in set(frame["sex"])]
+    )
+    intervals = _every_interval(set(frame[["age", "width"]].drop_duplicates().itertuples(index=False, name=None)))
+    limits.check_cells(len(places) * len(intervals), 2)
+    every = places.merge(pd.DataFrame({"sex": sexes}, dtype=object), how="cross")
+    every = every.merge(pd.DataFrame(intervals, columns=["age", "width"], dtype=float), how="cross").assign(value=0.0)
+    full = pd.concat([every, frame[[*keys, "value"]]]).groupby(keys, as_index=False, sort=False).sum()
     order = {name: at for at, name in enumerate((*STATES, _ABROAD, _NOT_STATED))}
-    order |= {name: at for at, name in enumerate(sorted(set(full["region"]) - set(order)))}
+    order |= {name: len(order) + at for at, name in enumerate(sorted(set(full["region"]) - set(order)))}
     full = full.iloc[np.argsort(full["region"].map(order).to_numpy(), kind="stable")]
-    columns = {str(name): full[name].to_numpy(dtype=object if name in ("region", "sex") else float) for name in full}
-    width = np.where(columns["age"] == OLDEST, np.inf, columns["age"] >= 0)
-    return FoundValues(make_frame(**columns, width=width, quantity="deaths"))
+    texts = ("region", "sex", "quantity")
+    columns = {str(name): full[name].to_numpy(dtype=object if name in texts else float) for name in full}
+    return FoundValues(make_frame(**columns))
 
 
-def _municipalities(counted: pd.DataFrame, request: Request) -> Any:
-    field = next((field for field in _PLACES.values() if field in counted), None)
-    if field is None:
-        raise refusal("records.no_residence")
-    if field != _PLACES[request.region_of]:
-        request.notes.append(OTHER_EVENT)
-    codes = 1000 * counted[field].to_numpy().clip(0) + counted[_town(field)].to_numpy().clip(0, 999)
-    distinct, which = np.unique(codes, return_inverse=True)
-    return np.array([coded_municipality(*divmod(code, 1000)).label for code in distinct.tolist()], dtype=object)[which]
+def _every_interval(seen: set[Any]) -> list[codes.Age]:
+    """The intervals seen, and those between them: single ages where the file has them, and else the gap as one."""
+    intervals: list[codes.Age] = []
+    known, reached = sorted(age for age in seen if age[0] >= 0), 0.0
+    singles = not any(1 < width < math.inf for _, width in known)
+    for start, width in known if any(math.isinf(width) for _, width in known) else [*known, (codes.OLDEST, math.inf)]:
+        if start < reached:
+            raise refusal("records.ages_overlap", age=int(start))
+        gap = [(age, 1.0) for age in range(int(reached), int(start))] if singles else [(int(reached), start - reached)]
+        intervals += [*(gap if start > reached else []), (start, width)]
+        reached = start + width
+    return intervals
 
 
-def _decoded(counted: pd.DataFrame, name: str, request: Request) -> pd.DataFrame:
+def _decoded(tally: Tally, name: str, request: Request) -> pd.DataFrame:
     import pandas as pd
 
-    # Files before 1998 give years in two digits, with 99 for unknown.
-    years = {
-        event: np.select([code == 9999, code >= 100, (code >= 0) & (code < 99)], [UNKNOWN, code, code + 1900], UNKNOWN)
-        for event, field in _YEARS.items()
-        if field in counted and len(code := counted[field].to_numpy())
-    }
-    event = request.year_of if request.year_of in years else next(iter(years), None)
+    _drop_remarks(tally)
+    _drop_survivors(tally)
+    columns = tally.records.columns
+    years = {}
+    for event, roles in _YEARS.items():
+        if role := next((role for role in roles if role in columns), None):
+            strict = tally.scheme == "inegi" and event == "registration"  # a blank there is a download cut short
+            years[event] = tally.read(
+                role, (lambda cell: cell and codes.year_in(cell)) if strict else codes.year_in, UNKNOWN
+            )
+    event = next((event for event in (request.year_of, None, *_YEARS) if event in years), None)
     check_event(event, request)
-    year = years[event] if event else request.year or from_name(name).year or UNKNOWN
-    regions: Any = ""
+    year = years.get(event) or request.year or from_name(name).year or UNKNOWN
+    ages, sexes, regions = _ages(tally), _sexes(tally), _regions(tally)
+    frame = pd.DataFrame(ages, columns=["age", "width"], dtype=float).assign(
+        region=regions, year=year, sex=sexes, value=tally.counted["value"].to_numpy(dtype=float)
+    )
+    frame = frame.assign(registered=years.get("registration", year), quantity=_quantity(tally, frame, name))
+    if tally.scheme != "inegi":
+        taken = listing((f"{tally.records.header(role)} = {role}" for role in columns), 20)
+        request.notes.append(wording("records.rows_counted", count=int(frame["value"].sum()), names=taken))
+    return frame.astype({"year": float})
+
+
+def _drop_remarks(tally: Tally) -> None:
+    """A source line, a total or a row of units is no death: it gives no age, sex, year or state, even as unknown."""
+    if tally.scheme == "inegi":
+        return
+    facts: dict[str, Callable[[Any], Any]] = {
+        "age": lambda cell: codes.ages_in(cell, tally.scheme),
+        "sex": lambda cell: codes.whole(cell) is not None or is_missing(cell) or sex_of(cell) not in (None, "total"),
+        **{role: codes.year_in for roles in _YEARS.values() for role in roles},
+        **{role: _state_code for role in PLACES if role.endswith("state")},
+    }
+    stated = [
+        tally.meanings(role, fact).astype(bool) & (tally.counted[role].to_numpy() > 0)
+        for role, fact in facts.items()
+        if role in tally.counted
+    ]
+    totals = [tally.meanings(role, margin_of) == TOTAL for role in facts if role in tally.counted]
+    remarks = ~np.any(stated, axis=0) | np.any(totals, axis=0)
+    if remarks.any():
+        tally.request.notes.append(wording("records.remarks", rows=listing(tally.counted["first"][remarks])))
+        tally.counted = tally.counted[~remarks]
+
+
+def _drop_survivors(tally: Tally) -> None:
+    """Where many have no date of death, this is a list of the living too."""
+    if "death_date" in tally.counted:
+        undated = tally.counted["death_date"] == 0
+        missing, total = int(tally.counted["value"][undated].sum()), int(tally.counted["value"].sum())
+        if too_many(missing, total):
+            header = tally.records.header("death_date")
+            tally.request.disbelieve(wording("records.many_undated", count=missing, total=total, header=header))
+            tally.counted = tally.counted[~undated]
+
+
+def _ages(tally: Tally) -> list[codes.Age]:
+    scheme, request, header = tally.scheme, tally.request, tally.records.header("age")
+    if scheme != "plain":
+        if scheme != "inegi":
+            request.notes.append(wording("records.age_codes", header=header, office=codes.OFFICES[scheme]))
+        return tally.read(
+            "age", lambda c: None if c is None and scheme == "inegi" else codes.ages_in(c, scheme), codes.NO_AGE
+        )
+    deaths = tally.counted["value"].to_numpy()
+    if "age_unit" in tally.counted:
+        ages = _with_units(tally, deaths)
+    else:
+        ages = tally.read("age", lambda cell: codes.ages_in(cell, scheme), codes.NO_AGE)
+    at = np.bincount([max(start, -1) + 1 for start, _ in ages], deaths, codes.OLDEST + 2)[1:]
+    if at.sum() > 100 and not at[31:].any() and all(width <= 1 for _, width in ages):
+        request.disbelieve(wording("records.ages_look_coded", header=header))
+    if at[99] > 10 + 3 * at[98] and not at[100:].any():
+        request.notes.append(wording("records.heap_at_99", header=header, count=int(at[99])))
+    return ages
+
+
+def _with_units(tally: Tally, deaths: Any) -> list[codes.Age]:
+    """Offices number their units differently, but most people die aged some years, and no other unit goes as far."""
+    numbers, units = tally.meanings("age", codes.whole), tally.counted["age_unit"].to_numpy()
+    labels, header = tally.labels("age_unit"), tally.records.header("age_unit")
+    scales = [codes.per_year(label) for label in labels]
+    if any(codes.whole(label) is not None for label in labels):
+        years = int(np.bincount(units, deaths).argmax())
+        if not any(60 <= (number or 0) <= codes.OLDEST for number in numbers[units == years]):
+            raise refusal("records.units_unclear", header=header)
+        scales = [366 if 0 < (codes.whole(label) or 0) < 8 else None for label in labels]
+        scales[years] = 1
+        tally.request.notes.append(wording("records.unit_codes", header=header, code=text_of(labels[years])))
+    return [
+        codes.single(number / scale)
+        if (scale := scales[unit]) and number is not None and number <= (135 if scale == 1 else 365)
+        else codes.NO_AGE
+        for number, unit in zip(numbers, units, strict=True)
+    ]
+
+
+def _sexes(tally: Tally) -> Any:
+    if "sex" not in tally.counted:
+        return "total"
+    labels = [label for label in tally.labels("sex") if not is_missing(label) and label != tally.records.header("sex")]
+    meant: dict[Any, Any]
+    if tally.scheme == "inegi" and not tally.request.male and all(codes.whole(label) is not None for label in labels):
+        dictionary = {0: "unknown", 1: "male", 2: "female", 9: "unknown"}
+        meant = {label: dictionary.get(codes.whole(label) or 0) for label in labels}
+    else:
+        meant = sex_meanings(labels, tally.request)
+    return tally.read(
+        "sex", lambda cell: "unknown" if is_missing(cell) or meant.get(cell) == "total" else meant.get(cell), "unknown"
+    )
+
+
+def _regions(tally: Tally) -> Any:
+    request, roles = tally.request, [role for role in PLACES if role in tally.counted]
+    named = [role.partition("_")[0] for role in roles if "_" in role]
     if request.by == "municipality":
-        regions = _municipalities(counted, request)
-    for place, field in _PLACES.items():
-        if field in counted and request.by == "state":
-            names = np.array([_NOT_STATED, *STATES, *[_ABROAD] * 3, _NOT_STATED], dtype=object)
-            regions = names[np.clip(counted[field].to_numpy(), 0, len(names) - 1)]
-            if place != request.region_of:
-                request.notes.append(
-                    wording(
-                        "records.other_state_field", upper=_PLACES[request.region_of].upper(), other_upper=field.upper()
-                    )
-                )
-    sex = counted["sexo"].to_numpy()
-    return pd.DataFrame(
-        {
-            "region": regions,
-            "year": year,
-            "registered": years.get("registration", UNKNOWN if event else year),
-            "sex": np.select([sex == 1, sex == 2], ["male", "female"], "unknown"),
-            "age": counted["edad"].to_numpy(),
-            "value": counted["value"].to_numpy(),
-        }
-    ).astype({"year": float, "age": float, "value": float})
+        if not any(role.endswith("municipality") for role in roles):
+            raise refusal("records.no_residence")
+        request.notes += [OTHER_EVENT] if set(named) - {request.region_of} else []
+        states = tally.meanings(roles[0], _state_code) if len(roles) > 1 else [0] * len(tally.counted)
+        pairs = list(zip(states, tally.meanings(roles[-1], lambda cell: cell), strict=True))
+        known = {pair: _municipality(*pair).label for pair in set(pairs)}
+        return [known[pair] for pair in pairs]
+    if not roles:
+        return ""
+    if named and named != [request.region_of]:
+        request.notes.append(wording("records.other_place", header=tally.records.header(roles[0])))
+    if roles[0].endswith("state"):
+        names = [_NOT_STATED, *STATES, *[_ABROAD] * 3]
+        return tally.read(
+            roles[0],
+            lambda cell: None if (code := _state_code(cell)) is None else names[code * (code < len(names))],
+            _NOT_STATED,
+        )
+    meant = region_meanings([label for label in tally.labels(roles[0]) if not is_missing(label)], "region", request)
+    return tally.meanings(roles[0], lambda cell: _NOT_STATED if margin_of(cell) else meant.get(cell, _NOT_STATED))
+
+
+def _state_code(cell: Any) -> int | None:
+    """INEGI's: 33 to 35 are abroad, and 0 is not stated."""
+    if (code := codes.whole(cell)) is not None:
+        return code
+    if (name := canonical_region(cell, STATES)) in STATES:
+        return STATES.index(name) + 1
+    return 0 if is_missing(cell) or margin_of(cell) else 33 if _FOREIGN.search(str(cell)) else None
+
+
+def _municipality(state: int | None, town: Any) -> Municipality:
+    """By its number within the state, its five digits, or its name."""
+    number = codes.whole(town)
+    if number is not None or is_missing(town) or margin_of(town) or not 0 < (state or 0) <= len(STATES):
+        return coded_municipality(*(divmod(number, 1000) if number and number > 1000 else (state or 0, number or 0)))
+    return Municipality(STATES[(state or 0) - 1], "", str(town).strip())
+
+
+def _quantity(tally: Tally, frame: pd.DataFrame, name: str) -> str:
+    """A list of ages and sexes may as well be of the living, unless something says otherwise."""
+    request = tally.request
+    if tally.scheme != "plain" or speaks_of_death(tally.records.found.header):
+        return "deaths"
+    if said := request.quantity or from_name(name).quantity or request.expected:
+        return said
+    if frame["value"][frame["age"] >= 50].sum() < 0.6 * frame["value"].sum():
+        raise question(
+            Text("¿Cada fila es una defunción o una persona viva?", "Is each row a death or a living person?"),
+            "quantity",
+            ["deaths", "population"],
+        )
+    request.assume(["quantity"], wording("records.deaths_assumed"))
+    return "deaths"

@@ -1,10 +1,10 @@
-"""A column as people keep it, read as numbers, dates or sexes. What cannot be read is marked, never guessed."""
+"""A column as people keep it, read as numbers or sexes. What cannot be read is marked, never guessed."""
 
 from __future__ import annotations
 
-import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from itertools import repeat
 from numbers import Real
@@ -12,23 +12,30 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.messages import refusal
-from vitalicia.messages.words import SEXES, Options, fold
+from vitalicia.messages.words import Options, fold
 from vitalicia.results.arrays import Floats
 
 # In a column of numbers NaN is a blank, and this marks a cell that could not be read.
 UNREADABLE = -math.inf
 MALE, FEMALE = 0, 1
-DAY_ZERO = datetime.date(1899, 12, 30)
-# Numbers below this (early 1906) are calendar years or ages typed in a column of dates.
-EARLIEST_DAY, LATEST_DAY = 2200, 110_000
 
-_ISO_DATE = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})(?:[ T]00:00(?::00)?)?")
-_LOCAL_DATE = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})")
+_MISSING = re.compile(
+    r"[-–—.]{0,3}|n\.?/?[ad]\.?|na[nt]|null|nulo|none|s[./]?d\.?|<na>|#n/[ad]|no aplica|\\n", re.IGNORECASE
+)
+_CURRENCY = re.compile(r"^(?:[A-Z]{0,3}[$€£₡¢]|[A-Z]{3}|S/\.?|Bs\.?|Q)(?= ?[-\d])|(?<=[\d ])(?:[$€£₡]|[A-Z]{3}|pesos)$")
 
 
 def is_empty(cell: Any) -> bool:
     return not cell.strip() if isinstance(cell, str) else cell is None or (isinstance(cell, float) and cell != cell)
+
+
+def is_missing(cell: Any) -> bool:
+    """Blank, or marked so: `NA`, `NULL`, a dash."""
+    return bool(_MISSING.fullmatch(cell.strip())) if isinstance(cell, str) else is_empty(cell)
+
+
+def distinct(cells: Any) -> Iterable[Any]:
+    return cells.categories.tolist() if hasattr(cells, "categories") else set(cells)
 
 
 def _as_floats(cells: Any) -> Floats | None:
@@ -49,16 +56,13 @@ def mapped(cells: Any, read: Callable[[Any], float]) -> Floats:
 def _both_ways(text: str) -> tuple[float, float]:
     from vitalicia.data.reading.grid import read_number
 
-    return read_number(text.strip().removeprefix("$").strip())
+    return read_number(_CURRENCY.sub("", " ".join(unicodedata.normalize("NFKC", text).split())).strip())
 
 
-def decimal_mark(columns: Iterable[Any]) -> str | None:
-    """`point` or `comma`, if the numbers written as text can be read only that way."""
-    readings = (_both_ways(cell) for cells in columns for cell in cells[:5000] if isinstance(cell, str))
-    marks = {
-        "comma" if point != point else "point" for point, comma in readings if (point != point) != (comma != comma)
-    }
-    return marks.pop() if len(marks) == 1 else None
+def decimal_marks(columns: Iterable[Any]) -> set[str]:
+    """`point` or `comma` for each number written as text that can be read only that way."""
+    readings = np.isnan([_both_ways(cell) for cells in columns for cell in cells[:5000] if isinstance(cell, str)])
+    return {"comma" if no_point else "point" for no_point, no_comma in readings if no_point != no_comma}
 
 
 def numbers(cells: Any, mark: str | None, words: Options | None = None) -> Floats:
@@ -74,18 +78,20 @@ def numbers(cells: Any, mark: str | None, words: Options | None = None) -> Float
         point, comma = _both_ways(str(cell))
         readings = {point, comma} if mark is None else {point if mark == "point" else comma}
         found = [value for value in readings if not math.isnan(value)]
-        return found[0] if len(found) == 1 else UNREADABLE
+        return found[0] if len(found) == 1 else math.nan if is_missing(cell) else UNREADABLE
 
     plain = _as_floats(cells)
     return mapped(cells, read) if plain is None else plain
 
 
 def sex_codes(columns: Iterable[Any]) -> dict[str, int]:
-    """What each spelling means. `M` is mujer beside `H`, male beside `F`, and unknown on its own."""
+    """What each spelling means. `M` is mujer beside `H` or `V`, male beside `F`, and unknown on its own."""
+    from vitalicia.data.reading.labels import sex_of
+
     spellings = {spelling(cell) for cells in columns for cell in set(cells)}
-    codes = {word: int(sex == "female") for word in spellings if (sex := SEXES.find(word)) in ("male", "female")}
-    if ("h" in spellings) != ("f" in spellings):
-        codes["m"] = FEMALE if "h" in spellings else MALE
+    codes = {word: int(sex == "female") for word in spellings if (sex := sex_of(word)) in ("male", "female")}
+    if len(letters := {codes.get(letter, MALE) for letter in spellings & {"h", "v", "f", "w"}}) == 1:
+        codes |= {"m": 1 - letters.pop(), "v": MALE}
     if "0" not in spellings:
         codes |= {code: sex for code, sex in (("1", MALE), ("2", FEMALE)) if code in spellings}
     return codes
@@ -93,38 +99,3 @@ def sex_codes(columns: Iterable[Any]) -> dict[str, int]:
 
 def spelling(cell: Any) -> str:
     return fold(str(cell)).removesuffix(".0")
-
-
-def day_number(cell: Any, day_first: bool | None = None) -> float:
-    """A date as a spreadsheet counts it. 03/04/1960 is unreadable unless the order of day and month is known."""
-    if isinstance(cell, datetime.date) and cell == cell:
-        return float(cell.toordinal() - DAY_ZERO.toordinal())
-    if isinstance(cell, Real):
-        return UNREADABLE if 0 <= float(cell) < EARLIEST_DAY else float(cell)
-    if match := _ISO_DATE.fullmatch(str(cell).strip()):
-        year, month, day = map(int, match.groups())
-    elif match := _LOCAL_DATE.fullmatch(str(cell).strip()):
-        first, second, year = map(int, match.groups())
-        if day_first is None and first != second and max(first, second) <= 12:
-            return UNREADABLE
-        day, month = (first, second) if (first > 12 if day_first is None else day_first) else (second, first)
-    else:
-        return UNREADABLE
-    try:
-        return day_number(datetime.date(year, month, day))
-    except ValueError:
-        return UNREADABLE
-
-
-def day_numbers(cells: Any) -> Floats:
-    local = [match for cell in set(cells) if isinstance(cell, str) and (match := _LOCAL_DATE.fullmatch(cell.strip()))]
-    days_first, months_first = (any(int(match[part]) > 12 for match in local) for part in (1, 2))
-    return mapped(cells, lambda cell: day_number(cell, days_first if days_first != months_first else None))
-
-
-def one_day(date: Any, name: str) -> float | None:
-    """The day number of the argument `name`, if it was given."""
-    day = day_number(date) if date else None
-    if day is not None and not EARLIEST_DAY <= day <= LATEST_DAY:
-        raise refusal("records.date_invalid", name=name)
-    return day

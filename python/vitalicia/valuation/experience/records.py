@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from vitalicia.data.records import cells
-from vitalicia.data.records.form import ListForm, spelled
-from vitalicia.data.records.rows import Columns, Rows
-from vitalicia.messages import Text, listing, refusal, wording
+from vitalicia.data.records import cells, dates
+from vitalicia.data.records.form import SUGGESTED, ListForm, spelled
+from vitalicia.data.records.rows import Columns, Rows, check_rejected, grouped, too_many
+from vitalicia.messages import Ambiguity, Text, listing, refusal, wording
 from vitalicia.messages.words import SEXES
 from vitalicia.results import Context
 from vitalicia.results.arrays import Flags, Floats
@@ -28,16 +28,35 @@ COLUMNS = spelled(
     death_date="fecha_muerte fecha_fallecimiento fecha_defunción date_death",
     amount=" ".join(policies.COLUMNS.synonyms["amount"]) + " suma_asegurada sum_assured sum_insured",
 )
-_DEAD = "muerte fallecido fallecida fallecimiento defunción sí yes true verdadero death dead died"
+_DEAD = (
+    "muerte muerto muerta murió fallecido fallecida falleció fallecimiento defunción deceso finado óbito sí s yes y "
+    "true verdadero death dead died deceased"
+)
 _ALIVE = (
     "vigente vivo viva activo activa cancelación cancelada caducidad rescate vencimiento no falso false alive active "
-    "in_force lapse lapsed surrender withdrawal expiry maturity censored"
+    "in_force lapse lapsed surrender withdrawal expiry maturity censored n censurado cancelado rescatada vencida "
+    "en_vigor baja_voluntaria renuncia retiro jubilación sobreviviente cancelled surrendered expired retired survived"
 )
 _DIED = spelled(**{"1": _DEAD, "0": _ALIVE})
-_REQUIRED = (("exit_date", "death_date"), ("died", "death_date"), ("entry_date",), ("birth_date",))
-FORM = ListForm(COLUMNS, _REQUIRED, ("amount",), wording("records.study_headers"))
+_REQUIRED = (("birth_date",), ("entry_date",), ("death_date", "exit_date"), ("death_date", "died"))
+_HINTS = {
+    **{role: policies.HINTS[role] for role in ("id", "sex", "birth_date")},
+    "entry_date": "entry|date entry|entry amount|date entry amount|date entry code",
+    "exit_date": "exit|date exit|date exit amount|date exit code",
+    "death_date": "death|date death",
+    "died": "death|status|status death|status exit|cause exit|unit exit|code status",
+    "amount": "amount|amount yearly|amount monthly|insured",
+}
+
+
+def _are_statuses(column: list[Any]) -> bool:
+    """`Estado` may hold places, and `Muerte` dates."""
+    statuses = cells.numbers(column, None, _DIED)
+    return bool(np.isin(statuses, (0, 1)).any()) and not any(dates.day_number(cell) > 0 for cell in column)
+
+
+FORM = ListForm(COLUMNS, _REQUIRED, ("amount",), wording("records.study_headers"), _HINTS, {"died": _are_statuses})
 OLDEST_LIFE = 125
-_EPOCH = np.datetime64(cells.DAY_ZERO)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,69 +81,64 @@ def read_records(
     to_duration: int | None = None,
     first_row: int = 2,
     decimal: str | None = None,
+    insist: bool = False,
 ) -> Observations:
     """Records from a file, a data frame or any columns by header; `COLUMNS` lists the headers.
 
     The study runs from the day `start` to the end of the day `end`, and from `from_duration` to `to_duration` whole
     years after entry. A life with no exit date is in force at `end`. Messages call the first record `first_row`.
+    It is an error if more than 5 % of the rows, or of the deaths, are bad, unless you `insist`.
 
     >>> read_records({"birth": ["1950-01-01"], "entry": ["2020-01-01"], "death_date": ["2022-01-01"]}).exit_age
     array([72.])
     """
     source: tuple[str, ...] = ()
+    earlier: tuple[Text, ...] = ()
     if isinstance(columns, str | os.PathLike):
         columns = read_policy_file(columns, None, decimal, FORM)
     if isinstance(columns, PolicyFile):
-        first_row, decimal, source, columns = columns.first_row, columns.decimal, (columns.source,), columns.columns
+        first_row, decimal, source, earlier = columns.first_row, columns.decimal, (columns.source,), columns.notes
+        columns = columns.columns
     rows, sex = Rows(columns, FORM, decimal), SEXES(sex)
-    born, entered, left, died = _history(rows)
-    first, last = np.floor([cells.one_day(start, "start") or -math.inf, (cells.one_day(end, "end") or math.inf) + 1])
+    born, entered, left, died = _history(rows, insist)
+    first, last = np.floor([dates.one_day(start, "start") or -math.inf, (dates.one_day(end, "end") or math.inf) + 1])
     amount, kept = rows.numbers("amount", *policies.LIMITS["amount"]), _of_sex(rows, sex)
     rows.require(np.isnan(amount) & ("amount" in rows.given), "amount")
-    if math.isinf(last) and np.isnan(left[kept & ~rows.bad]).any():
-        raise refusal("records.end_needed")
     too_old = wording("records.too_old", oldest_life=OLDEST_LIFE)
-    rows.refuse(np.fmin(left, last) - born > OLDEST_LIFE * 365.25, "birth_date", too_old)
+    rows.refuse(
+        np.fmin(left, last if last < math.inf else entered) - born > OLDEST_LIFE * 365.25, "birth_date", too_old
+    )
+    rejected = rows.rejected(first_row)
+    if not insist:
+        check_rejected(rejected, len(rejected) + int((~rows.bad).sum()))
+        lost = {row: why for row, why in rejected.items() if died[row - first_row]}
+        check_rejected(lost, int(died.sum()), Text("muertes", "deaths"))
     kept &= ~rows.bad
+    if math.isinf(last) and np.isnan(left[kept]).any():
+        raise refusal("records.end_needed")
     born, entered, left, died = born[kept], entered[kept], left[kept], died[kept]
-    opens = np.maximum(first, anniversary(entered, from_duration))
-    closes = np.minimum(last, anniversary(entered, to_duration) if to_duration else math.inf)
+    opens = np.maximum(first, dates.anniversary(entered, from_duration))
+    closes = np.minimum(last, dates.anniversary(entered, to_duration) if to_duration else math.inf)
     died = died & (left >= opens) & (left < closes)
     leaves = np.fmin(left, closes)
     seen = (leaves > opens) | died
     if not seen.any():
-        reason = next((f" ({row}: " + why + ")" for row, why in rows.rejected(first_row).items()), Text("", ""))
+        reason = next((f" ({row}: " + why + ")" for row, why in rejected.items()), Text("", ""))
         raise refusal("records.nobody_exposed", reason=reason)
     if outside := int((~seen).sum()):
         rows.notes.append(wording("records.unexposed", outside=outside))
-    entry_age, exit_age = (exact_age(born[seen], day[seen]) for day in (opens, leaves))
-    span = _EPOCH + np.array([opens[seen].min(), leaves[seen].max() - 1]).astype("timedelta64[D]")
-    first_year, last_year = span.astype("datetime64[Y]").astype(int) + 1970
+    entry_age, exit_age = (dates.exact_age(born[seen], day[seen]) for day in (opens, leaves))
+    first_year, last_year = (dates.date_of(day).year for day in (opens[seen].min(), leaves[seen].max() - 1))
     context = Context(source, sex=sex, years=tuple(range(first_year, last_year + 1)))
     amounts = amount[kept][seen] if "amount" in rows.given else None
-    rejected = rows.rejected(first_row)
-    return Observations(entry_age, exit_age, died[seen], amounts, rejected, tuple(rows.notes), context=context)
+    notes = (*grouped(rejected), *earlier, *rows.notes)
+    return Observations(entry_age, exit_age, died[seen], amounts, rejected, notes, context=context)
 
 
-def anniversary(days: Floats, years: Any) -> Floats:
-    """The same day of the year, `years` later; 29 February becomes 1 March."""
-    dates = _EPOCH + days.astype("timedelta64[D]")
-    months = dates.astype("datetime64[M]")
-    later = (months + 12 * np.asarray(years, dtype=np.int64)).astype("datetime64[D]") + (dates - months)
-    return np.asarray((later - _EPOCH).astype(float))
-
-
-def exact_age(born: Floats, day: Floats) -> Floats:
-    """Birthdays passed, and the share of days gone between the last and the next."""
-    years = np.floor((day - born) / 365.25 + 0.01)
-    years -= anniversary(born, years) > day
-    last = anniversary(born, years)
-    return np.asarray(years + (day - last) / (anniversary(born, years + 1) - last))
-
-
-def _history(rows: Rows) -> tuple[Floats, Floats, Floats, Flags]:
+def _history(rows: Rows, insist: bool) -> tuple[Floats, Floats, Floats, Flags]:
     """The days of birth, entry and exit (NaN while in force), and whether the exit was by death."""
-    born, entered, left, death = map(rows.dates, ("birth_date", "entry_date", "exit_date", "death_date"))
+    entered, left = rows.days("entry_date"), rows.days("exit_date")
+    born, death = rows.days("birth_date", entered), rows.days("death_date")
     rows.require(np.isnan(born), "birth_date")
     rows.require(np.isnan(entered), "entry_date")
     status = cells.numbers(rows.given["died"], None, _DIED) if "died" in rows.given else np.full(rows.size, math.nan)
@@ -134,6 +148,15 @@ def _history(rows: Rows) -> tuple[Floats, Floats, Floats, Flags]:
     rows.refuse(contradicted, "died", Text("contradice a death_date.", "it contradicts death_date."))
     # A death after the policy ended happened outside the study.
     died = np.where(np.isnan(death), status == 1, ~(death > left))
+    if late := int((death > left).sum()):
+        text = wording("records.deaths_after_exit", count=late, header=rows.headers["exit_date"])
+        if not insist and rows.sureness["exit_date"] == SUGGESTED and too_many(late, died.sum() + late):
+            raise Ambiguity.of(
+                text + wording("records.not_an_exit", header=rows.headers["exit_date"]), "insist", ["yes"]
+            )
+        rows.notes.append(text)
+    if "death_date" in rows.given:  # a date that cannot be read is a death all the same
+        died |= rows.bad & np.isneginf(cells.mapped(rows.given["death_date"], dates.day_number)) & np.isnan(death)
     left = np.fmin(left, death)
     rows.refuse(died & np.isnan(left), "exit_date", wording("records.death_undated"))
     rows.refuse(entered < born, "entry_date", Text("es anterior al nacimiento.", "it is before the birth."))
