@@ -36,7 +36,7 @@ Public Function CallFormula(ByVal formulaName As String, ByVal given As Variant)
     Next at
 
     On Error GoTo NoEngine
-    reply = Ask("cell", request)
+    reply = Ask(CellEntry(), request)
     Remark reply(1)
     If reply(0) Then
         CallFormula = reply(2)
@@ -51,6 +51,15 @@ BadRange:
 NoEngine:
     Remark EngineFailure(Err.Description)
     CallFormula = CVErr(xlErrNA)
+End Function
+
+' Dates arrive as numbers, which count from 1904 in some workbooks. A call that comes from no cell counts from 1900.
+Private Function CellEntry() As String
+    CellEntry = "cell"
+    On Error GoTo NoCell
+    If TypeName(Application.Caller) <> "Range" Then Exit Function
+    If Application.Caller.Worksheet.Parent.Date1904 Then CellEntry = "cell_1904"
+NoCell:
 End Function
 
 ' Sets failure if Python did not see the button through. A button changes the workbook, so it is never sent twice.

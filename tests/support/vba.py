@@ -334,3 +334,4 @@ for _name, _default in {"Hwnd": 0, "EnableCancelKey": 1, "ReferenceStyle": 1, "A
     stored(Application, _name, _default)
 stored(Application, "ActiveProtectedViewWindow", NOTHING)
 stored(Workbook, "IsAddin", True)
+stored(Workbook, "Date1904", False)

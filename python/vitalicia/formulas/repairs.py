@@ -1,6 +1,5 @@
 """Worksheet functions that repair counts before they make a table."""
 
-from datetime import date, timedelta
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from vitalicia.data.catalogue import Catalogue
 from vitalicia.data.checks import check_amounts
 from vitalicia.data.counts import Counts
 from vitalicia.data.intercensal import INTERPOLATIONS, decimal_year, population_at
+from vitalicia.data.records.dates import date_of, shift
 from vitalicia.data.repairs import common_ages, prorate, prorate_sex, regroup
 from vitalicia.data.split import SPLIT_METHODS, split_groups
 from vitalicia.data.surface import Surface
@@ -153,7 +153,7 @@ def _moment(value: float) -> float:
     if 1500 <= value <= 3000:
         return value + 0.5 if value.is_integer() else value
     if 3000 < value < 400_000:
-        return decimal_year(date(1899, 12, 30) + timedelta(days=value))
+        return decimal_year(date_of(value + shift()))
     raise refusal("formulas.not_a_date", value=value)
 
 

@@ -105,8 +105,9 @@ def sdk(tool, *arguments):
 )
 def test_type_registry_reads_as_the_one_that_the_sdk_compiles(tmp_path_factory, methods):
     folder = tmp_path_factory.mktemp("registry")
+    settings = "[in] ::com::sun::star::beans::XPropertySet workbookSettings"
     declarations = "".join(
-        f"sequence<sequence<any> > {name}({', '.join(f'[in] any {one}' for one in parameters)});"
+        f"sequence<sequence<any> > {name}({settings}{''.join(f', [in] any {one}' for one in parameters)});"
         for name, parameters in methods.items()
     )
     (folder / "source.idl").write_text(f"module a {{ module bc {{ interface XD {{ {declarations} }}; }}; }};")

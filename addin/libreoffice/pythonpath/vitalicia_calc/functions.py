@@ -13,6 +13,7 @@ from com.sun.star.uno import RuntimeException
 from vitalicia_calc.declared import COMMAND, FUNCTIONS, NAMES
 from vitalicia_calc.link import Calculator
 from vitalicia_calc.mending import PROBE, Watch
+from vitalicia_calc.office import day_zero
 
 _calculator = Calculator(COMMAND)
 _recordings: list[list[tuple]] = []
@@ -39,13 +40,13 @@ class Functions(unohelper.Base, XServiceName, uno.getClass(NAMES["INTERFACE"])):
 
 
 def _method(name: str, zero_matters: list[int]) -> Callable[..., tuple]:
-    def call(self: Functions, *arguments: Any) -> tuple:
+    def call(self: Functions, settings: Any, *arguments: Any) -> tuple:
         if arguments[:1] == (PROBE,):
             return ((PROBE,),)
         for place in zero_matters:
             if arguments[place] == 0:
                 self.watch.zero_given(name, place)
-        rows, messages = _calculator.call(name, arguments)
+        rows, messages = _calculator.call(name, arguments, day_zero(settings))
         for calls in _recordings:
             calls.append((name, rows, messages))
         if rows is None:

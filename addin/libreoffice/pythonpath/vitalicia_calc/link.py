@@ -86,7 +86,7 @@ class Calculator:
         self._held: list[tuple[tuple, int]] = []  # each range with its slot, the last used first
         self._failure, self._retry_at = "", 0.0
 
-    def call(self, name: str, arguments: tuple) -> list[Any]:
+    def call(self, name: str, arguments: tuple, day_zero: tuple = (1899, 12, 30)) -> list[Any]:
         """The rows of the result, or None for an error, and the messages."""
         with self._lock:
             # Without a pause, each of thousands of cells would try to start a broken engine.
@@ -95,20 +95,20 @@ class Calculator:
             # Functions are pure, so a call that the engine did not finish can be made again.
             for _ in range(2):
                 try:
-                    return self._call(name, arguments)
+                    return self._call(name, arguments, day_zero)
                 except EngineDown as error:
                     self._failure = str(error)
             self._retry_at = time.monotonic() + _PAUSE
             return [None, [self._failure]]
 
-    def _call(self, name: str, arguments: tuple) -> list[Any]:
+    def _call(self, name: str, arguments: tuple, day_zero: tuple) -> list[Any]:
         if not self._link.running():
             self._held.clear()
             self._link.start()
         packed = [self._range(value) if isinstance(value, tuple) else value for value in arguments]
         while packed and packed[-1] is None:
             packed.pop()
-        return self._link.exchange("call", name, packed)[1]
+        return self._link.exchange("call", name, packed, day_zero)[1]
 
     def _range(self, rows: tuple) -> dict[str, Any]:
         # Comparing is quicker than hashing: it stops at the first difference, and the likeliest range comes first.

@@ -131,3 +131,9 @@ def enter(cell: Any, text: str) -> None:
         whole_formula(cell).setArrayFormula(text[1:-1])
     else:
         cell.setFormula(text)
+
+
+def day_zero(settings: Any) -> tuple[int, int, int]:
+    """The date from which a workbook counts its days."""
+    date = settings.getPropertyValue("NullDate")
+    return date.Year, date.Month, date.Day

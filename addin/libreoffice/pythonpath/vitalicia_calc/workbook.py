@@ -8,7 +8,7 @@ import uno
 from com.sun.star.sheet.CellFlags import DATETIME, FORMULA, STRING, VALUE
 
 from vitalicia_calc import drawing, examining, labels
-from vitalicia_calc.office import Refused, is_a, members, options, service
+from vitalicia_calc.office import Refused, day_zero, is_a, members, options, service
 
 _MOST_CELLS = 20_000_000
 
@@ -25,6 +25,9 @@ class Workbook:
     def defined_names(self) -> list[str]:
         scopes = (self._document, *members(self._document.Sheets))
         return [name for scope in scopes for name in scope.NamedRanges.getElementNames()]
+
+    def day_zero(self) -> tuple[int, int, int]:
+        return day_zero(self._document)
 
     def selection(self) -> tuple | None:
         selected = self._frame.Controller.getSelection()

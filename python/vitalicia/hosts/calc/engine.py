@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import datetime
 import time
 from collections import deque
 from typing import Any
 
 from vitalicia import __version__
+from vitalicia.data.records.dates import counting_from
 from vitalicia.files.user_settings import saved_language
 from vitalicia.hosts.calc.pipes import Pipes
 from vitalicia.hosts.calc.values import from_calc, to_calc
@@ -23,23 +25,24 @@ class CellServer:
         self._slow: deque[tuple[Any, Outcome]] = deque(maxlen=16)
         self._language, self._language_read = saved_language(), time.monotonic()
 
-    def call(self, name: str, arguments: list[Any]) -> tuple[list[list[Any]] | None, list[str]]:
+    def call(self, name: str, arguments: list[Any], day_zero: list[int]) -> tuple[list[list[Any]] | None, list[str]]:
         """The rows of the result, or None for an error, and the messages."""
         # Reading the setting for each of thousands of cells would cost more than their arithmetic.
         if time.monotonic() - self._language_read > 0.05:
             self._language, self._language_read = saved_language(), time.monotonic()
-        outcome = self._answer(name, tuple(map(self._argument, arguments)))
+        outcome = self._answer(name, tuple(map(self._argument, arguments)), datetime.date(*day_zero))
         rows = None if outcome.error else to_calc(outcome.value)
         return rows, [message.say(self._language) for message in outcome.messages]
 
-    def _answer(self, name: str, arguments: tuple[Any, ...]) -> Outcome:
+    def _answer(self, name: str, arguments: tuple[Any, ...], day_zero: datetime.date) -> Outcome:
         """Slow answers are kept, since explaining a cell or respelling its formula makes Calc ask again."""
-        call = (name, self._language, arguments)
+        call = (name, self._language, day_zero, arguments)
         for earlier, outcome in self._slow:
             if earlier == call:
                 return outcome
         start = time.monotonic()
-        outcome = answer(name, arguments, self._language)
+        with counting_from(day_zero):
+            outcome = answer(name, arguments, self._language)
         if time.monotonic() - start > _SLOW and not outcome.error:
             self._slow.appendleft((call, outcome))
         return outcome

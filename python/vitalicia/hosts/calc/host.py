@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 from vitalicia.actions import buttons, press
 from vitalicia.actions.host import Cancelled, FormulaCell, Selection
+from vitalicia.data.records.dates import counting_from
 from vitalicia.files import writing
 from vitalicia.formulas import FORMULAS
 from vitalicia.hosts.calc.configuration import argument_help
@@ -52,7 +54,8 @@ def press_button(button_id: str, pipes: Pipes) -> bool:
         )
         host.tell(str(missing), failed=True)
         return False
-    return press(button_id, host)
+    with counting_from(host.day_zero()):
+        return press(button_id, host)
 
 
 class CalcHost:
@@ -72,6 +75,9 @@ class CalcHost:
             failure.add_note(details[1])
             raise failure
         return details[0]
+
+    def day_zero(self) -> datetime.date:
+        return datetime.date(*self._ask("day_zero"))
 
     def sheet_names(self) -> list[str]:
         return self._request("sheet_names")

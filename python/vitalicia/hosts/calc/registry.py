@@ -15,12 +15,14 @@ _MODULE, _INTERFACE, _IN = b"\x00", b"\x05", b"\x00"
 def type_registry(interface: str, methods: Mapping[str, Sequence[str]]) -> bytes:
     """One interface, given by its methods' parameter names.
 
-    Every parameter is `any`, which Calc treats as optional, and every result is rows of `any`.
+    Every parameter is `any`, which Calc treats as optional, and every result is rows of `any`. Before them comes
+    one that users never see, in which Calc passes the calling workbook's settings.
     """
     payload = _INTERFACE + _number(1) + _string("com.sun.star.uno.XInterface")
     payload += _number(0) + _number(0) + _number(len(methods))  # no optional bases, no attributes
     for method, parameters in methods.items():
-        payload += _string(method) + _string("[][]any") + _number(len(parameters))
+        payload += _string(method) + _string("[][]any") + _number(len(parameters) + 1)
+        payload += _IN + _string("workbookSettings") + _string("com.sun.star.beans.XPropertySet")
         payload += b"".join(_IN + _string(name) + _string("any") for name in parameters)
         payload += _number(0)  # no declared exceptions
 

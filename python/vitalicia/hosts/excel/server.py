@@ -1,11 +1,13 @@
-"""The three requests that the add-in's VBA sends through xlwings' COM server."""
+"""The requests that the add-in's VBA sends through xlwings' COM server."""
 
 from __future__ import annotations
 
+import datetime
 import gc
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from vitalicia.data.records.dates import DAY_ZERO, DAY_ZERO_1904, counting_from
 from vitalicia.files.user_settings import saved_language
 from vitalicia.formulas import FORMULAS
 from vitalicia.hosts.dispatch import answer
@@ -27,11 +29,22 @@ def _entry(function: Entry) -> Entry:
 @_entry
 def cell(request: Sequence[Any]) -> list[Any]:
     """From a function's name and arguments to [succeeded, messages, value]."""
+    return _cell(request, DAY_ZERO)
+
+
+def _cell(request: Sequence[Any], day_zero: datetime.date) -> list[Any]:
     name, *arguments = request
     language = saved_language()
-    outcome = answer(str(name), list(map(from_excel, arguments)), language)
+    with counting_from(day_zero):
+        outcome = answer(str(name), list(map(from_excel, arguments)), language)
     messages = "\n\n".join(message.say(language) for message in outcome.messages)
     return [outcome.error is None, messages, to_excel(outcome.value)]
+
+
+@_entry
+def cell_1904(request: Sequence[Any]) -> list[Any]:
+    """The same, for a cell of a workbook whose dates count from 1904."""
+    return _cell(request, DAY_ZERO_1904)
 
 
 @_entry
@@ -51,7 +64,11 @@ def button(request: Sequence[Any]) -> list[Any]:
     from vitalicia.hosts.excel.host import ExcelHost
 
     button_id, application = request
-    finished = press(str(button_id), ExcelHost(attach(application)))
+    host = ExcelHost(attach(application))
+    book = host.app.api.ActiveWorkbook
+    with counting_from(DAY_ZERO_1904 if book is not None and book.Date1904 else DAY_ZERO):
+        finished = press(str(button_id), host)
+    del host, book
     # A reference kept alive by a traceback's cycle would stop Excel's process from ending.
     gc.collect()
     return [finished, ""]
