@@ -72,7 +72,7 @@ HINTS = {
     "birth_date": "birth|date birth",
     "age": "age|age year",
     "amount": "amount|amount yearly",
-    "monthly_amount": "amount monthly",
+    "monthly_amount": "amount monthly|instalment|amount instalment",
     "frequency": "frequency|frequency amount",
     "spouse_share": "share spouse|share spouse amount",
     "spouse_age": "spouse age",
@@ -168,10 +168,16 @@ def read_portfolio(
     notes = reader.notes + _doubts(reader.given, int(((spouse_age > 0) & (share == 0)).sum()))
     year = None if today is None else dates.date_of(today).year
     ids = reader.given.get("id", range(first_row, first_row + reader.size))
-    rejected, policies = reader.rejected(), policies[~reader.bad]
+    portfolio = Portfolio(policies[~reader.bad], ids, reader.rejected(), first_row, year, tuple(notes))
     if not insist:
-        check_rejected({row + first_row: why for row, why in rejected.items()}, len(policies) + len(rejected))
-    return Portfolio(policies, ids, rejected, first_row, year, tuple(notes))
+        check_valued(portfolio, portfolio.rejected)
+    return portfolio
+
+
+def check_valued(portfolio: Portfolio, rejected: Mapping[int, Text]) -> None:
+    """Stop if too many policies were left out, in reading them or afterwards."""
+    by_row = {index + portfolio.first_row: why for index, why in rejected.items()}
+    check_rejected(by_row, len(portfolio.policies) + len(portfolio.rejected))
 
 
 def check_period(rows: Rows) -> None:

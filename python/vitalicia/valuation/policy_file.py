@@ -17,7 +17,7 @@ import numpy as np
 from vitalicia.data.records import cells as read
 from vitalicia.data.records import dates
 from vitalicia.data.records.form import ListForm, bare
-from vitalicia.data.records.rows import Rows, plain_column
+from vitalicia.data.records.rows import Rows, plain_column, too_many
 from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal, wording
 from vitalicia.valuation.policies import FORM, PERIODS, Portfolio, check_period, read_portfolio
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 # An unquoted 1,234,567.50 spills into this many more fields.
 _SPARE_FIELDS = 4
+_MOST_CODES = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +97,13 @@ class PolicyFile:
             check_period(rows)
         if dates.orders_shown(rows.dated.values()) == {"either"}:
             raise Ambiguity.of(wording("records.which_order"), "date_order", dates.ORDERS.synonyms)
+        if "died" in rows.given:
+            statuses = [cell for cell in rows.given["died"] if not read.is_missing(cell)]
+            codes = {read.spelling(cell) for cell in set(statuses)}
+            strange = {cell for cell in set(statuses) if not self.form.fits["died"]([cell])}
+            if len(codes) <= _MOST_CODES and too_many(sum(cell in strange for cell in statuses), len(statuses)):
+                text = wording("records.which_status", header=rows.headers["died"], answers=listing(sorted(codes), 20))
+                raise Ambiguity.of(text, "died", sorted(codes))
         sexes = [rows.given[role] for role in ("sex", "spouse_sex") if role in rows.given and by_sex]
         labels = {read.spelling(cell) for column in sexes for cell in set(column) if not read.is_missing(cell)}
         if labels and len(labels) <= 2 and not labels & read.sex_codes(sexes).keys():

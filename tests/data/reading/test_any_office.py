@@ -112,6 +112,13 @@ def test_row_numbers_are_no_counts(layout):
     assert by_sex_and_age(read_rows([[at or "N", *row] for at, row in enumerate(rows_of(layout))])) == EXPECTED
 
 
+def test_another_countrys_places_are_added_unless_they_are_asked_for():
+    rows = [["SEXO", "EDAD", "DEPARTAMENTO"], *([d.sex(1, 2), d.age, d.sex("Lima", "Puno")] for d in DEATHS)]
+    assert set(read_rows(rows).frame["region"]) == {""}
+    apart = read_rows(rows, map={"region": "C"}).frame.groupby("region")["value"].sum()
+    assert apart.to_dict() == Counter(row[2] for row in rows[1:])
+
+
 def test_map_names_columns_that_nothing_else_would():
     rows = [["p1", "p2", "p3", "p4"], *([d.code, d.sex("H", "M"), d.age, 2019] for d in DEATHS)]
     assert by_sex_and_age(read_rows(rows, map={"edad": "p3", "sex": "B", "year": "P4"})) == EXPECTED

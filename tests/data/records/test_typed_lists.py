@@ -45,10 +45,10 @@ def said(result):
     [
         (POLICIES, "birth_date", "FEC_NAC|FNacimiento|F. Nac.|FECHANAC|DTNASC|dateofbirth|Fch nacim (dd/mm/aaaa)"),
         (POLICIES, "spouse_birth_date", "FEC_NAC_CONY|F. nac. de la esposa|SpouseBirthDate"),
-        (POLICIES, "monthly_amount", "MTO_MENSUAL|Pensión al mes|MontoPensionMensual"),
-        (POLICIES, "sex", "COD_SEXO|Sexo del titular"),
+        (POLICIES, "monthly_amount", "Valor mesada|MTO_MENSUAL|Pensión al mes|MontoPensionMensual"),
+        (POLICIES, "sex", "Sexo (H/M)|COD_SEXO|Sexo del titular"),
         (POLICIES, None, "LUGAR_NAC|AÑO_NAC|COD_TIPO_PENSION|Rige de la Pensión|EDAD_ALTA|Monto quincenal"),
-        (STUDY, "death_date", "FMuerte|FEC_FALL|fec_def|Date of death|FechaDeceso"),
+        (STUDY, "death_date", "D.O.D.|FMuerte|FEC_FALL|fec_def|Date of death|FechaDeceso"),
         (STUDY, "entry_date", "FEntrada|FEC_ING|F_ALTA|IssueDate|Inicio de pensión"),
         (STUDY, "exit_date", "FRetiro|FSalida|FEC_BAJA|ExitDate"),
     ],

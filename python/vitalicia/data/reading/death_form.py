@@ -26,7 +26,7 @@ _COUNT = re.compile(r"n|nb|total|conteo|cuenta|count|freq|frecuencia|casos|cases
 _SINCE_1940 = 14_611
 _HINTS = {
     "id": "code",
-    "age": "age|age year|age death",
+    "age": "age|age year|age death|age year death",
     "age_group": "age group|group",
     "age_unit": "age unit|age code",
     "sex": "sex|sex code|sex death",
@@ -85,7 +85,7 @@ _FITS: dict[str, Callable[[list[Any]], object]] = {
     },
 }
 FORM = ListForm(_WORDS, (("age", "age_group", "birth_date"),), (), wording("records.death_headers"), _HINTS, _FITS)
-_ONLY_IN_RECORDS = {"id", "age_unit", "birth_date", "death_date", "registration_date"}
+ONLY_IN_RECORDS = {"id", "age_unit", "birth_date", "death_date", "registration_date"}
 
 
 def columns_of(found: FoundList, mapping: Mapping[str, str]) -> dict[str, int]:
@@ -111,7 +111,7 @@ def is_records(found: FoundList, columns: Mapping[str, int], mapping: Mapping[st
         return "birth_date" in columns and ("death_date" in columns or bool(mapping))
     ages = found.sample(columns["age"])
     scheme = age_scheme(ages, bare(found.header[columns["age"]]))
-    if _ONLY_IN_RECORDS.intersection(map(FORM.words.find, mapping)) or (scheme != "plain" and "sex" in columns):
+    if ONLY_IN_RECORDS.intersection(map(FORM.words.find, mapping)) or (scheme != "plain" and "sex" in columns):
         return True
     if len(ages) < 2 or not _mostly(lambda cell: ages_in(cell, scheme) or "age_unit" in columns)(ages):
         return False

@@ -14,7 +14,7 @@ import numpy as np
 
 from vitalicia.data.reading import death_codes as codes
 from vitalicia.data.reading import limits
-from vitalicia.data.reading.death_form import EVENTS, FORM, PLACES, columns_of, is_records
+from vitalicia.data.reading.death_form import EVENTS, FORM, ONLY_IN_RECORDS, PLACES, columns_of, is_records
 from vitalicia.data.reading.grid import Grid, text_of
 from vitalicia.data.reading.lists import FoundList, list_in_file, list_in_grid
 from vitalicia.data.reading.markup import damaged
@@ -24,7 +24,7 @@ from vitalicia.data.records import dates
 from vitalicia.data.records.cells import mapped
 from vitalicia.data.records.form import IGNORE, bare
 from vitalicia.data.records.rows import too_many
-from vitalicia.messages import refusal, wording
+from vitalicia.messages import InputError, refusal, wording
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +54,15 @@ def _records(find: Callable[..., FoundList | None], request: Request) -> Records
     if request.range or not all(role == IGNORE or FORM.words.find(role) for role in request.map):
         return None
     found = find(FORM, request.map)
-    if not (found and found.is_whole and is_records(found, columns := columns_of(found, request.map), request.map)):
+    if found is None or not (found.is_whole or ONLY_IN_RECORDS.intersection(map(FORM.words.find, request.map))):
+        return None
+    try:
+        columns = columns_of(found, request.map)
+    except InputError:
+        if ONLY_IN_RECORDS.intersection(map(FORM.words.find, request.map)) and found.rows:
+            raise
+        return None  # what the user says may suit a table
+    if not found.is_whole or not is_records(found, columns, request.map):
         return None
     if "age" not in columns and "death_date" not in columns:
         raise refusal("records.death_date_needed")
@@ -137,10 +145,12 @@ class Tally:
         if len(bad):
             first = bad.iloc[bad["first"].argmin()]
             shown = text_of(self.labels(role)[int(first[role])])[:20].replace("-inf", "?")
-            place = {"at": int(first["first"]), "header": self.records.header(role), "shown": shown}
+            at, header = int(first["first"]), self.records.header(role)
             if self.scheme == "inegi" and not self.request.insist:
-                raise refusal("records.unknown_code", **place)
-            text = wording("records.unreadable_values", count=int(bad["value"].sum()), **place)
+                raise refusal("records.unknown_code", at=at, header=header, shown=shown)
+            text = wording(
+                "records.unreadable_values", count=int(bad["value"].sum()), at=at, header=header, shown=shown
+            )
             if too_many(bad["value"].sum(), self.counted["value"].sum()):
                 self.request.disbelieve(text)
             self.request.notes.append(text + wording("records.taken_as_unknown"))

@@ -93,6 +93,8 @@ def _decoded(tally: Tally, name: str, request: Request) -> pd.DataFrame:
 
     _drop_remarks(tally)
     _drop_survivors(tally)
+    if tally.counted.empty:
+        raise refusal("records.no_deaths")
     columns = tally.records.columns
     years = {}
     for event, roles in _YEARS.items():
@@ -227,6 +229,10 @@ def _regions(tally: Tally) -> Any:
             _NOT_STATED,
         )
     meant = region_meanings([label for label in tally.labels(roles[0]) if not is_missing(label)], "region", request)
+    if roles[0] not in request.map and not set(meant.values()) & set(STATES):
+        # Only Mexico's states are added up later, and a country's table is what most people want.
+        request.notes.append(wording("records.regions_added", header=tally.records.header(roles[0])))
+        return ""
     return tally.meanings(roles[0], lambda cell: _NOT_STATED if margin_of(cell) else meant.get(cell, _NOT_STATED))
 
 

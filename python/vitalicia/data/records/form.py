@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -121,13 +121,25 @@ class ListForm:
             found = {role: columns for role, columns in found.items() if role not in group or columns[0] == surest}
         return found
 
-    def refusal(self, headers: Sequence[Any], roles: Iterable[str] = ()) -> InputError:
+    def refusal(self, headers: Sequence[Any], roles: Collection[str] | None = None) -> InputError:
         """For a list that lacks a role: a question whose answer is the column that has it."""
-        group = (self.lacking(roles or filter(None, map(self.role, headers))) or self.required)[0]
-        free = [at for at, header in enumerate(headers) if not is_empty(header) and not self.role(header)]
+        roles = set(filter(None, map(self.role, headers))) if roles is None else roles
+        group = (self.lacking(roles) or self.required)[0]
+        free = [at for at, header in enumerate(headers) if not is_empty(header) and self.role(header) not in roles]
         example = f"{group[0]}={column_letters(free[0]) if free else 'C'}"
         text = wording("records.role_missing", found=shown(headers), roles=" / ".join(group), example=example)
         return Ambiguity.of(self.missing + " " + text, "map", choices(group, headers, free))
+
+
+def stated_roles(pairs: Iterable[str]) -> dict[str, str]:
+    """From `role=column` as it is typed."""
+    mapping: dict[str, str] = {}
+    for pair in pairs:
+        role, _, column = (part.strip() for part in pair.partition("="))
+        if not role or not column or (role in mapping and role != IGNORE):
+            raise refusal("records.not_a_pair", pair=pair[:60])
+        mapping[role] = f"{mapping[role]},{column}" if role in mapping else column
+    return mapping
 
 
 def choices(roles: Sequence[str], headers: Sequence[Any], columns: Sequence[int]) -> list[str]:

@@ -50,20 +50,21 @@ def grouped(rejected: Mapping[int, Text]) -> list[Text]:
     for row, why in rejected.items():
         kinds.setdefault(why.role if isinstance(why, BadValue) else why, []).append(row)
     return [
-        wording(
-            "records.rows_left_out" if rows[1:] else "records.row_left_out",
-            count=len(rows), rows=listing(rows[:9]), row=rows[0], why=rejected[rows[0]],
-        )
+        wording("records.rows_left_out", count=len(rows), rows=listing(rows[:9]), row=rows[0], why=rejected[rows[0]])
+        if rows[1:]
+        else wording("records.row_left_out", row=rows[0], why=rejected[rows[0]])
         for rows in sorted(kinds.values(), key=len, reverse=True)
-    ][:_MOST_NOTES]  # fmt: skip
+    ][:_MOST_NOTES]
 
 
 def check_rejected(rejected: Mapping[int, Text], total: int, what: Text | None = None) -> None:
     """Stop where so many of the rows are bad that the rest would give a wrong figure."""
     if too_many(len(rejected), total):
         reasons = sum((" " + note for note in grouped(rejected)[:3]), Text("", ""))
-        counts = {"count": len(rejected), "total": total, "share": len(rejected) / total}
-        text = wording("records.too_many_rejected", what=what or Text("filas", "rows"), reasons=reasons, **counts)
+        count, what = len(rejected), what or Text("filas", "rows")
+        text = wording(
+            "records.too_many_rejected", count=count, total=total, what=what, share=count / total, reasons=reasons
+        )
         raise Ambiguity.of(text, "insist", ["yes"])
 
 
@@ -75,7 +76,7 @@ class Rows:
         headers = [header for header, _ in pairs]
         found = form.assign(headers, lambda at: _sample(pairs[at][1]))
         if form.lacking(found):
-            raise form.refusal(headers, [*found, ""])
+            raise form.refusal(headers, found)
         self.places = {role: _one_of(role, *found[role], pairs) for role in found}
         self.given = {role: plain_column(pairs[at][1]) for role, at in self.places.items()}
         self.headers = {role: bare(headers[at]) for role, at in self.places.items()}

@@ -10,11 +10,12 @@ from vitalicia.messages.words import fold
 
 _WORDS = {
     "date": "fecha f fe fch fha dt date data",
-    "year": "ano anio anos anios ano year years yr",
-    "birth": "nacimiento nacimto nacido nacio nascimento birth born",
+    "year": "ano anio anos anios year years yr",
+    "birth": "nacimiento nacimto nacido nacio nascimento birth born birthday dob",
     "death": "muerte muerto murio fallecimiento fallecido fallecida fallecio defuncion deceso obito morte falecimento "
-    "death dead died deceased",
-    "entry": "alta entrada ingreso inicio emision afiliacion admissao entry entered issue start commencement inception",
+    "death dead died deceased dod",
+    "entry": "alta entrada ingreso inicio emision afiliacion admissao entry entered issue start commencement inception "
+    "effective doe",
     "exit": "baja salida egreso retiro fin termino cese cancelacion saida exit end termination withdrawal lapse",
     "status": "estatus status situacion indicador flag motivo reason evento",
     "cause": "causa cause cie icd cid",
@@ -23,9 +24,10 @@ _WORDS = {
     "unit": "tipo unidad tiempo medida type unit units",
     "sex": "sexo sex genero gender",
     "amount": "monto mto importe renta pension beneficio prestacion pago valor amount amt annuity benefit income "
-    "payment",
+    "payment cuantia haber vl",
     "insured": "suma capital sum",
-    "monthly": "mensual mensualidad mes mensal monthly month",
+    "monthly": "mensual mes mensal monthly month",
+    "instalment": "mesada mensualidad",
     "yearly": "anual annual yearly",
     "frequency": "frecuencia periodicidad frequency",
     "spouse": "conyuge cyg esposa esposo spouse",
@@ -40,7 +42,8 @@ _WORDS = {
     # Words that change nothing.
     "": "de del la el en al a of the at do da titular asegurado asegurada pensionado jubilado rentista afiliado "
     "participante persona difunto actual cumplidos cumplida simple vigente bruto bruta pesos mxn usd nombre glosa "
-    "descripcion cantidad federativa habitual member insured assured pensioner annuitant current gross name detail",
+    "descripcion cantidad federativa habitual member insured assured pensioner annuitant current gross name "
+    "detail is vigencia neto neta",
 }
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _SHORTEST, _MOST_WORDS = 3, 6
@@ -50,8 +53,9 @@ _SHORTEST, _MOST_WORDS = 3, 6
 def meanings(header: str) -> frozenset[frozenset[str]]:
     """Every set of meanings that the header may have. One unknown word leaves none: `LUGAR_NAC` is no date."""
     spaced = re.sub(r"(?<=[a-zñ])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", header)
-    # A pattern such as (dd/mm/aaaa) says nothing of the role.
-    words = re.findall(r"[^\W_]+", re.sub(r"\b([dmay])\1+\b", "", fold(spaced)))
+    spaced = re.sub(r"(?<=\b\w)\.(?=\w\.)", "", spaced)  # D.O.B.
+    # A pattern such as (dd/mm/aaaa) or (H/M) says nothing of the role.
+    words = re.findall(r"[^\W_]+", re.sub(r"\b([dmay])\1+\b|\([a-z]/[a-z]\)", "", fold(spaced)))
     if len(words) > _MOST_WORDS:
         return frozenset()
     return frozenset(frozenset().union(*parts) - {""} for parts in product(*map(_readings, words)))

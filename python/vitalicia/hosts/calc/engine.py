@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import time
 from collections import deque
+from collections.abc import Sequence
 from typing import Any
 
 from vitalicia import __version__
@@ -25,7 +26,9 @@ class CellServer:
         self._slow: deque[tuple[Any, Outcome]] = deque(maxlen=16)
         self._language, self._language_read = saved_language(), time.monotonic()
 
-    def call(self, name: str, arguments: list[Any], day_zero: list[int]) -> tuple[list[list[Any]] | None, list[str]]:
+    def call(
+        self, name: str, arguments: list[Any], day_zero: Sequence[int] = (1899, 12, 30)
+    ) -> tuple[list[list[Any]] | None, list[str]]:
         """The rows of the result, or None for an error, and the messages."""
         # Reading the setting for each of thousands of cells would cost more than their arithmetic.
         if time.monotonic() - self._language_read > 0.05:

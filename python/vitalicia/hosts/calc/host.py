@@ -77,7 +77,7 @@ class CalcHost:
         return details[0]
 
     def day_zero(self) -> datetime.date:
-        return datetime.date(*self._ask("day_zero"))
+        return datetime.date(*self._request("day_zero"))
 
     def sheet_names(self) -> list[str]:
         return self._request("sheet_names")

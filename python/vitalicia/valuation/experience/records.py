@@ -44,7 +44,7 @@ _HINTS = {
     "entry_date": "entry|date entry|entry amount|date entry amount|date entry code",
     "exit_date": "exit|date exit|date exit amount|date exit code",
     "death_date": "death|date death",
-    "died": "death|status|status death|status exit|cause exit|unit exit|code status",
+    "died": "death|status|status death|status exit|cause exit|unit exit|code status|code state",
     "amount": "amount|amount yearly|amount monthly|insured",
 }
 
