@@ -4,13 +4,16 @@ from typing import Annotated, Any
 
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.ages import Ages
-from vitalicia.formulas.convert import Option, age_axis, is_block, short_grid, text, vector, whole
+from vitalicia.data.surface import Surface
+from vitalicia.formulas.cells import grid
+from vitalicia.formulas.convert import Option, age_axis, block, is_block, short_grid, text, vector, whole
 from vitalicia.formulas.declare import VALUATION, Arg, formula
 from vitalicia.formulas.results import Rows, block_rows, table_rows
-from vitalicia.formulas.table_argument import Table
+from vitalicia.formulas.table_argument import Table, with_years_on_top
 from vitalicia.messages import announce, refusal
 from vitalicia.messages.words import Options
 from vitalicia.results.arrays import Floats
+from vitalicia.tables.columns import scale_year
 from vitalicia.tables.generational import CONVENTIONS, LAST_YEAR, generational_table
 from vitalicia.tables.standard import standard_table, standard_tables
 from vitalicia.tables.survival import SurvivalTable
@@ -33,9 +36,16 @@ def _year(value: Any) -> int | None:
     return None if found is None else int(found)
 
 
-def _improvement(value: Any) -> tuple[Floats, Ages | None]:
+def _improvement(value: Any) -> tuple[Floats | Surface, Ages | None]:
+    if isinstance(value, Surface):
+        return value, None
     if not is_block(value):
         return vector(value), None
+    rows = with_years_on_top(grid(value))
+    if len(rows[0]) > 2 or scale_year(rows[0][1]):
+        if scale_year(rows[0][0]) or len(rows) > OLDEST_AGE + 200 or len(rows[0]) > MOST_BLOCK_YEARS:
+            raise refusal("formulas.block_layout")
+        return block([[None, *(scale_year(cell) or cell for cell in rows[0][1:])], *rows[1:]]), None
     rows = short_grid(value)
     return vector([row[1:] for row in rows]), age_axis([row[0] for row in rows])
 
@@ -80,11 +90,13 @@ def STANDARD_TABLE(
 def GENERATIONAL_TABLE(
     table: Table,
     improvement: Annotated[
-        tuple[Floats, Ages | None],
+        tuple[Floats | Surface, Ages | None],
         Arg(
             _improvement,
-            "Mejora anual (lambda o TM): un valor, uno por cada edad de la tabla, o dos columnas (edad, mejora).",
-            "Yearly improvement (lambda or TM): one value, one for each age of the table, or two columns (age, value).",
+            "Mejora anual (lambda o TM): un valor, uno por cada edad de la tabla, dos columnas (edad, mejora), "
+            "o un bloque por edad y año, cuyo último año rige en adelante.",
+            "Yearly improvement (lambda or TM): one value, one for each age of the table, two columns (age, value), "
+            "or a block by age and year, whose last year holds from then on.",
         ),
     ],
     base_year: Annotated[int, Arg(whole(0, LAST_YEAR), "Año de la tabla base.", "Year of the base table.")],

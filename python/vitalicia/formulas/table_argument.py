@@ -10,14 +10,14 @@ from vitalicia.data.age_labels import OLDEST_AGE, parse_age_label
 from vitalicia.data.ages import Ages
 from vitalicia.data.labelled import is_series
 from vitalicia.data.surface import Surface
-from vitalicia.formulas.cells import Grid, grid, is_heading, refuse_error
+from vitalicia.formulas.cells import Grid, grid, is_blank, is_heading, refuse_error
 from vitalicia.formulas.convert import age_cells, block, numeric_cells
 from vitalicia.formulas.declare import Arg
 from vitalicia.messages import InputError, refusal
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.any_table import as_table, table_of_columns
-from vitalicia.tables.columns import Columns, axis_of, header_key, locate, main_key
+from vitalicia.tables.columns import Columns, axis_of, header_key, locate, main_key, scale_year
 from vitalicia.tables.generational import FIRST_YEAR, cohort_table
 from vitalicia.tables.period import KINDS
 from vitalicia.tables.printed_select import printed_select
@@ -103,7 +103,7 @@ def range_columns(rows: Grid) -> Columns:
         surface = block(rows)
         key = kind_stated(surface.quantity, None, str(rows[0][0]))
         return replace(Columns.of_arrays({key: surface.values[:, 0]}, surface.ages), header=surface.quantity)
-    rows = [[cell] for cell in rows[0]] if len(rows) == 1 else _with_ultimate_beside(rows)
+    rows = [[cell] for cell in rows[0]] if len(rows) == 1 else _with_ultimate_beside(with_years_on_top(rows))
     top = rows[0]
     skipped = int(any(is_heading(cell) and parse_age_label(cell) is None for cell in top))
 
@@ -132,6 +132,13 @@ def range_columns(rows: Grid) -> Columns:
         raise refusal("formulas.number_for_header", value=first)
     header = str(top[found[main_key(found)]] or "") if skipped else ""
     return Columns(found, lambda key, first: numbers(found[key], first), ages, header, "age" in found)
+
+
+def with_years_on_top(rows: Grid) -> Grid:
+    """Chile's CMF prints the years of a scale in a second header row, under a title that spans them."""
+    if len(rows) < 3 or not is_blank(rows[1][0]) or sum(map(bool, map(scale_year, rows[1]))) < 2:
+        return rows
+    return [[above if is_blank(below) else below for above, below in zip(*rows[:2], strict=True)], *rows[2:]]
 
 
 def _with_ultimate_beside(rows: Grid) -> Grid:

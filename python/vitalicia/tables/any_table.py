@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from vitalicia.data.labelled import is_frame
-from vitalicia.messages import InputError, listing, refusal
+from vitalicia.data.surface import Surface
+from vitalicia.messages import InputError, listing, refusal, wording
 from vitalicia.tables.columns import Columns, is_dated
 from vitalicia.tables.columns import TableLike as TableLike
 from vitalicia.tables.generational import cohort_table, generational_table
@@ -38,6 +41,16 @@ def table_of_columns(columns: Columns) -> Mortality:
     if not improvements:
         return table
     years = {year for year in columns["base_year"].tolist() if year == year} if "base_year" in columns.keys else set()
+    if (scale := columns.scale) and len(scale) == len(improvements) and len(years) < 2:
+        base_year = years.pop() if years else min(scale) - 1
+        if "base_year" not in columns.keys and str(base_year) not in (columns.header or ""):
+            if re.search(r"\d{4}", columns.header or ""):
+                raise refusal("tables.generational_columns")
+            table = replace(table, notes=(*table.notes, wording("tables.scale_base_assumed", year=base_year)))
+        factors = Surface(
+            columns.ages, np.array(list(scale)), np.column_stack([columns[key] for key in scale.values()])
+        )
+        return generational_table(table, factors, base_year, "geometric")
     if len(improvements) > 1 or len(years) != 1:
         raise refusal("tables.generational_columns")
     convention = "exponential" if improvements == ["lambda"] else "geometric"

@@ -41,6 +41,7 @@ HEADERS = Options(
     }
 )
 _SELECT = re.compile(r"selecta?(\d{1,3})")
+_SCALE_YEAR = re.compile(r"(?:improvement|mejora|aax?|tm)?[\s_]*((?:19|2[01])\d\d)(?:\.0)?\s*[*+]?")
 _RATES = ("qx", "mx", "lx")
 
 
@@ -101,7 +102,12 @@ class Columns:
 
     @property
     def improvements(self) -> list[str]:
-        return [key for key in ("lambda", "improvement") if key in self.keys]
+        return [key for key in ("lambda", "improvement") if key in self.keys] + list(self.scale.values())
+
+    @property
+    def scale(self) -> dict[int, str]:
+        """The columns of improvement by year, in order."""
+        return {int(key[-4:]): key for key in sorted(self.keys) if key.startswith("improvement_")}
 
     def last(self, key: str) -> float | None:
         """An open group's `ex` or `mx`, which says how long it lives."""
@@ -129,12 +135,23 @@ def header_key(cell: Any) -> str | None:
     return f"select_{int(match[1])}" if (match := _SELECT.fullmatch(word)) else HEADERS.find(word)
 
 
+def scale_year(cell: Any) -> int | None:
+    """The year of a header such as `2021`, `2036*` or `improvement_2021`."""
+    match = _SCALE_YEAR.fullmatch(fold(str(cell)[:40]))
+    return int(match[1]) if match else None
+
+
 def locate(headers: Sequence[Any]) -> dict[str, int]:
     """Where each known column is. With no qx, mx or lx, a px stands in the place of qx."""
     # Case matters only where it tells columns apart: Lx beside lx is years lived, Mx beside Nx is a commutation sum.
     written = {str(cell).strip() for cell in headers}
     others = ({"Lx"} if "lx" in written else set()) | ({"Mx"} if written & {"mx", "Nx", "Cx"} else set())
     keys = [None if str(cell).strip() in others else header_key(cell) for cell in headers]
+    # Several years beside a table's rates are its improvement, which must never be dropped.
+    if len(years := {at: year for at, cell in enumerate(headers) if (year := scale_year(cell))}) > 1 or any(
+        str(headers[at]).startswith("improvement_") for at in years
+    ):
+        keys = [f"improvement_{years[at]}" if at in years else key for at, key in enumerate(keys)]
     has_rates = bool(set(_RATES) & set(keys))
     for at, cell in enumerate(headers):
         if keys[at] is None and isinstance(cell, str) and cell.strip() not in others:
@@ -148,7 +165,12 @@ def locate(headers: Sequence[Any]) -> dict[str, int]:
     if not set(_RATES) & set(keys):
         keys = ["qx" if key == "px" else key for key in keys]
     found = {key: keys.index(key) for key in keys if key}
-    for key in (*[key for key in _RATES if key in found][:1], "lambda", "improvement"):
+    for key in (
+        *[key for key in _RATES if key in found][:1],
+        "lambda",
+        "improvement",
+        *(key for key in found if key.startswith("improvement_")),
+    ):
         if keys.count(key) > 1:
             raise refusal("formulas.several_columns", key=key)
     return found

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector
-from vitalicia.data.labelled import ages_of
+from vitalicia.data.labelled import ages_of, is_frame
 from vitalicia.data.surface import Surface, SurfaceLike
 from vitalicia.messages import InputError, Text, refusal, wording
 from vitalicia.messages.words import Options
@@ -100,10 +100,45 @@ class GenerationalTable(Mortality):
         return {"age": self.ages, "qx": self.qx, "improvement": 1 - self.factor, "base_year": base_year}
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ScaledTable(GenerationalTable):
+    """q(x, t) = q(x, t − 1)·scale[x, t − scale_year], where the scale's last year, `factor`, holds for ever."""
+
+    scale: Floats
+    scale_year: int
+
+    @cached_property
+    def _since_base(self) -> Floats:
+        """q over the base year's, from the year before the scale's first to its last."""
+        chained = np.cumprod(np.column_stack([np.ones(len(self.scale)), self.scale]), axis=1)
+        last = self.scale.shape[1]
+        at = self.base_year - self.scale_year + 1
+        return np.asarray(chained / (chained[:, min(at, last)] * self.factor ** max(at - last, 0))[:, None])
+
+    def _rates(self, rows: Integers, year: Any, duration: Any) -> Floats:
+        at, last = np.maximum(_required(year) - self.scale_year + 1, 0), self.scale.shape[1]
+        change = self._since_base[rows, np.minimum(at, last)] * self.factor[rows] ** np.maximum(at - last, 0)
+        return np.asarray(np.minimum(self.qx[rows] * change, 1))
+
+    def check(
+        self, age: Numbers, span: Numbers, year: Numbers | None = None, duration: Numbers = 0.0, name: str = "age"
+    ) -> tuple[Text, ...]:
+        if least(_required(year)) < self.scale_year - 1:
+            raise refusal("tables.year_too_early", least=least(_required(year)), first_year=self.scale_year - 1)
+        return super().check(age, span, year, duration, name)
+
+    def columns(self) -> dict[str, Any]:
+        by_year = {f"improvement_{self.scale_year + at}": 1 - column for at, column in enumerate(self.scale.T)}
+        return {"age": self.ages, "qx": self.qx, "base_year": np.full(len(self.qx), self.base_year), **by_year}
+
+
 def generational_table(
-    base: TableLike, improvement: ArrayLike, base_year: int, convention: str, ages: Ages | None = None
+    base: TableLike, improvement: ArrayLike | SurfaceLike, base_year: int, convention: str, ages: Ages | None = None
 ) -> GenerationalTable:
-    """A base table with yearly improvement: one figure, or one for each of `ages` (by default the table's).
+    """A base table with yearly improvement: one figure, one for each of `ages` (by default the table's), or a scale.
+
+    A scale has ages down and years across, as Chile's of 2020 and the SOA's MP scales. A year's factors lead from the
+    year before to that year, and those of the last year hold afterwards.
 
     `exponential`: q(x, t) = q(x)·exp(−λx(t − base)), as in Spain's PER tables. `geometric`: q(x, t) =
     q(x)·(1 − TMx)^(t − base), as in Mexico's EMSSA-09. A q of 1 stays 1.
@@ -112,14 +147,18 @@ def generational_table(
     0.0004257
     """
     base = as_period_table(base, "base")
-    yearly = as_vector(np.atleast_1d(improvement), "improvement")
-    if (labels := ages_of(ages, improvement=improvement)) is not ages:
-        ages = Ages.from_labels(labels)
+    scale = _scale(improvement)
+    if scale is not None:
+        yearly, ages = scale.values, scale.ages
+    else:
+        yearly = as_vector(np.atleast_1d(np.asanyarray(improvement)), "improvement")[:, None]
+        if (labels := ages_of(ages, improvement=improvement)) is not ages:
+            ages = Ages.from_labels(labels)
     if not (float(base_year).is_integer() and FIRST_YEAR <= base_year <= LAST_YEAR):
         raise InputError(
             "base_year: escriba el año de la tabla base, como 2009.", "base_year: type the base table's year, as 2009."
         )
-    if len(yearly) > 1:
+    if len(yearly) > 1 or scale is not None:
         # The rows of a table that was extended stop where its open group or its closure starts.
         listed = len(yearly) if 0 <= base.first_age + len(yearly) - base.end_notes_age <= 1 else len(base.qx)
         ages = ages or Ages(base.ages[:listed], np.ones(listed))
@@ -128,14 +167,26 @@ def generational_table(
         if len(yearly) != len(ages):
             raise refusal("tables.improvement_length", yearly_count=len(yearly), ages_count=len(ages))
         yearly = yearly[np.searchsorted(ages.start, base.ages, side="right") - 1]
-    yearly = np.where(base.qx == 1, 0.0, yearly)
-    wrong = ~(np.abs(yearly) < FASTEST_IMPROVEMENT)
+    yearly = np.where(base.qx[:, None] == 1, 0.0, yearly)
+    wrong = ~(np.abs(yearly) < FASTEST_IMPROVEMENT).all(axis=1)
     if wrong.any():
         age = base.ages[wrong][0]
         raise refusal("tables.improvement_absurd", age=age)
     factor = np.exp(-yearly) if CONVENTIONS(convention) == "exponential" else 1 - yearly
     base = replace(base, context=replace(base.context, improvement=f"{CONVENTIONS(convention)} {int(base_year)}"))
-    return GenerationalTable(**base.parts(), factor=factor, base_year=int(base_year))
+    if scale is None:
+        return GenerationalTable(**base.parts(), factor=factor[:, 0], base_year=int(base_year))
+    first, last = int(scale.years[0]), int(scale.years[-1])
+    if first > base_year + 1 or last - first + 1 != len(scale.years):
+        lacking = next(year for year in range(min(first, int(base_year) + 1), last) if year not in scale.years)
+        raise refusal("tables.scale_lacks_year", year=lacking, last=last)
+    base = replace(base, context=replace(base.context, improvement=f"{base.context.improvement}, {first}–{last}"))
+    return ScaledTable(**base.parts(), factor=factor[:, -1], base_year=int(base_year), scale=factor, scale_year=first)
+
+
+def _scale(improvement: Any) -> Surface | None:
+    is_scale = isinstance(improvement, Surface) or (is_frame(improvement) and improvement.shape[1] > 1)
+    return Surface.of(improvement, "improvement") if is_scale else None
 
 
 def cohort_table(surface: SurfaceLike | TableLike, kind: str | None = None) -> CohortTable:
