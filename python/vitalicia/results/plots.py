@@ -116,6 +116,14 @@ _CHARTS: dict[str, Callable[[Any], Chart]] = {
         expected_contribution=Text("Aportaciones", "Contributions"),
         expected_pension=Text("Pensiones", "Pensions"),
     ),
+    "FamilyPension": lambda pension: _lines(
+        pension.cash_flows(),
+        "year",
+        YEAR,
+        _AMOUNT,
+        pensioner=Text("Pensionado", "Pensioner"),
+        survivors=Text("Sobrevivientes", "Survivors"),
+    ),
     "PortfolioValue": lambda value: _lines(
         value.cash_flows(),
         "year",

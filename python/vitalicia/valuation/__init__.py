@@ -1,6 +1,8 @@
 """Annuities, insurances, pensions, portfolios and longevity risk."""
 
 from vitalicia.valuation.annuities import annuity, joint_annuity
+from vitalicia.valuation.family.pension import FamilyPension, family_pension
+from vitalicia.valuation.family.rules import FamilyRules, family_rules
 from vitalicia.valuation.insurances import insurance, joint_insurance
 from vitalicia.valuation.interest import YieldCurve, yield_curve
 from vitalicia.valuation.plan import PensionPlan, pension_plan
@@ -15,6 +17,8 @@ from vitalicia.valuation.static_table import StaticCost, static_cost
 __all__ = [
     "Commutation",
     "Contract",
+    "FamilyPension",
+    "FamilyRules",
     "PensionPlan",
     "PolicyFile",
     "Portfolio",
@@ -25,6 +29,8 @@ __all__ = [
     "annuity",
     "commutation",
     "contract",
+    "family_pension",
+    "family_rules",
     "insurance",
     "joint_annuity",
     "joint_insurance",
