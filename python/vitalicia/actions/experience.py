@@ -11,15 +11,15 @@ from vitalicia import formulas
 from vitalicia.actions import pricing_basis as basis
 from vitalicia.actions.declare import VALUATION, button
 from vitalicia.actions.host import Host, publish
-from vitalicia.actions.source import SEX, asking
-from vitalicia.data.records.dates import day_numbers
+from vitalicia.actions.lists import answered_copy, confirm, list_at, list_from_file
+from vitalicia.actions.source import SEX
+from vitalicia.data.records.dates import day_numbers, shift
 from vitalicia.data.records.form import HEADER_ROWS
 from vitalicia.formulas.cells import is_blank
 from vitalicia.messages import Text, collect_notes, refusal, wording
 from vitalicia.messages.words import SEXES
 from vitalicia.tables.survival import SurvivalTable
-from vitalicia.valuation.experience.records import FORM
-from vitalicia.valuation.policy_file import read_policy_file
+from vitalicia.valuation.experience.records import FORM, read_records
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call, evaluate, look_up
@@ -29,6 +29,7 @@ REFERENCE = Text("Tabla de referencia", "Reference table")
 RATIO, CREDIBLE = Text("Real entre esperado", "Actual over expected"), Text("Con credibilidad", "With credibility")
 MOST_SHEET_RECORDS = 200_000
 _DATE = "yyyy-mm-dd"
+_EVENTS = ("entry_date", "exit_date", "death_date")
 
 
 @button(
@@ -51,8 +52,12 @@ def study_experience(host: Host) -> None:
         path = host.pick_files(
             str(Text("Elija el archivo de pólizas con fechas", "Pick the file of policies with dates"))
         )[0]
-        records = records_sheet(asking(host, read_policy_file, path=path, form=FORM).rows(), path.name)
+        records = records_sheet(list_from_file(host, path, FORM).rows(), path.name)
         added = [records.sheet]
+    elif rows := answered_copy(host, records, FORM):
+        records = records_sheet(rows, records.sheet.name)
+        added = [records.sheet]
+    confirm(host, lambda: read_records(list_at(records, FORM), end=_last_day(records)[0]))
     host.progress(0.3, str(Text("Calculando la exposición", "Working out the exposure")))
     publish(host, [*experience_sheets(records, reference), *added])
 
@@ -83,11 +88,11 @@ def records_sheet(rows: Sequence[Sequence[Any]], source: str) -> Ref:
 def _last_day(records: Ref) -> tuple[float | None, list[Text]]:
     """The latest date in the records. The study's true end may be later, and only the user knows it."""
     columns = zip(*records.values(), strict=True)
-    days = [day_numbers(column[1:]) for column in columns if str(FORM.role(column[0])).endswith("_date")]
+    days = [day_numbers(column[1:]) for column in columns if FORM.role(column[0]) in _EVENTS]
     found = np.concatenate(days)
     note = wording("sheets.last_day_assumed")
     found = found[np.isfinite(found) & (found < 110_000)]
-    return (float(found.max()), [note]) if found.size else (None, [])
+    return (float(found.max()) - shift(), [note]) if found.size else (None, [])
 
 
 def experience_sheets(

@@ -10,17 +10,17 @@ from vitalicia import formulas
 from vitalicia.actions import pricing_basis as basis
 from vitalicia.actions.declare import VALUATION, button
 from vitalicia.actions.host import Host, publish
+from vitalicia.actions.lists import answered_copy, confirm, list_at, list_from_file
 from vitalicia.actions.longevity_cost import history_page, imported_history
 from vitalicia.actions.portfolio_risk import VALUE_LABELS, PortfolioChoices, risk_sheet, summary_table
 from vitalicia.actions.pricing_basis import TableChoice
-from vitalicia.actions.source import asking
 from vitalicia.data.records.dates import serial
 from vitalicia.data.records.form import HEADER_ROWS
 from vitalicia.formulas.cells import is_blank
 from vitalicia.messages import InputError, Text, announce, collect_notes, refusal, wording
 from vitalicia.study.outlook import Outlook
-from vitalicia.valuation.policies import FORM
-from vitalicia.valuation.policy_file import read_policy_file
+from vitalicia.valuation.policies import FORM, check_valued
+from vitalicia.valuation.portfolio import value_portfolio
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call
@@ -42,7 +42,7 @@ MOST_SHEET_POLICIES = 100_000
 def import_policies(host: Host) -> None:
     sheets = []
     for path in host.pick_files(str(Text("Elija el archivo de pólizas", "Pick the file of policies"))):
-        found = asking(host, read_policy_file, path=path)
+        found = list_from_file(host, path, FORM)
         check_sheet_size(len(found.columns[0][1]))
         sheets.append(policies_sheet(found.rows(), path.name).sheet)
     publish(host, sheets)
@@ -68,8 +68,12 @@ def make_portfolio(host: Host) -> None:
         policies = policies_sheet(_example(), _EXAMPLE)
         added, notes = [policies.sheet], [_EXAMPLE]
     check_sheet_size(policies.height - 1)
+    if rows := answered_copy(host, policies, FORM):
+        policies = policies_sheet(rows, policies.sheet.name)
+        added = [policies.sheet]
     if "sex" not in map(FORM.role, policies[0, :].values()[0]):
         men = women = own
+    confirm(host, lambda: _check_rows(policies, men, women))
     host.progress(0.2, str(Text("Valuando y simulando", "Valuing and simulating")))
     with collect_notes() as reasons:
         history = _usable_history(host)
@@ -91,6 +95,11 @@ def _example() -> list[list[Any]]:
         *([f"A-{age}", men, age, 120_000, 200 - 2 * age, 12, 0, age - 3, women, 0.9] for age in range(60, 90, 5)),
         *([f"B-{age}", women, age, 96_000, 220 - 2 * age, 12, 0, None, None, None] for age in range(60, 90, 5)),
     ]
+
+
+def _check_rows(policies: Ref, men: TableChoice, women: TableChoice) -> None:
+    portfolio = list_at(policies, FORM).portfolio(datetime.date.today())
+    check_valued(portfolio, value_portfolio(portfolio, men.table, 0.0, None if men == women else women.table).rejected)
 
 
 def check_sheet_size(count: int) -> None:

@@ -9,9 +9,9 @@ from vitalicia import formulas
 from vitalicia.actions.compare_tables import comparison_sheet
 from vitalicia.actions.experience import CREDIBLE, RATIO, experience_sheets, records_sheet
 from vitalicia.actions.table_files import is_csv, write_rows
-from vitalicia.cli import read as flags
 from vitalicia.cli.app import Overwrite, argument, command, option
 from vitalicia.cli.inputs import OutFile, Sex
+from vitalicia.cli.list_flags import Died, ListFlags
 from vitalicia.cli.pricing_inputs import (
     CalendarYear,
     InterestRate,
@@ -26,12 +26,11 @@ from vitalicia.cli.pricing_inputs import (
 from vitalicia.data.records.dates import day_number
 from vitalicia.files import refuse_existing
 from vitalicia.formulas.results import table_rows
-from vitalicia.messages import Text, announce
+from vitalicia.messages import announce
 from vitalicia.messages.words import SEXES
 from vitalicia.study.file_tables import of_sex
 from vitalicia.valuation.experience import actual_against_expected, experience_by_age, read_records
 from vitalicia.valuation.experience.records import FORM
-from vitalicia.valuation.policy_file import read_policy_file
 from vitalicia.workbooks.xlsx import write_workbook
 
 
@@ -56,26 +55,25 @@ def experience(
     sex: Sex = None,
     year: CalendarYear = None,
     overwrite: Overwrite = False,
-    sheet: flags.SheetName = None,
-    decimal: flags.DecimalMark = None,
+    listed: ListFlags,
+    died: Died = None,
     file: TableFileFlags,
 ) -> None:
     as_csv, sex = is_csv(out), SEXES(sex or "total")
     refuse_existing(out, overwrite)
     reference = of_sex(tables_named(table, file), None if sex == "total" else sex)
-    found = read_policy_file(records, sheet, decimal, FORM)
-    lives = read_records(found, start, end, sex)
+    found = listed.read(records, FORM, sex != "total", died=died)
+    lives = read_records(found, start, end, sex, insist=listed.insist)
     by_age = experience_by_age(lives)
     ratios, notes = actual_against_expected(by_age, reference.table, year=required_year(year, reference))
     announce(notes)
-    announce(Text(f"Fila {row} omitida. ", f"Row {row} left out. ") + why for row, why in lives.rejected.items())
     if as_csv:
         write_rows(out, table_rows(by_age.columns()), overwrite)
     else:
-        listed = records_sheet(found.rows(), records.name)
+        copied = records_sheet(found.rows(), records.name)
         first, last = (day_number(day) if day else None for day in (start, end))
-        sheets = experience_sheets(listed, reference, first, last, sex, year)
-        write_workbook(out, [*sheets, listed.sheet, *carried(reference)], overwrite)
+        sheets = experience_sheets(copied, reference, first, last, sex, year)
+        write_workbook(out, [*sheets, copied.sheet, *carried(reference)], overwrite)
     if ratios["ratio"][-1] is not None:
         print(f"{RATIO}: {ratios['ratio'][-1]:.1%} ({ratios['lower'][-1]:.1%} – {ratios['upper'][-1]:.1%})")
         print(f"{CREDIBLE}: {ratios['credible_ratio'][-1]:.1%}")

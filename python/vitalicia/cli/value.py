@@ -15,9 +15,9 @@ from vitalicia.actions.portfolio import (
 from vitalicia.actions.portfolio_risk import HEDGE_COST, RISK_LABELS, VALUE_LABELS, PortfolioChoices
 from vitalicia.actions.pricing_basis import TableChoice
 from vitalicia.actions.table_files import is_csv, write_rows
-from vitalicia.cli import read as flags
 from vitalicia.cli.app import Overwrite, argument, command, option, progress_bar
 from vitalicia.cli.inputs import Reading, RegionName, Sex, read_inputs
+from vitalicia.cli.list_flags import ListFlags, Period
 from vitalicia.cli.pricing_inputs import (
     CalendarYear,
     InterestRate,
@@ -43,7 +43,7 @@ from vitalicia.study.basis import sex_of
 from vitalicia.study.file_tables import of_sex
 from vitalicia.study.outlook import Outlook, build_outlook
 from vitalicia.study.typed import choose
-from vitalicia.valuation.policy_file import read_policy_file
+from vitalicia.valuation.policies import FORM, check_valued
 from vitalicia.valuation.portfolio import PortfolioValue, value_portfolio
 from vitalicia.valuation.risk import HEDGES, SCENARIOS, checked_level, horizon_of, simulate_portfolio
 from vitalicia.workbooks.xlsx import write_workbook
@@ -136,8 +136,8 @@ def value(
         ),
     ] = "policies",
     overwrite: Overwrite = False,
-    sheet: flags.SheetName = None,
-    decimal: flags.DecimalMark = None,
+    given_list: ListFlags,
+    period: Period = None,
     file: TableFileFlags,
     past: HistoryFlags,
     simulation: Simulation,
@@ -150,12 +150,14 @@ def value(
         raise refusal("cli.replicates_need_deaths")
     workers = running.checked()
     men, women = _tables(table, female_table, file)
-    found = read_policy_file(policies, sheet, decimal)
+    found = given_list.read(policies, FORM, men != women, period)
     if as_workbook:
         check_sheet_size(len(found.columns[0][1]))
-    portfolio, history = found.portfolio(date), past.read()
+    portfolio, history = found.portfolio(date, insist=True), past.read()
     given = _settings(simulation, past, proportion(rate, "--rate"), year or portfolio.valuation_year, date)
     valued = value_portfolio(portfolio, men.table, given.rate, None if men == women else women.table, year)
+    if not given_list.insist and output != "rejected":
+        check_valued(portfolio, valued.rejected)
     announce(valued.notes)
     summary = valued.summary()
     risk = _risk(valued, history, given, simulation.replicates, workers) if given.scenarios else {}
