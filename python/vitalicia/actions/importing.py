@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from vitalicia.actions.declare import DATA, button
 from vitalicia.actions.host import Host, publish
-from vitalicia.actions.source import asking
+from vitalicia.actions.import_preview import Preview, role_name
 from vitalicia.data.catalogue import ADDITIVE
 from vitalicia.data.counts import COLUMNS, Counts
 from vitalicia.data.extract import quantity_name
 from vitalicia.data.merging import combine
 from vitalicia.messages import Text, listing, wording
 from vitalicia.results import period
-from vitalicia.study.loading import read_file
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Sheet
+
+if TYPE_CHECKING:
+    from vitalicia.data.reading.preview import SurveyedColumn
 
 # Beyond this a sheet is slow to write and to work from, so the user is offered a part.
 COMFORTABLE_ROWS = 100_000
@@ -38,13 +42,26 @@ COMFORTABLE_ROWS = 100_000
 )
 def import_data(host: Host) -> None:
     paths = host.pick_files(str(Text("Elija las defunciones y la población", "Pick the deaths and the population")))
-    parts = []
+    parts, roles = [], []
+    earlier = {str(row[0]) for name in host.sheet_names() for row in host.read(name, 2)[1:] if row}
     for done, path in enumerate(paths):
         host.progress(done / (len(paths) + 1), str(Text("Leyendo ", "Reading ") + path.name))
-        parts.append(asking(host, read_file, path=path))
+        counts, columns = Preview(host, path).agreed(always=any(path.name in names.split(", ") for names in earlier))
+        parts.append(counts)
+        roles += [_understood(path, columns)] * bool(columns)
     counts = _manageable(host, combine(parts))
     host.progress(len(paths) / (len(paths) + 1), str(Text("Escribiendo la hoja", "Writing the sheet")))
-    publish(host, [imported_sheet(counts, paths)])
+    publish(host, [imported_sheet(counts, paths, roles)])
+
+
+def _understood(path: Path, columns: Sequence[SurveyedColumn]) -> Text:
+    letters = defaultdict(list)
+    for column in (column for column in columns if column.role not in ("", "ignore")):
+        letters[column.role].append(column.letter)
+    said = Text("", "")
+    for role, own in letters.items():
+        said += f"; {', '.join(own) if len(own) < 4 else f'{own[0]}…{own[-1]}'} = " + role_name(role)
+    return Text(f"Columnas de {path.name}: {said.es[2:]}.", f"Columns of {path.name}: {said.en[2:]}.")
 
 
 def _manageable(host: Host, counts: Counts) -> Counts:
@@ -66,7 +83,7 @@ def _manageable(host: Host, counts: Counts) -> Counts:
     return replace(counts, frame=frame[frame[column] == chosen])
 
 
-def imported_sheet(counts: Counts, paths: Sequence[Path]) -> Sheet:
+def imported_sheet(counts: Counts, paths: Sequence[Path], roles: Sequence[Text] = ()) -> Sheet:
     """The rows, each region's together, and beside them what was understood and repaired."""
     regions = [region for region in counts.frame["region"].unique() if region]
     name = Text("Datos", "Data") + (f" {regions[0]}" if len(regions) == 1 else "")
@@ -81,6 +98,8 @@ def imported_sheet(counts: Counts, paths: Sequence[Path]) -> Sheet:
     lines = [
         wording("sheets.blank_age_and_width"),
         Text("Siguiente paso: el botón «Tabla de vida».", "Next step: the “Life table” button."),
+        *roles,
+        *[wording("reading.import_again")] * bool(roles),
         *("• " + note for note in counts.notes),
     ]
     page.sheet.put(summary.row + summary.height + 1, len(COLUMNS) + 1, [[line] for line in lines], style.PLAIN)

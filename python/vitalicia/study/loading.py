@@ -44,9 +44,11 @@ def read_file(path: FilePath, **options: Any) -> Counts:
     """One file, with its name before each of its notes."""
     from vitalicia.data import reading
 
-    counts = reading.read(path, **options)
-    notes = tuple(Path(path).name + ": " + note for note in counts.notes)
-    return replace(counts, notes=notes)
+    return with_file_name(reading.read(path, **options))
+
+
+def with_file_name(counts: Counts) -> Counts:
+    return replace(counts, notes=tuple(counts.context.source[0] + ": " + note for note in counts.notes))
 
 
 def read_each(deaths: FilePath, population: Sequence[FilePath], **options: Any) -> list[Counts]:

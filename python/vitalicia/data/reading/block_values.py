@@ -21,7 +21,7 @@ from vitalicia.data.reading.mapping import ColumnRoles
 from vitalicia.data.reading.municipalities import sound_rows, take_places, without_repeats
 from vitalicia.data.reading.numbers import read_values, rescale, without_impossible
 from vitalicia.data.reading.plausibility import check_cohorts
-from vitalicia.data.reading.request import COUNTS, Request
+from vitalicia.data.reading.request import COUNTS, QUANTITIES, Request
 from vitalicia.data.reading.row_labels import (
     known_quantities,
     one_level_of_places,
@@ -79,8 +79,10 @@ def read_block(block: Block, names: Surroundings, request: Request) -> FoundValu
     if not len(block.rows) or not found or not (has_ages or has_axis):
         return None
     context, ages = said.over(names), read_ages(block, keys, request)
+    seen.roles.update({c.at: c.quantity for c in found if c.quantity in QUANTITIES.synonyms and not c.derived})
     if not (columns := columns_to_read(block, keys, found, ages, context, request)):
         return None
+    seen.roles = {at: role for at, role in seen.roles.items() if at not in {column.at for column in found}}
     seen.roles.update({c.at: "_".join(filter(None, (c.quantity, c.sex))) for c in columns})
     if towns is not None:
         sound = sound_rows(block, [column.at for column in columns], towns, request)

@@ -65,6 +65,9 @@ def columns_to_read(
     settle_sexes(columns, request)
     columns = choose_columns(block, columns, request)
     kept = {column.at for column in (*columns, *unwanted)}
+    lacking = {column.quantity for column in columns} in ({"deaths"}, {"population"}, {"exposure"})
+    if lacking and request.column is None:
+        request.guessed.update(column.label for column in found if column.at not in kept and not column.derived)
     if unread := list(dict.fromkeys(column.label for column in found if column.at not in kept)):
         request.bears("map", *["column"] * (request.column is None))
         request.note(f"Columnas no leídas: {listing(unread)}.", f"Columns not read: {listing(unread)}.")

@@ -84,6 +84,8 @@ def _roles(block: Block, request: Request) -> dict[int, str]:
 
 def _columns(block: Block, name: str) -> list[int]:
     """By a header, whole or on any of its lines, or a letter; or several, as `C,E` or `C:F`."""
+    if span := re.fullmatch("([A-Z]{1,3}):([A-Z]{1,3})", name):
+        return [at for at in block.columns if column_number(span[1]) <= at <= column_number(span[2])]
     places = range(block.columns[-1] + 1)
     spellings = [[" ".join(block.header(at)) if at in block.columns else "" for at in places]]
     spellings += [[block.grid.text(row, at) * (at in block.columns) for at in places] for row in block.headers[::-1]]

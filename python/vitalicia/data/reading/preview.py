@@ -28,17 +28,21 @@ class Survey:
 
     counts: Counts | None
     error: InputError | None
-    columns: tuple[SurveyedColumn, ...]
+    columns: tuple[SurveyedColumn, ...] = ()
+    guessed: bool = False  # a column was told by its values alone, or may be the deaths or people that are lacking
+    cells: str = ""  # the table's range, if other tables of the file hold other things
 
 
 def surveyed(request: Request, counts: Counts | None, error: InputError | None) -> Survey:
     tables = request.seen[-1:] if error else [table for table in request.seen if table.was_read]
     if not (table := max(tables, key=lambda table: table.block.size, default=None)):
-        return Survey(counts, error, ())
+        return Survey(counts, error)
     block, columns = table.block, []
     for at in block.columns:
         examples = [text for row in block.rows[:40] if (text := block.grid.text(row, at))]
         role = _AS_MAPPED.get(table.roles.get(at, ""), table.roles.get(at, ""))
         shown = tuple(dict.fromkeys(examples))[:3]
         columns.append(SurveyedColumn(column_letters(at), " ".join(block.header(at)), shown, role))
-    return Survey(counts, error, tuple(columns))
+    held = {frozenset(role.partition("_")[0] for role in one.roles.values()) for one in request.seen if one.was_read}
+    cells = f"{block.grid.name}!{block.address}".lstrip("!") if len(held) > 1 else ""
+    return Survey(counts, error, tuple(columns), bool(request.guessed), cells)

@@ -145,6 +145,7 @@ def usable(
             column.quantity = "exposure" if np.any(_numbers(block, column) % 1 > 0) else "population"
             said = wording("reading.exposure_by_values", label=column.label, name_of=name_of(column.quantity))
             request.assume(["map"], said)
+            request.guessed.add(column.label)
     for column in columns:
         # "Deaths, Men, Women, Population, Men, Women"
         if column.quantity:
@@ -282,5 +283,6 @@ def _shape(values: Floats, ages: Floats) -> str | None:
 
 
 def _note_shape(quantity: str, request: Request) -> str:
+    request.guessed.add(quantity)
     request.assume(["quantity"], wording("reading.quantity_by_values", name_of=name_of(quantity)))
     return quantity

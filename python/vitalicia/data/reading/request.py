@@ -97,6 +97,7 @@ class Request:
     notes: list[Text] = field(default_factory=list)
     given: set[str] = field(default_factory=set)
     relevant: set[str] = field(default_factory=set)  # the options that bear on this file, given or not
+    guessed: set[str] = field(default_factory=set)  # what a preview should ask the user about
     refused: dict[str, Text] = field(default_factory=dict)  # municipalities left out, and why
     seen: list[ColumnRoles] = field(default_factory=list)  # what each table's columns were taken for
 
