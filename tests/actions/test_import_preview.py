@@ -9,6 +9,7 @@ from tests.support.fake_host import FakeHost
 from vitalicia.actions import press
 from vitalicia.actions.host import Cancelled
 from vitalicia.actions.report_study import study_on
+from vitalicia.workbooks.headings import QUANTITIES
 
 DIED, LIVING = (sum(map(count, AGES)) for count in (deaths, people))
 
@@ -36,8 +37,8 @@ def imported(tmp_path, rows, answers, language="es", **more):
 def sums(host):
     found = {}
     for row in host.rows[host.drawn[-1].name]:
-        if row[5] in ("deaths", "population"):
-            found[row[5]] = found.get(row[5], 0) + row[6]
+        if quantity := QUANTITIES.find(row[5]):
+            found[quantity] = found.get(quantity, 0) + row[6]
     return found
 
 

@@ -3,11 +3,12 @@ import pytest
 
 from tests.outside.known import abridged_expectancy
 from tests.support import inegi
-from tests.support.fake_host import FakeHost, beside
+from tests.support.fake_host import FakeHost, beside, stated
 from tests.support.shared import shared
 from vitalicia.actions import press
 from vitalicia.actions.host import Selection
-from vitalicia.actions.source import counts_on, table_on
+from vitalicia.actions.source import counts_on
+from vitalicia.actions.table_choice import table_on
 from vitalicia.data.mexico_2010 import mexico_2010
 from vitalicia.files.user_settings import save_language
 from vitalicia.tables import life_table_from_counts
@@ -31,10 +32,10 @@ def test_from_the_download_to_a_live_table_with_no_question():
     counts = counts_on(host)
     by_hand = abridged_expectancy(counts.deaths, counts.population, counts.ages.start)
     assert beside(table, "Life expectancy at birth") == pytest.approx(by_hand, abs=0.05)
-    formula = Dialect().formula(crude.formulas[0][1], crude)
-    assert formula.startswith("=PREPARE_COUNTS('Data San Luis Potosí'!$A$5:$G$")
+    formula = Dialect().formula(crude.formulas[1][1], crude)
+    assert formula.startswith("=DISPLAY_TABLE(STUDY_TABLE('Data San Luis Potosí'!$A$5:$G$")
     for note in ("1,942 of unknown age", "pandemic years"):
-        assert any(note in str(value) for value in table.cells.values())
+        assert any(note in line for line in stated(table))
 
 
 def test_the_next_button_takes_the_sheets_year_and_sex():
@@ -42,7 +43,7 @@ def test_the_next_button_takes_the_sheets_year_and_sex():
     pressed("make_life_table", host)
     set_parameter(host, "Life table", "Sex", "hombres")
     assert table_on(host).sex == "male"
-    assert table_on(host).ref.values()[-1][0] == "85+"
+    assert table_on(host).source.values()[86][0] == "85+"
     again = pressed("make_life_table", host)[2]
     assert again.name == "Life table (2)"
     assert beside(again, "Not graduated (age 0)") == pytest.approx(68.85, abs=0.01)
@@ -65,7 +66,7 @@ def test_a_selected_range_is_enough(header):
     rows = header + [list(row) for row in zip(ages.cells(), deaths.tolist(), population.tolist(), strict=True)]
     host = FakeHost({"Mine": rows}, Selection("Mine", 0, 0, 1_048_576, 3))
     np.testing.assert_allclose(counts_on(host).deaths, deaths)
-    table, _ = pressed("make_life_table", host)
+    table, *_ = pressed("make_life_table", host)
     # Rounded ages bias the crude table by single ages, so five-year groups are the yardstick.
     groups = [0, 1, *range(5, 105, 5)]
     abridged = life_table_from_counts(np.add.reduceat(deaths, groups), np.add.reduceat(population, groups), groups)
@@ -77,7 +78,7 @@ def test_a_file_of_rates_gives_its_table():
     host = FakeHost(files=[shared("data/tables/t2696.xml")])
     pressed("import_data", host)
     pressed("make_life_table", host)
-    table = table_on(host).ref
+    table = table_on(host).source
     assert dict(zip(*(np.ravel(table.under(name).values()) for name in ("age", "qx")), strict=True))[65] == 0.01713
 
 
@@ -131,6 +132,6 @@ def test_a_bad_region_is_reported_and_does_not_stop_the_others():
     comparison, *by_sex, _ = pressed("all_states", host)
     rows = comparison.extent().values()
     assert next(row[4:6] for row in rows if row[0] == "San Luis Potosí") == pytest.approx([68.85, 75.97], abs=0.03)
-    assert any("population of Baja California is missing" in str(row[0]) for row in rows)
+    assert any("population of Baja California is missing" in line for line in stated(comparison))
     assert [sheet.name for sheet in by_sex] == ["Both sexes", "Men", "Women"]
     assert host.steps[-1][0] == 1

@@ -12,16 +12,16 @@ from vitalicia.actions import press
 from vitalicia.actions.forecast import forecast_sheets
 from vitalicia.actions.host import Selection, publish
 from vitalicia.actions.life_table import life_table_sheets
-from vitalicia.actions.pricing_basis import default_table, tables_on
-from vitalicia.actions.renta_vitalicia import Retirement, retirement_sheet
+from vitalicia.actions.renta_vitalicia import retirement_sheet
 from vitalicia.actions.report_study import study_on
 from vitalicia.actions.smooth import SmoothChoices, smooth_counts, smooth_sheets
 from vitalicia.actions.source import source_on
+from vitalicia.actions.table_choice import default_table, table_on
 from vitalicia.data import prepare, prepare_surfaces
 from vitalicia.data.reading import read
 from vitalicia.reports import compute, read_study
 from vitalicia.study.basis import basis_of
-from vitalicia.study.choices import Forecasting
+from vitalicia.study.choices import Forecasting, Product
 from vitalicia.study.outlook import Outlook
 from vitalicia.study.typed import choose
 
@@ -43,7 +43,9 @@ def computed(host, folder):
 
 
 def add_annuity(host, tables=None, **given):
-    sheet = retirement_sheet(*(tables or tables_on(host)), Retirement(**given))
+    sheet = retirement_sheet(
+        *(tables or (table_on(host), default_table("male"))), Product(**{"age": 65, "amount": 96_000} | given)
+    )
     publish(host, [sheet])
     return sheet
 
@@ -77,7 +79,7 @@ def test_every_choice_on_the_sheets_reaches_the_study(host, tmp_path, language):
         publish(host, forecast_sheets(Outlook(prepare_surfaces(catalogue, "female"), settings), ()))
         publish(host, smooth_sheets(smooth_counts(counts, SmoothChoices("poisson", 3, 900.0, "kannisto", 88, 110))))
         terms = {"frequency": 12, "due": True, "growth": 0.02, "guarantee": 5, "spouse_share": 0.5, "spouse_age": 70}
-        add_annuity(host, age=62, rate=0.05, income=5000, **terms)
+        add_annuity(host, age=62, rate=0.05, amount=5000, **terms)
     study = computed(host, tmp_path).study
     assert (study.data.year, study.data.last_year) == (2017, 2018)
     assert (study.graduation.method, study.graduation.order, study.graduation.smoothing) == ("poisson", 3, 900)
@@ -92,7 +94,7 @@ def test_every_choice_on_the_sheets_reaches_the_study(host, tmp_path, language):
 def test_annuities_on_any_table_of_the_workbook_keep_their_price(host, tmp_path):
     catalogue = source_on(host).catalogue
     publish(host, forecast_sheets(Outlook(prepare_surfaces(catalogue, "male"), Forecasting("lc", 110)), ()))
-    block = host.drawn[2].formulas[0][0]
+    block = next(cells for cells, _ in host.drawn[2].formulas if cells.keys[0] == "qx")
     host.selected = Selection(block.sheet.name, block.row, block.column, block.height, block.width)
     add_annuity(host, year=2025)
     publish(host, life_table_sheets(basis_of(prepare(catalogue, 2019, "male"), choose(method="coale_demeny"))))

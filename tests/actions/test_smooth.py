@@ -1,19 +1,21 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
 
 from tests.support import inegi
 from tests.support.command import vitalicia
-from tests.support.fake_host import FakeHost, beside
+from tests.support.fake_host import FakeHost, beside, stated
 from vitalicia.actions import press
 from vitalicia.actions.host import Selection
 from vitalicia.actions.smooth import SmoothChoices, smooth_counts
-from vitalicia.actions.source import table_on
+from vitalicia.actions.table_choice import table_on
 from vitalicia.data.mexico_2010 import mexico_2010
 from vitalicia.data.prepare import Prepared
-from vitalicia.workbooks.sheet import evaluate
+from vitalicia.workbooks.sheet import Call, evaluate
 
-E0 = "Life expectancy at age 0"
+E0 = "Life expectancy at birth"
 
 
 def pressed(button, host):
@@ -34,14 +36,14 @@ def change(sheets, label, value):
     sheets[0].cells[row, 3] = value
     for sheet in reversed(sheets):
         for ref, term in sheet.formulas:
-            result = evaluate(term)
+            result = evaluate(replace(term, value=None) if isinstance(term, Call) else term)
             for down, values in enumerate(result[: ref.height] if isinstance(result, list) else []):
                 sheet.cells |= {(ref.row + down, ref.column + across): cell for across, cell in enumerate(values)}
 
 
 def life_table_on(sheet):
     (ref,) = [ref for ref, _ in sheet.formulas if ref.values()[0][-1] == "ex"]
-    return pd.DataFrame(ref.values()[1:], columns=ref.values()[0])
+    return pd.DataFrame(ref.values()[1:], columns=ref.values()[0]).dropna()
 
 
 def test_smooth_works_on_the_download_and_hands_on_its_table():
@@ -52,14 +54,13 @@ def test_smooth_works_on_the_download_and_hands_on_its_table():
     assert beside(sheet, E0) == pytest.approx(68.85, abs=0.03)
     assert len(sheet.charts) == 2
     found = table_on(host)
-    assert (found.sex, found.ref.values()[-1][0]) == ("male", 120)
-    assert not any("flatten" in str(cell) for cell in sheet.cells.values())
+    assert (found.sex, found.table.last_age) == ("male", 120)
+    assert not any("flatten" in line for line in stated(sheet))
 
 
 def test_the_plateau_brings_an_offer_that_one_cell_accepts():
     sheets = pressed("smooth", mexico_host())
-    assert any("close the table from age 90. To do so" in str(cell) for cell in sheets[0].cells.values())
-    assert beside(sheets[0], "Close from age") == 90
+    assert any("close the table from age 90" in line for line in stated(sheets[0]))
     kept = life_table_on(sheets[0])
     change(sheets, "Closure", "kannisto")
     closed = life_table_on(sheets[0])
@@ -89,11 +90,13 @@ def test_the_table_follows_its_parameter_cells(label, value, choices):
 def test_compare_follows_smooth_with_a_ranking_and_a_chart_for_each_method(make_host):
     host = make_host()
     pressed("smooth", host)
-    sheet, _ = pressed("compare_methods", host)
-    ranking = sheet.formulas[0][0]
+    sheet, *_ = pressed("compare_methods", host)
+    ranking = next(ref for ref, _ in sheet.formulas if ref.keys[0] == "rank")
     assert ranking.under("rank").values() == [[rank] for rank in range(1, 7)]
     assert ranking.under("qaic").values() == sorted(ranking.under("qaic").values())
-    assert len(sheet.charts) == 7
+    methods = [beside(sheet, f"Method {at}") for at in range(1, 7)]
+    rates, *residuals = ([str(one.name) for one in chart.series] for _, chart in sheet.charts)
+    assert rates[:6] == [name for names in residuals for name in names] == methods
 
 
 def run(command, out, *flags):

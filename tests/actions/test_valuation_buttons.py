@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.fake_host import FakeHost, beside
+from tests.support.fake_host import FakeHost, beside, stated
 from tests.support.shared import shared
 from tests.support.valuation import gompertz
 from vitalicia import formulas
@@ -20,7 +20,8 @@ def pressed(host, button):
 
 def arguments(sheet, function):
     """Those of the sheet's first call of `function`, as they stand."""
-    found = next(term for _, term in sheet.formulas if isinstance(term, Call) and term.function is function)
+    terms = [one for _, term in sheet.formulas if isinstance(term, Call) for one in (term, term.arguments[0])]
+    found = next(term for term in terms if isinstance(term, Call) and term.function is function)
     return [evaluate(argument) for argument in found.arguments]
 
 
@@ -41,7 +42,7 @@ def test_with_no_table_it_prices_on_the_standard_ones():
     assert beside(sheet, "Saving needed in the first year") == pytest.approx(
         96_000 * factor * 0.035 / 1.035 / (1.035**30 - 1)
     )
-    grid = next(cells for cells, _ in sheet.formulas if cells.height > 1).values()
+    grid = next(cells for cells, _ in sheet.formulas if cells.width == 5).values()
     assert grid[0][4] == pytest.approx(96_000 * formulas.ANNUITY_AX("EMSSAH-97", 55, 0.055))
 
 
@@ -85,16 +86,15 @@ def test_a_forecast_sheet_is_priced_along_the_cohort(imported):
     host = FakeHost(imported)
     host.rows["Choice"], host.selected = [["Sex", None, None, "female"]], Selection("Choice")
     forecast = pressed(host, "make_forecast")
-    block = next(cells for cells, _ in host.drawn[1].formulas).values()
+    block = next(cells for cells, _ in host.drawn[1].formulas if cells.keys[0] == "qx").values()
     for active in (forecast.name, host.drawn[1].name):
         host.selected = Selection(active)
         sheet = pressed(host, "renta_vitalicia")
         price = formulas.ANNUITY_AX(block, 65, 0.035, year=beside(sheet, "Year of retirement"))
         assert beside(sheet, "Balance needed") == pytest.approx(96_000 * price)
-        assert (beside(sheet, "Pensioner's table"), beside(sheet, "Spouse's table")) == ("female", "EMSSAH-97")
+        assert (beside(sheet, "Pensioner's table"), beside(sheet, "Spouse's table")) == ("Forecast", "EMSSAH-97")
     host.selected = Selection(forecast.name)
-    assert not press("make_longevity_cost", host)
-    assert "more years (horizon)" in host.failures.pop()
+    assert arguments(pressed(host, "make_longevity_cost"), formulas.LONGEVITY_COST)[0] == block
     host.rows[forecast.name], host.selected = host.rows.pop(forecast.name), Selection(forecast.name)
     assert not press("renta_vitalicia", host)
     assert "Select the block" in host.failures[0]
@@ -144,13 +144,13 @@ def test_policies_are_imported_valued_and_their_faults_shown(tmp_path):
     expected = 1000.5 * formulas.ANNUITY_AX("EMSSAH-97", 65, 0.035) + 2000 * formulas.ANNUITY_AX("EMSSAM-97", 70, 0.035)
     assert beside(sheet, "Reserve") == pytest.approx(expected)
     assert beside(sheet, "Bad rows, not valued") == 1
-    assert host.rows["Reserves"][-1][:3] == ["C", None, "age: the value is missing. Type it."]
+    assert host.rows["Reserves"][6][:3] == ["C", None, "age: the value is missing. Type it."]
     assert beside(host.drawn[2], "   trend") == "not measured"
 
 
 def test_with_no_policies_the_example_is_marked_and_imported_years_give_trend_risk(imported):
     host = FakeHost(imported)
-    assert pressed(host, "make_portfolio").cells[2, 0].startswith("EXAMPLE")
+    assert any("EXAMPLE" in line for line in stated(pressed(host, "make_portfolio")))
     assert beside(host.drawn[1], "   trend") > 0
 
 

@@ -116,7 +116,7 @@ def test_smooth_takes_the_region_year_and_sex_of_an_old_life_table(release, pres
 def test_renta_vitalicia_prices_on_an_old_forecast_or_own_table(release, pressed, sheet, priced):
     old = stored(release / "libro.ods")[f"Renta vitalicia ({priced})"]
     _, rows = pressed("renta_vitalicia", sheet)
-    assert beside(rows, "Tabla del titular") == beside(old, "Tabla del titular")
+    assert beside(rows, "Tabla del titular") == sheet
     # The year of retirement starts at today's, and each year of improvement adds under 0.5 %.
     years = beside(rows, "Año del retiro") - beside(old, "Año del retiro") if sheet == "Proyección" else 0
     rise = beside(rows, "Saldo necesario") / beside(old, "Saldo necesario") - 1
@@ -128,7 +128,7 @@ def test_renta_vitalicia_prices_on_an_old_smoothed_table(release, pressed):
     top = next(at for at, row in enumerate(old) if row[0] == "age")
     alive = np.array([row[old[top].index("lx")] for row in old[top + 1 + 65 :]])
     _, rows = pressed("renta_vitalicia", "Suavizado")
-    assert beside(rows, "Tabla del titular") == "mujeres"
+    assert beside(rows, "Tabla del titular") == "Suavizado"
     assert beside(rows, "Precio de 1") == pytest.approx(alive[1:] @ 1.035 ** -np.arange(1, len(alive)) / alive[0])
 
 

@@ -1,6 +1,7 @@
 """A spreadsheet program in memory, for testing actions."""
 
 from vitalicia.actions.host import Cancelled, Selection
+from vitalicia.formulas.display import notes_in
 
 
 class FakeHost:
@@ -80,3 +81,8 @@ def beside(sheet, label):
     """The value of a described sheet's labelled parameter or result."""
     (row,) = [row for (row, column), value in sheet.cells.items() if column == 0 and value == label]
     return sheet.cells[row, 3]
+
+
+def stated(sheet):
+    """The captions and warnings beside a described sheet's results, each in one piece."""
+    return notes_in(sheet.cells.get((row, 5)) for row in range(4, 26))

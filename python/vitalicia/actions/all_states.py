@@ -9,21 +9,22 @@ from functools import partial
 from typing import Any
 
 from vitalicia import formulas
-from vitalicia.actions import known_labels as known
+from vitalicia.actions import inputs, layout
 from vitalicia.actions.declare import MORTALITY, button
 from vitalicia.actions.host import Host, publish
-from vitalicia.actions.source import YEAR, source_on
+from vitalicia.actions.source import source_on
 from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.prepare import Prepared
 from vitalicia.data.regions import NATION, STATES
-from vitalicia.messages import Ambiguity, InputError, Text, collect_notes
+from vitalicia.formulas.display import DOUBT, FAILURE
+from vitalicia.messages import Ambiguity, InputError, Text
 from vitalicia.messages.words import SEX_NAMES
 from vitalicia.parallel import HERE, Workers
 from vitalicia.results import period
 from vitalicia.study.basis import basis_of, counts_of
 from vitalicia.study.choices import Study
 from vitalicia.study.typed import choose
-from vitalicia.tables.period import METHODS, LifeTable
+from vitalicia.tables.period import LifeTable
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import COLUMN_PIXELS, ROW_PIXELS, Builtin, Chart, Ref, Series, Sheet, call, look_up
@@ -74,7 +75,7 @@ def all_states(host: Host) -> None:
     first = source.catalogue.named(source.catalogue.regions()[0])
     years, offered = source.years(first), first.counted_years()[::-1]
     # A yearly series may run on into projections, so its last year is no safe default.
-    if YEAR not in source.choices and len(offered) > 1 and not first.is_census:
+    if "year" not in source.choices and len(offered) > 1 and not first.is_census:
         years = [offered[host.choose(str(Text("¿De qué año?", "Which year?")), [str(year) for year in offered])]]
     tables = region_tables(source.catalogue, choose(year=years), lambda done, what: host.progress(done / 2, what))
     publish(host, region_sheets(tables, lambda done, what: host.progress((1 + done) / 2, what)))
@@ -121,16 +122,17 @@ def region_sheets(tables: RegionTables, progress: Progress) -> list[Sheet]:
         Text("Esperanza de vida por región ", "Life expectancy by region ") + years,
         about,
     )
-    page.heading(Text("Parámetros", "Parameters"))
+    page.heading(layout.PARAMETERS)
     shared_ages = set.intersection(*(set(table.ages.start[:-1].tolist()) for _, table in tables.made)) or {0}
     age = page.parameter(Text("Edad", "Age"), min(shared_ages), between=(min(shared_ages), max(shared_ages)))
-    method = page.option(known.METHOD, METHODS, tables.method)
-    if tables.failed:
-        page.heading(Text("Sin tabla", "No table"))
-    for reason in tables.failed:
-        page.paragraph("• " + reason)
+    method = inputs.LIFE_TABLE["method"].put(page, tables.method, hint="")
+    doubts = dict.fromkeys(doubt for counts, _ in tables.made for doubt in counts.doubts)
+    lines = layout.lines_of(tables.failed, FAILURE) + layout.lines_of(doubts, DOUBT)
+    caption = Text("Por región, ", "By region, ") + years
+    repairs = Text("Los ajustes de cada tabla están en la última hoja.", "Each table's repairs are on the last sheet.")
+    layout.state(page, lines, captions=(caption, repairs), rows=2)
     pages = {
-        sex: Page(title, Text("Tablas de vida: ", "Life tables: ") + SEX_NAMES[sex], about + f" {years}")
+        sex: Page(title, Text("Tablas de vida: ", "Life tables: ") + SEX_NAMES[sex], caption)
         for sex, title in _SEX_TITLES.items()
         if any(counts.sex == sex for counts, _ in tables.made)
     }
@@ -140,16 +142,15 @@ def region_sheets(tables: RegionTables, progress: Progress) -> list[Sheet]:
         drawn.setdefault(counts.region, {})[counts.sex] = _table(pages[counts.sex], counts, method, tables.graduated)
     progress(1, "")
     _comparison(page, drawn, list(pages), age)
-    return [page.sheet, *(one.sheet for one in pages.values()), *_repairs(tables)]
+    return [page.done(), *(one.done() for one in pages.values()), *_repairs(tables)]
 
 
 def _table(page: Page, counts: Prepared, method: Ref, graduated: bool) -> Ref:
     page.heading(counts.region)
-    data = page.table(counts.rows())
+    data = layout.show(page, counts.rows())
     function = formulas.GRADUATED_TABLE if graduated else formulas.QX_TABLE
     columns = (data.under("deaths"), data.under("population"), data.under("age"))
-    with collect_notes():
-        return page.table(call(function, *columns, method, None, counts.sex), beside=data)
+    return layout.show(page, call(function, *columns, method, None, counts.sex), beside=data)
 
 
 def _comparison(page: Page, drawn: dict[str, dict[str, Ref]], sexes: list[str], age: Ref) -> None:
@@ -195,4 +196,4 @@ def _repairs(tables: RegionTables) -> list[Sheet]:
     notes = tables.listed_notes()
     for note in notes:
         page.paragraph("• " + note)
-    return [page.sheet] if notes else []
+    return [page.done()] if notes else []

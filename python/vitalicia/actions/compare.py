@@ -4,28 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from vitalicia import formulas
+from vitalicia.actions import inputs, layout
 from vitalicia.actions.declare import MORTALITY, button
-from vitalicia.actions.graduation_layout import (
-    AGE,
-    DEVIATION,
-    PAGE_PIXELS,
-    RATE,
-    count_columns,
-    describe_counts,
-    plotted,
-)
 from vitalicia.actions.host import Host, publish
-from vitalicia.actions.source import counts_on
+from vitalicia.actions.layout import AGE, AGE_ROWS, PAGE_PIXELS, RATE, curve, show
+from vitalicia.actions.our_sheets import KINDS
+from vitalicia.actions.source import source_on
+from vitalicia.actions.subject import Live, Subject, data_line, live_rows
 from vitalicia.data.prepare import Prepared
+from vitalicia.formulas.display import DOUBT, REPAIR
+from vitalicia.formulas.study import counts_rows
 from vitalicia.graduation.comparison import METHODS_AND_LAWS, usual_methods
-from vitalicia.messages import Text, collect_notes, wording
+from vitalicia.messages import Text, wording
+from vitalicia.messages.words import capital
+from vitalicia.study.basis import counts_of
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import COLUMN_PIXELS, ROW_PIXELS, Chart, Ref, Sheet, call
+from vitalicia.workbooks.sheet import COLUMN_PIXELS, ROW_PIXELS, Chart, Ref, Series, Sheet, call
 
-_CHARTS_ACROSS, _CHART_ROWS, _RATE_ROWS = 3, 12, 22
+_CHART_ROWS, _RATE_ROWS = 13, 22
 _HOW_TO_READ = Text(
     "El primero tiene el menor qaic: la devianza, descontado el ruido de los datos, más 2 por cada grado de libertad "
     "(edf). Una diferencia menor de 2 es un empate, y una mayor de 10 es clara. Los residuos de un buen ajuste no "
@@ -47,90 +47,88 @@ _HOW_TO_READ = Text(
     ),
 )
 def compare_methods(host: Host) -> None:
-    counts = counts_on(host)
+    source = source_on(host)
+    region = source.region(host)
+    study = source.study(region)
     host.progress(0.3, str(Text("Ajustando cada método", "Fitting each method")))
-    publish(host, comparison_sheets(counts))
+    live = live_rows(source, region)
+    publish(host, comparison_sheets(counts_of(region, study), live=live, mid_year=study.repairs.mid_year))
 
 
 def comparison_sheets(
-    counts: Prepared, methods: Sequence[str] = (), from_age: int | None = None, to_age: int | None = None
+    counts: Prepared,
+    methods: Sequence[str] = (),
+    from_age: int | None = None,
+    to_age: int | None = None,
+    live: Live | None = None,
+    mid_year: bool = False,
 ) -> list[Sheet]:
-    """The ranking, the charts and the counts; then each method's rates and residuals."""
-    page = Page(
-        Text("Comparación", "Comparison"),
-        Text("Métodos de graduación comparados", "Methods of graduation compared"),
-        counts.caption,
+    """The ranking and the charts; then the counts, and each method's rates and residuals."""
+    context = replace(counts.context, region=counts.region, years=counts.years, sex=counts.sex)
+    page = Page(Text("Comparación", "Comparison"), KINDS["compare"].title, data_line(context))
+    names = list(
+        dict.fromkeys(map(METHODS_AND_LAWS, methods or usual_methods(max(from_age or 0, counts.ages.start[0]))))
     )
-    behind = Page(
-        Text("Tasas y residuos", "Rates and residuals"),
-        Text("Tasas y residuos de cada método", "Each method's rates and residuals"),
-        wording("sheets.rates_and_residuals"),
+    results = layout.open_with_results(page, 1)
+    subject = Subject(page, context, live, mid_year)
+    method = replace(inputs.SMOOTH["graduation"], hint="")
+    cells = [method.put(page, name, label=inputs.METHOD + f" {at}") for at, name in enumerate(names, 1)]
+    limits = (
+        inputs.age(Text("Desde la edad", "From age"), wording("sheets.which_methods")).put(page, from_age),
+        inputs.age(Text("Hasta la edad", "To age")).put(page, to_age),
     )
-    first_age = max(from_age or 0, int(counts.ages.start[0]))
-    names = list(dict.fromkeys(map(METHODS_AND_LAWS, methods or usual_methods(first_age))))
-    page.heading(Text("Parámetros", "Parameters"))
-    describe_counts(page, counts)
-    chosen, limits = _parameters(page, names, from_age, to_age)
+    title = Text("Tasas y residuos de cada método", "Each method's rates and residuals")
+    behind = Page(Text("Tasas y residuos", "Rates and residuals"), title, edge=12 + 2 * len(names))
+    behind.paragraph(wording("sheets.rates_and_residuals"))
+    data = show(behind, subject.output(formulas.STUDY_TABLE, "counts", lambda: counts_rows(counts)), rows=AGE_ROWS)
+
+    def compared(output: str) -> Any:
+        columns = (data.under(key) for key in ("deaths", "population", "age"))
+        return call(formulas.COMPARE_GRADUATIONS, *columns, replace(cells[0], height=len(cells)), output, *limits)
+
+    stated = subject.output(formulas.STUDY_TABLE, "basis", lambda: counts_statement(counts), graduation="none")
+    own, about = layout.warnings_of(behind, compared("ranking")), page.hidden(stated if not live else _padded(stated))
+    captions = about[0, 0], Text("Los métodos de la izquierda", "The methods on the left")
+    warnings = about[2:, :] if about.height > 2 else None
+    behind.describe(layout.state(page, warnings, own, subject.reading_notes, captions=captions).caption)
+    page.hints()
     page.heading(Text("Clasificación", "Ranking"))
     page.paragraph(_HOW_TO_READ)
-    ranking, overview = page.reserve(len(names) + 1), page.reserve(_RATE_ROWS)
-    panels = [page.reserve(_CHART_ROWS) for _ in names[::_CHARTS_ACROSS]]
-    page.heading(Text("Datos", "Counts"))
-    data = count_columns(page, counts, 0)
-    page.row += data[0].height + 1
-    behind.row += 1
-    with collect_notes() as notes:
-        with page.at(ranking):
-            formats = dict.fromkeys(("qaic", "edf", "deviance"), "#,##0.0")
-            page.table(call(formulas.COMPARE_GRADUATIONS, *data, chosen, None, *limits), formats)
-        shared = {"mid_age": "0.0", "crude": style.RATE}
-        rates = behind.table(
-            call(formulas.COMPARE_GRADUATIONS, *data, chosen, "mx", *limits), dict.fromkeys(names, style.RATE) | shared
-        )
-        residuals = behind.table(
-            call(formulas.COMPARE_GRADUATIONS, *data, chosen, "residuals", *limits),
-            dict.fromkeys(names, style.TWO_PLACES) | shared,
-            beside=rates,
-        )
-    page.notes([*counts.notes, *notes])
-    behind.sheet.widths |= {
-        table.under(name).column: 17 for table in (rates, residuals) for name in names if len(name) > 12
-    }
-    curves = (plotted(Text(f"Método {at}", f"Method {at}"), rates, name, "line") for at, name in enumerate(names, 1))
-    points = plotted(Text("Bruta", "Crude"), rates, "crude", "points", style.GREY)
-    wide = Chart(Text("Tasas", "Rates"), (*curves, points), x_title=AGE, y_title=RATE, log_y=True)
-    page.charts(replace(wide, width=PAGE_PIXELS, height=_RATE_ROWS * ROW_PIXELS), row=overview)
-    for row, first in zip(panels, range(0, len(names), _CHARTS_ACROSS), strict=True):
-        page.charts(
-            *(_residual_chart(residuals, names, at) for at in range(len(names))[first : first + _CHARTS_ACROSS]),
-            row=row,
-        )
-    return [page.sheet, behind.sheet]
+    ranking = show(page, compared("ranking"), dict.fromkeys(("qaic", "edf", "deviance"), "#,##0.0"))
+    page.sheet.widths[1] = 22
+    with page.at(results):
+        page.headline(Text("Mejor método", "Best method"), ranking.under("method")[0, 0])
+    shared = {"mid_age": "0.0", "crude": style.RATE}
+    rates = show(behind, compared("mx"), dict.fromkeys(names, style.RATE) | shared, data, AGE_ROWS)
+    residuals = show(behind, compared("residuals"), dict.fromkeys(names, style.TWO_PLACES) | shared, rates, AGE_ROWS)
 
+    def plotted(table: Ref, at: int, **look: Any) -> Series:
+        """Named by the method's cell, so that the legend follows it."""
+        color, x = style.SERIES_COLORS[at % len(style.SERIES_COLORS)], table.under("mid_age")
+        drawn = curve(behind, METHODS_AND_LAWS.word(names[at]), x, table.under(names[at]), color=color, **look)
+        return replace(drawn, label=cells[at])
 
-def _parameters(page: Page, names: Sequence[str], from_age: int | None, to_age: int | None) -> tuple[Ref, list[Ref]]:
-    hint = Text("Un método de GRADUATE o una ley de FIT_LAW.", "A method of GRADUATE or a law of FIT_LAW.")
-    cells = [
-        page.parameter(Text(f"Método {at}", f"Method {at}"), METHODS_AND_LAWS.word(name), hint if at == 1 else "")
-        for at, name in enumerate(names, 1)
-    ]
-    page.sheet.widths |= {1: 16, 2: 9, cells[0].column: 16}
-    hints = (
-        wording("sheets.which_methods"),
-        wording("sheets.ages_resize_tables"),
+    crude = rates.under("mid_age"), rates.under("crude")
+    curves = [plotted(rates, at, positive=True) for at in range(len(names))]
+    curves.append(curve(behind, Text("Bruta", "Crude"), *crude, "points", style.GREY, positive=True))
+    wide = Chart(Text("Tasas", "Rates"), tuple(curves), x_title=AGE, y_title=RATE, log_y=True)
+    page.charts(replace(wide, width=PAGE_PIXELS, height=_RATE_ROWS * ROW_PIXELS))
+    points = [plotted(residuals, at, mark="points") for at in range(len(names))]
+    small = Chart(
+        Text("Residuos", "Residuals"), (), x_title=AGE, width=6 * COLUMN_PIXELS - 10, height=_CHART_ROWS * ROW_PIXELS
     )
-    labels = (Text("Desde la edad", "From age"), Text("Hasta la edad", "To age"))
-    limits = [page.parameter(*cell, between=(0, 150)) for cell in zip(labels, (from_age, to_age), hints, strict=True)]
-    return replace(cells[0], height=len(cells)), limits
+    charts = [replace(small, series=tuple(points[at : at + 2])) for at in range(0, len(points), 2)]
+    for first in range(0, len(charts), 2):
+        page.charts(*charts[first : first + 2])
+    return [page.done(), behind.done(), *subject.copies]
 
 
-def _residual_chart(residuals: Ref, names: Sequence[str], at: int) -> Chart:
-    """Titled by the method's number, since its name may change and a chart's title cannot follow."""
-    color = style.SERIES_COLORS[at % len(style.SERIES_COLORS)]
-    return Chart(
-        Text(f"Residuos del método {at + 1}", f"Residuals of method {at + 1}"),
-        (plotted(DEVIATION, residuals, names[at], "points", color),),
-        x_title=AGE,
-        width=4 * COLUMN_PIXELS - 10,
-        height=_CHART_ROWS * ROW_PIXELS,
-    )
+def _padded(stated: Any) -> Any:
+    return call(formulas.WARNING_LINES, 2 + layout.WARNING_ROWS, stated)
+
+
+def counts_statement(counts: Prepared) -> list[list[str]]:
+    """The caption, a line for the method, and the notes."""
+    repairs = [note for note in counts.notes if note not in counts.doubts]
+    top = [[capital(counts.caption)], [str(Text("Conteos sin graduar", "Counts, not graduated"))]]
+    return top + layout.lines_of(counts.doubts, DOUBT) + layout.lines_of(repairs, REPAIR)

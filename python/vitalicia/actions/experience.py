@@ -3,29 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from vitalicia import formulas
-from vitalicia.actions import pricing_basis as basis
+from vitalicia.actions import inputs, layout, table_list
 from vitalicia.actions.declare import VALUATION, button
 from vitalicia.actions.host import Host, publish
+from vitalicia.actions.layout import AGE_ROWS, curve, show
 from vitalicia.actions.lists import answered_copy, confirm, list_at, list_from_file
-from vitalicia.actions.source import SEX
+from vitalicia.actions.our_sheets import KINDS
+from vitalicia.actions.table_choice import TableChoice, chosen_table, tables_in
 from vitalicia.data.records.dates import day_numbers, shift
 from vitalicia.data.records.form import HEADER_ROWS
 from vitalicia.formulas.cells import is_blank
-from vitalicia.messages import Text, collect_notes, refusal, wording
-from vitalicia.messages.words import SEXES
+from vitalicia.formulas.display import DOUBT
+from vitalicia.messages import Text, refusal, wording
 from vitalicia.tables.survival import SurvivalTable
 from vitalicia.valuation.experience.records import FORM, read_records
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call, evaluate, look_up
+from vitalicia.workbooks.sheet import Chart, Ref, Sheet, call, joined, look_up
 
-EXPERIENCE, COMPARISON = Text("Experiencia propia", "Own experience"), Text("Comparar tablas", "Compare tables")
-REFERENCE = Text("Tabla de referencia", "Reference table")
+EXPERIENCE = KINDS["experience"].title
 RATIO, CREDIBLE = Text("Real entre esperado", "Actual over expected"), Text("Con credibilidad", "With credibility")
 MOST_SHEET_RECORDS = 200_000
 _DATE = "yyyy-mm-dd"
@@ -47,7 +49,8 @@ _EVENTS = ("entry_date", "exit_date", "death_date")
 def study_experience(host: Host) -> None:
     records, selection, added = _records_on(host), host.selection(), []
     on_records = records is not None and selection is not None and selection.sheet == records.sheet.name
-    reference = basis.tables_on(basis.looking_at(host, None) if on_records else host)[0]
+    tables = tables_in(host)
+    reference = chosen_table(host, tables, not on_records)
     if records is None:
         path = host.pick_files(
             str(Text("Elija el archivo de pólizas con fechas", "Pick the file of policies with dates"))
@@ -59,7 +62,7 @@ def study_experience(host: Host) -> None:
         added = [records.sheet]
     confirm(host, lambda: read_records(list_at(records, FORM), end=_last_day(records)[0]))
     host.progress(0.3, str(Text("Calculando la exposición", "Working out the exposure")))
-    publish(host, [*experience_sheets(records, reference), *added])
+    publish(host, [*experience_sheets(layout.with_room(records), reference, others=tables), *added])
 
 
 def _records_on(host: Host) -> Ref | None:
@@ -80,9 +83,10 @@ def records_sheet(rows: Sequence[Sequence[Any]], source: str) -> Ref:
     title = Text("Historial de pólizas", "Policy records")
     page = Page(title, title, source)
     page.row += 1
-    return page.table(
-        rows, {header: _DATE if str(FORM.role(header)).endswith("_date") else "General" for header in rows[0]}
-    )
+    formats = {header: _DATE if str(FORM.role(header)).endswith("_date") else "General" for header in rows[0]}
+    table = page.table(rows, formats)
+    page.done()
+    return table
 
 
 def _last_day(records: Ref) -> tuple[float | None, list[Text]]:
@@ -97,64 +101,51 @@ def _last_day(records: Ref) -> tuple[float | None, list[Text]]:
 
 def experience_sheets(
     records: Ref,
-    reference: basis.TableChoice,
+    reference: TableChoice,
     start: float | None = None,
     end: float | None = None,
     sex: str | None = None,
     table_year: int | None = None,
+    others: Sequence[TableChoice] = (),
 ) -> list[Sheet]:
     """Actual against expected; the table that it supports; and the bad rows, if there are any."""
-    page = Page(EXPERIENCE, EXPERIENCE, f"{records.sheet.name}, {records.address().replace('$', '')}")
+    page = Page(EXPERIENCE, EXPERIENCE, f"{records.sheet.name}, {records.address().replace('$', '')}", edge=20)
     end, assumed = (end, []) if end else _last_day(records)
     has_sex = "sex" in map(FORM.role, records[0, :].values()[0])
-    page.heading(basis.PARAMETERS)
-    sex_cell = page.option(
-        SEX,
-        SEXES,
-        sex or (reference.sex if has_sex else None) or "total",
-        Text("Qué pólizas cuentan.", "Which policies count."),
-    )
-    table = basis.table_cell(page, REFERENCE, reference)
-    year = basis.year_cell(page, Text("Año de la tabla", "The table's year"), [reference], table_year)
-    first = page.parameter(
-        Text("Primer día", "First day"), start, Text("Vacío: desde cada alta.", "Blank: from each entry."), _DATE
-    )
-    study = (records, first, page.parameter(Text("Último día", "Last day"), end, "", _DATE), sex_cell, True)
-    page.heading(basis.RESULTS)
-    results, charts = page.reserve(6), page.reserve()
-    exposure_call = call(formulas.POLICY_EXPOSURE, *study)
-    with collect_notes() as notes:
-        formulas.ACTUAL_EXPECTED(evaluate(exposure_call), evaluate(table), year=evaluate(year))
-    page.notes([*assumed, *notes])
-    by_age = Page(
-        Text("Exposición", "Exposure"),
-        Text("Exposición y Kaplan-Meier por edad", "Exposure and Kaplan-Meier by age"),
-        wording("sheets.press_again"),
-    )
+    results, tables = layout.open_with_results(page, 6), table_list.TableList(page, [reference], others)
+    sex = sex or (reference.sex if has_sex else None) or "total"
+    whose = inputs.SUBJECT["sex"].put(page, sex, hint=wording("sheets.which_policies"), among=() if has_sex else [sex])
+    listed = tables.put(inputs.REFERENCE, reference)
+    year = tables.year(inputs.PLAN["year"], table_year, label=Text("Año de la tabla", "The table's year"), hint="")
+    first = page.parameter(Text("Primer día", "First day"), start, wording("sheets.first_day_hint"), _DATE)
+    study = (records, first, page.parameter(Text("Último día", "Last day"), end, "", _DATE), whose, True)
+    title = Text("Exposición y Kaplan-Meier por edad", "Exposure and Kaplan-Meier by age")
+    by_age, exposed = Page(Text("Exposición", "Exposure"), title), call(formulas.POLICY_EXPOSURE, *study)
+    # ACTUAL_EXPECTED reads the keys, so a copy that keeps them stays out of sight.
+    exposure = by_age.hidden(layout.quietly(call(formulas.DISPLAY_TABLE, exposed, AGE_ROWS)))
     by_age.row += 1
-    with collect_notes():
-        amounts = {
-            "exposure": style.MONEY,
-            "deaths_amount": style.WHOLE,
-            "exposure_amount": style.WHOLE,
-            "exposure_amount_squared": "0.00E+00",
-        }
-        exposure = by_age.table(exposure_call, amounts)
-        by_age.table(
-            call(formulas.KAPLAN_MEIER, *study), dict.fromkeys(("survival", "se"), style.FOUR_PLACES), beside=exposure
-        )
-        page.heading(Text("Por banda de edad", "By age band"))
-        ratios = page.table(call(formulas.ACTUAL_EXPECTED, exposure, table, None, None, None, year), _ratio_formats())
-        with page.at(results - 1):
-            credible = _headline(page, ratios)
-        page.charts(_ratio_chart(ratios), row=charts)
-        own = [_own_table(table, credible, sex_cell)] if isinstance(reference.table, SurvivalTable) else []
-        return [
-            page.sheet,
-            by_age.sheet,
-            *own,
-            *_rejected(call(formulas.POLICY_EXPOSURE, *study, None, None, "rejected")),
-        ]
+    amounts = dict.fromkeys(("deaths amount", "exposure amount"), style.WHOLE) | {"exposure amount squared": "0.00E+00"}
+    shown = show(by_age, exposure, amounts | {"exposure": style.MONEY}, rows=AGE_ROWS)
+    survival = dict.fromkeys(("survival", "se"), style.FOUR_PLACES)
+    show(by_age, call(formulas.KAPLAN_MEIER, *study), survival, shown, AGE_ROWS)
+    compared = call(formulas.ACTUAL_EXPECTED, exposure, listed.table, year=year)
+    own = layout.warnings_of(page, exposed), layout.warnings_of(page, compared)
+    statement = table_list.state(page, [listed], *own, layout.beyond(page, records, layout.lines_of(assumed, DOUBT)))
+    page.hints()
+    charts = page.reserve()
+    page.heading(Text("Por banda de edad", "By age band"))
+    ratios = show(page, compared, _ratio_formats(), rows=18)
+    with page.at(results):
+        credible = _headline(page, ratios)
+    page.charts(_ratio_chart(by_age, ratios), row=charts)
+    is_period = isinstance(reference.table, SurvivalTable)
+    made = [_own_table(listed, credible, whose, statement.warnings)] if is_period else []
+    return [
+        page.done(),
+        by_age.done(),
+        *made,
+        *_rejected(call(formulas.POLICY_EXPOSURE, *study, output="rejected"), records),
+    ]
 
 
 def _ratio_formats() -> dict[str, str]:
@@ -169,66 +160,60 @@ def _ratio_formats() -> dict[str, str]:
 
 
 def _headline(page: Page, ratios: Ref) -> Ref:
-    def total(label: Text, column: str, number_format: str = "0.0%") -> Ref:
-        return page.result(label, look_up("total", ratios.under("age"), ratios.under(column)), number_format)
+    def total(label: Text, key: str, number_format: str = "0.0%", put: Any = page.result) -> Ref:
+        return put(label, look_up("total", ratios.under("age"), ratios.under(key)), number_format)
 
-    total(Text("Muertes", "Deaths"), "actual", style.WHOLE)
-    total(RATIO, "ratio")
-    total(Text("   límite inferior al 95 %", "   lower 95 % limit"), "lower")
-    total(Text("   límite superior al 95 %", "   upper 95 % limit"), "upper")
+    total(RATIO, "ratio", put=page.headline)
+    total(layout.LOWER, "lower")
+    total(layout.UPPER, "upper")
     credible = total(CREDIBLE, "credible_ratio")
-    if "ratio_amount" in ratios[0, :].values()[0]:
+    total(Text("Muertes", "Deaths"), "actual", style.WHOLE)
+    if "ratio_amount" in ratios.keys:
         total(RATIO + Text(", por importes", ", by amounts"), "ratio_amount")
     return credible
 
 
-def _ratio_chart(ratios: Ref) -> Chart:
-    bands = ratios[:-1, :]
+def _ratio_chart(behind: Page, ratios: Ref) -> Chart:
+    ages = ratios.under("age")
     lines = (
-        Series(RATIO, bands.under("age"), bands.under("ratio")),
-        Series(Text("Límite inferior", "Lower limit"), bands.under("age"), bands.under("lower"), "dashed", style.GREY),
-        Series(Text("Límite superior", "Upper limit"), bands.under("age"), bands.under("upper"), "dashed", style.GREY),
+        curve(behind, RATIO, ages, ratios.under("ratio")),
+        curve(behind, Text("Límite inferior", "Lower limit"), ages, ratios.under("lower"), "dashed", style.GREY),
+        curve(behind, Text("Límite superior", "Upper limit"), ages, ratios.under("upper"), "dashed", style.GREY),
     )
-    ages = [row[0] for row in bands.under("age").values()]
     across = Text("Primera edad de la banda", "The band's first age")
-    return Chart(
-        RATIO,
-        lines,
-        x_title=across,
-        y_format="0%",
-        x_range=(ages[0] // 10 * 10, ages[-1] // 10 * 10 + 10),
-        y_range=(0, 2.5),
-    )
+    return Chart(RATIO, lines, x_title=across, y_format="0%", y_range=(0, 2.5), width=760)
 
 
-def _own_table(reference: Ref, factor: Ref, sex: Ref) -> Sheet:
-    title = Text("Tabla propia", "Own table")
-    page = Page(
-        title,
-        title,
-        Text("La de referencia por la razón con credibilidad.", "The reference table times the credible ratio."),
-    )
-    page.heading(basis.PARAMETERS)
-    page.result(SEX, sex)
-    multiplier = page.result(Text("Factor", "Factor"), factor, "0.0%")
+def _own_table(reference: table_list.Listed, factor: Ref, sex: Ref, warnings: Ref) -> Sheet:
+    title = KINDS["own_table"].title
+    about = Text("La de referencia por la razón con credibilidad.", "The reference table times the credible ratio.")
+    page = Page(title, title, about)
+    with page.at(layout.open_with_results(page, 1)):
+        multiplier = page.headline(Text("Factor", "Factor"), factor, "0.0%")
+    # A formula, which follows the policies that count. The caption takes the sex from where it is an input.
+    page.fact(inputs.SUBJECT["sex"].label, sex)
     prudent = Text("Negativo para rentas, positivo para seguros.", "Negative for annuities, positive for insurance.")
     margin = page.parameter(Text("Margen de seguridad", "Safety margin"), 0, prudent, style.PERCENT, (-0.9, 3))
-    adjusted = call(formulas.ADJUST_TABLE, reference, multiplier, None, None, margin)
-    with collect_notes() as notes:
-        evaluate(adjusted)
-        page.notes(notes)
-        page.heading(title)
-        page.table(adjusted)
-    return page.sheet
+    adjusted = call(formulas.ADJUST_TABLE, reference.table, multiplier, None, None, margin)
+    captions = (
+        joined(str(EXPERIENCE + ", "), sex),
+        joined(str(Text("Ajuste de ", "Adjusted from ")), reference.statement.caption),
+    )
+    layout.state(page, warnings, layout.warnings_of(page, adjusted), captions=captions)
+    page.hints()
+    page.heading(title)
+    show(page, adjusted, rows=AGE_ROWS)
+    return page.done()
 
 
-def _rejected(rows: Any) -> list[Sheet]:
-    if len(evaluate(rows)) == 1:
+def _rejected(asked: Any, records: Ref) -> list[Sheet]:
+    count = len(layout.quietly(asked).value)
+    if count == 1:
         return []
     title = Text("Filas omitidas", "Rows left out")
     page = Page(title, title, Text("El encabezado de las pólizas es la fila 1.", "The policies' header is row 1."))
     page.row += 1
-    listed = page.table(rows)
-    page.sheet.styles.append((listed[1:, 1], style.BODY_TEXT))
+    listed = show(page, asked, rows=min(count + 1000, records.height))
+    page.sheet.styles += [(listed[1:, 1], style.PLAIN), (listed[0, 1], replace(style.HEADER, align="left"))]
     page.sheet.widths[1] = 90
-    return [page.sheet]
+    return [page.done()]

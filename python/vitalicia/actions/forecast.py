@@ -2,41 +2,36 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from vitalicia import formulas
-from vitalicia.actions import forecast_details as parts
+from vitalicia.actions import forecast_details as details
+from vitalicia.actions import inputs, layout
 from vitalicia.actions.declare import MORTALITY, button
-from vitalicia.actions.forecast_details import MODEL, RESIZES, YEAR, ForecastCells
 from vitalicia.actions.host import Host, publish
-from vitalicia.actions.source import REGION, SEX, subject_on
-from vitalicia.data.prepare import PreparedSurfaces
-from vitalicia.forecast.methods import JUMP_OFFS, MODELS, MOST_CLIPPED
-from vitalicia.forecast.result import LONGEST_HORIZON
-from vitalicia.formulas.cells import is_blank
-from vitalicia.messages import Text, collect_notes, wording
-from vitalicia.messages.words import SEXES
+from vitalicia.actions.layout import EXPECTANCY, YEAR, curve, show
+from vitalicia.actions.our_sheets import KINDS, OurSheet, read_sheet
+from vitalicia.actions.source import Source, source_on
+from vitalicia.actions.subject import Live, Subject, data_line, live_rows
+from vitalicia.actions.table_choice import OTHER_SEX, TableChoice
+from vitalicia.data.catalogue import Region
+from vitalicia.formulas.study import SHOCKS, charted_row, outlook_rows, yearly_rows
+from vitalicia.messages import Text, wording
+from vitalicia.messages.words import SEX_NAMES, SEXES
 from vitalicia.study.basis import sex_of
 from vitalicia.study.choices import Forecasting
-from vitalicia.study.outlook import Outlook, build_outlook
+from vitalicia.study.outlook import RETIREMENT_AGE, Outlook, build_outlook
 from vitalicia.workbooks import style
-from vitalicia.workbooks.page import VALUE_COLUMN, Page
-from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call
+from vitalicia.workbooks.page import Page
+from vitalicia.workbooks.sheet import Builtin, Chart, Ref, Sheet, call, evaluate, joined, look_up
 
-TITLE = Text("Proyección de la mortalidad", "Mortality forecast")
-LABELS = {
-    "model": MODEL,
-    "horizon": Text("Años por proyectar", "Years to forecast"),
-    "exclude": Text("Años excluidos", "Years left out"),
-    "level": Text("Probabilidad del intervalo", "Probability of the interval"),
-    "jump_off": Text("Tasas de partida", "Starting rates"),
-    "clip": Text("Cohortes recortadas", "Cohorts clipped"),
-    "series": Text("Serie de tiempo", "Time series"),
-}
 COMPARED = ("auto", "lc", "lee_miller", "apc")
-FEWEST_YEARS_TO_COMPARE, INNER_LEVEL = 9, 0.5
+_LONGEST_SHOWN = 100
+Progress = Callable[[float, str], None]
 
 
 @button(
@@ -50,128 +45,140 @@ FEWEST_YEARS_TO_COMPARE, INNER_LEVEL = 9, 0.5
     ),
 )
 def make_forecast(host: Host) -> None:
-    region, study = subject_on(host, **_typed_on(host))
-    publish(host, forecast_sheets(build_outlook(region, study, sex_of(region, study)), progress=host.progress))
+    source = source_on(host)
+    region = source.region(host)
+    outlook = outlook_on(host, source, region, ask_sex=True)
+    find_shocks = _chosen_on(host).exclude is None
+    publish(host, forecast_table(outlook, live_rows(source, region), COMPARED, host.progress, find_shocks).sheets)
 
 
-def _typed_on(host: Host) -> dict[str, Any]:
-    """The parameters of the active sheet, if it is a forecast. There, no year left out means none."""
+def _chosen_on(host: Host) -> Forecasting:
+    active = _active_forecast(host)
+    return (active and active.study().forecast) or Forecasting()
+
+
+def _active_forecast(host: Host) -> OurSheet | None:
     selection = host.selection()
-    rows = [row for row in (host.read(selection.sheet, 20) if selection else []) if len(row) > VALUE_COLUMN]
-    typed = {
-        name: row[VALUE_COLUMN] for row in rows for name, label in LABELS.items() if row[0] in (label.es, label.en)
-    }
-    if typed.keys() != LABELS.keys():
-        return {}
-    return {"exclude": ()} | {name: value for name, value in typed.items() if not is_blank(value)}
+    return sheet if selection and (sheet := read_sheet(host, selection.sheet)).kind == "forecast" else None
+
+
+def outlook_on(host: Host, source: Source, region: Region, ask_sex: bool = False) -> Outlook:
+    """With the choices of the active sheet, if that is a forecast. What is in doubt is asked."""
+    again, chosen, study = _active_forecast(host), _chosen_on(host), source.study(region)
+    sex, series = sex_of(region, study), region.series.get("deaths") or region.rates
+    if ask_sex and not again and len(region.sexes) > 1 and SEXES.find(source.choices.get("sex")) not in OTHER_SEX:
+        names = [str(SEX_NAMES[one]) for one in region.sexes]
+        sex = region.sexes[
+            host.choose(str(Text("¿De qué sexo es la proyección?", "Which sex is to be forecast?")), names)
+        ]
+    years = series.years if series else []
+    if not chosen.last_year and years and years[-1] >= datetime.date.today().year:
+        past = [year for year in years if year < datetime.date.today().year][::-1]
+        offered = [*past[:-1], years[-1]]
+        question = wording("sheets.last_observed_year", last=years[-1])
+        chosen = replace(chosen, last_year=offered[host.choose(str(question), list(map(str, offered)))])
+    return build_outlook(region, replace(study, forecast=chosen), sex)
 
 
 def forecast_sheets(
-    outlook: Outlook, compared: tuple[str, ...] = COMPARED, progress: Callable[[float, str], None] = lambda *_: None
+    outlook: Outlook, compared: tuple[str, ...] = COMPARED, progress: Progress = lambda *_: None
 ) -> list[Sheet]:
-    """The forecast with its parameters and charts; its rates; its tables; the model's parameters and fit; the data."""
-    data, settings = outlook.data, outlook.chosen
-    page, past = Page(Text("Proyección", "Forecast"), TITLE, data.caption), parts.past_sheet(data)
-    cells, ages = _parameters(page, past, data, settings), data.deaths.ages
-    age = int(min(max(parts.RETIREMENT_AGE, ages.start[0]), ages.start[-1]))
-    with collect_notes() as notes:
-        progress(0.1, str(Text("Proyectando las tasas", "Forecasting the rates")))
-        rate_sheet, blocks = parts.rate_sheet(cells)
-        table_sheet, cohort = parts.table_sheet(cells, blocks, age)
-        progress(0.5, str(Text("Simulando la esperanza de vida", "Simulating life expectancy")))
-    with collect_notes():
-        page.heading(Text("Resultados", "Results"))
-        results, charts = page.reserve(4), page.reserve()
-        page.notes([*outlook.forecast.notes, *notes])
-        page.heading(wording("sheets.two_intervals", first_age=ages.start[0]))
-        formats = dict.fromkeys(("lower", "upper"), style.TWO_PLACES)
-        outer = page.table(cells.forecast("expectancy"), formats)
-        inner = page.table(cells.forecast("expectancy", INNER_LEVEL), formats, beside=outer)
-        with page.at(results - 1):
-            _headline(page, outer, int(ages.start[0]), blocks["qx"], age if cohort else None)
+    """The forecast with its charts and tables; its rates and data; and the model's fit."""
+    return list(forecast_table(outlook, None, compared, progress).sheets)
+
+
+def forecast_table(
+    outlook: Outlook,
+    live: Live | None = None,
+    compared: tuple[str, ...] | None = None,
+    progress: Progress = lambda *_: None,
+    find_shocks: bool = True,
+) -> TableChoice:
+    """The block of qx, on new sheets. With `compared` None, these leave out the model's fit.
+
+    `find_shocks` says that nobody chose the years left out, so that they are to follow the data.
+    """
+    data, chosen = outlook.data, outlook.chosen
+    context = replace(data.deaths.context, region=data.region, sex=data.sex, years=tuple(data.deaths.years.tolist()))
+    page = Page(Text("Proyección", "Forecast"), KINDS["forecast"].title, data_line(context), edge=15)
+    progress(0.1, str(Text("Proyectando las tasas", "Forecasting the rates")))
+    results = layout.open_with_results(page, 3)
+    subject = Subject(page, context, live, span=True)
+    longest = max(chosen.horizon, _LONGEST_SHOWN)
+    typed = vars(chosen) | {"exclude": SHOCKS.word("auto") if live and find_shocks else _year_text(outlook.excluded)}
+    limits: dict[str, Any] = {"horizon": {"between": (1, longest)}}
+    cells = {word: cell.put(page, typed[word], **limits.get(word, {})) for word, cell in inputs.FORECAST.items()}
+    stated = subject.output(formulas.STUDY_FORECAST, "basis", lambda: outlook_rows(outlook), **cells)
+    statement = layout.state(page, stated, subject.reading_notes)
+    page.hints()
+    charts, first_age = page.reserve(), int(data.deaths.ages.start[0])
+    test = page.reserve(len(compared) + 8) - 1 if compared and details.can_compare(outlook) else None
+    age = data.deaths.ages.label(charted_row(outlook))
+    page.heading(wording("sheets.year_by_year", first_age=first_age, age=age))
+    formats = {
+        f"{name}{part}": shown for name, shown in (("ex", style.TWO_PLACES), ("mx", style.RATE)) for part in _PARTS
+    }
+    content = subject.output(formulas.STUDY_FORECAST, "yearly", lambda: yearly_rows(outlook), **cells)
+    years = subject.years_held or len(data.deaths.years)
+    yearly = show(page, content, formats | {"excluded": style.YEAR}, rows=1 + years + longest)
+    progress(0.5, str(Text("Escribiendo las tasas", "Writing the rates")))
+    fitted = details.Fitted(outlook, subject, cells, yearly.under("excluded"), statement.caption, longest)
+    with page.at(results):
+        if has_expectancy := outlook.forecast.has_expectancy:
+            _headline(page, yearly, first_age, fitted.qx, cells["horizon"])
+    fans: list[tuple[str, int | str]] = [("ex", first_age), ("mx", age)]
+    page.charts(*(_fan(page, yearly, *fan) for fan in fans[not has_expectancy :]), row=charts)
+    sheets = [fitted.rates]
+    if compared is not None:
         progress(0.7, str(Text("Revisando el ajuste", "Checking the fit")))
-        enough = past.observed.height - 1 - len(settings.exclude or ()) >= FEWEST_YEARS_TO_COMPARE
-        checks = parts.parameter_sheet(cells, settings.model), parts.fit_sheet(cells, compared * enough)
-    fans = _expectancy_fan(past, outer, inner, int(ages.start[0])), _rate_fan(past, blocks, ages.label(past.row))
-    page.charts(*fans, row=charts)
-    return [page.sheet, rate_sheet, table_sheet, *checks, past.sheet]
+        sheets.append(fitted.fit_sheet())
+    if compared and test:
+        with page.at(test):
+            fitted.back_test(page, compared)
+    return TableChoice(fitted.qx, data.sex, statement, sheets=(page.done(), *sheets, *subject.copies))
 
 
-def _parameters(page: Page, past: parts.PastCells, data: PreparedSurfaces, settings: Forecasting) -> ForecastCells:
-    page.heading(Text("Parámetros", "Parameters"))
-    if data.region:
-        page.sheet.styles.append((page.result(REGION, data.region), style.Style(bold=True, color=style.NAVY)))
-    sex = page.result(SEX, SEXES.word(data.sex))
-    older = Text("cbd, m6 y m7 son solo para edades mayores.", "cbd, m6 and m7 are for older ages only.")
-    model = page.option(MODEL, MODELS, settings.model, older)
-    horizon = page.parameter(LABELS["horizon"], settings.horizon, RESIZES, style.YEAR, (1, LONGEST_HORIZON))
-    example = Text("Por ejemplo, 2020-2021 o 2020; 2022.", "Such as 2020-2021 or 2020; 2022.")
-    exclude = page.parameter(LABELS["exclude"], _year_text(settings.exclude or ()), example)
-    level = page.parameter(LABELS["level"], settings.level, "", "0%", (0.01, 0.9999))
-    own = Text("Vacío: lo que el modelo use.", "Blank: the model's own.")
-    start = settings.jump_off and JUMP_OFFS.word(settings.jump_off)
-    jump_off = page.parameter(LABELS["jump_off"], start, own, choices=map(JUMP_OFFS.word, JUMP_OFFS.synonyms))
-    usual = Text("3 es lo usual con efecto de cohorte.", "3 is usual with a cohort effect.")
-    clip = page.parameter(LABELS["clip"], settings.clip, usual, style.YEAR, (0, MOST_CLIPPED))
-    kinds = Text(" O caminata_aleatoria, arima, arima(1,1,0).", " Or random_walk, arima, arima(1,1,0).")
-    series = page.parameter(LABELS["series"], settings.series, own + kinds)
-    return ForecastCells(past, horizon, model, level, jump_off, clip, sex, exclude, series)
+_PARTS = {
+    "_observed": (Text("Observada", "Observed"), "points", style.GREY),
+    "": (Text("Proyección", "Forecast"), "line", style.NAVY),
+    "_lower": (Text("Límite inferior", "Lower limit"), "dashed", style.RUST),
+    "_upper": (Text("Límite superior", "Upper limit"), "dashed", style.RUST),
+}
 
 
-def _year_text(years: tuple[int, ...]) -> str | None:
+def _year_text(years: tuple[int, ...]) -> str:
     if len(years) > 1 and years[-1] - years[0] == len(years) - 1:
         return f"{years[0]}-{years[-1]}"
-    return "; ".join(map(str, years)) or None
+    return "; ".join(map(str, years)) or SHOCKS.word("none")
 
 
-def _headline(page: Page, expectancy: Ref, first_age: int, qx: Ref, cohort_age: int | None) -> None:
-    years = [row[0] for row in expectancy.under("year").values()]
-    for row in sorted({0, min(19, len(years) - 1), len(years) - 1}):
-        label = Text(
-            f"Esperanza de vida a los {first_age} en {years[row]}", f"Life expectancy at {first_age} in {years[row]}"
-        )
-        page.result(label, expectancy.under("ex")[row, 0], style.TWO_PLACES)
-    if cohort_age is not None:
-        page.result(
-            Text(f"De cohorte, a los {cohort_age} en {years[0]}", f"For the cohort aged {cohort_age} in {years[0]}"),
-            call(formulas.LIFE_EXPECTANCY, qx, cohort_age, None, years[0]),
-            style.TWO_PLACES,
-            Text("Incluye las mejoras que vivirá.", "It includes the improvements that they will live through."),
-        )
+def _headline(page: Page, yearly: Ref, first_age: int, qx: Ref, horizon: Ref) -> None:
+    """The labels name their years, which move with the last year of the data."""
+    first = qx[0, 1]
+    last = Builtin("({0}+{1}-1)", (first, horizon), evaluate(first) + evaluate(horizon) - 1)
+    lead = EXPECTANCY + Text(f" a los {first_age} en ", f" at {first_age} in ")
+    for put, year in ((page.headline, first), (page.result, last)):
+        put(joined(str(lead), year), look_up(year, yearly.under("year"), yearly.under("ex")), style.TWO_PLACES)
+    age = max(RETIREMENT_AGE, first_age)
+    cohort = call(formulas.LIFE_EXPECTANCY, qx, age, None, first)
+    if layout.has_value(cohort):
+        label = Text(f"De cohorte, a los {age} en ", f"For the cohort aged {age} in ")
+        page.result(joined(str(label), first), layout.quietly(cohort), style.TWO_PLACES)
 
 
-def _fan(past: Ref, observed: Ref, years: Ref, median: Ref, lower: Ref, upper: Ref) -> tuple[Series, ...]:
-    return (
-        Series(Text("Observada", "Observed"), past, observed, "points", style.GREY),
-        Series(Text("Proyección", "Forecast"), years, median, color=style.NAVY),
-        Series(Text("Límite inferior", "Lower limit"), years, lower, "dashed", style.RUST),
-        Series(Text("Límite superior", "Upper limit"), years, upper, "dashed", style.RUST),
+def _fan(page: Page, yearly: Ref, name: str, age: int | str) -> Chart:
+    parts: dict[str, Any] = {name + part: look for part, look in _PARTS.items()}
+    series = tuple(
+        curve(page, title, yearly.under("year"), yearly.under(key), *look)
+        for key, (title, *look) in parts.items()
+        if any(cell for (cell,) in yearly.under(key).values())
     )
-
-
-def _numbers(*refs: Ref) -> list[Any]:
-    return [cell for ref in refs for row in ref.values() for cell in row if cell is not None]
-
-
-def _span(*years: Ref) -> tuple[int, int]:
-    return parts.rounded_range(min(_numbers(*years)), max(_numbers(*years)))
-
-
-def _expectancy_fan(past: parts.PastCells, outer: Ref, inner: Ref, age: int) -> Chart:
-    before, years = past.observed.under("year"), outer.under("year")
-    series = _fan(before, past.observed.under("ex"), years, *map(outer.under, ("ex", "lower", "upper")))
-    quartiles = (("25 %", "lower"), ("75 %", "upper"))
-    series += tuple(Series(name, years, inner.under(limit), "dashed", style.TEAL) for name, limit in quartiles)
-    title = Text(f"Esperanza de vida a los {age} años", f"Life expectancy at {age}")
-    # Calc would start the axis at zero. The margin leaves room for another model or level.
-    shown = _numbers(*(one.y for one in series))
-    y_range = max(math.floor((min(shown) - 1) / 5) * 5, 0), math.ceil((max(shown) + 2) / 5) * 5
-    return Chart(title, series, x_title=YEAR, y_title="ex", x_range=_span(before, years), y_range=y_range)
-
-
-def _rate_fan(past: parts.PastCells, blocks: dict[str, Ref], age: str) -> Chart:
-    before, years = past.observed.under("year"), blocks["mx"][0, 1:]
-    paths = (blocks[output][past.row + 1, 1:] for output in ("mx", "lower", "upper"))
-    series = _fan(before, past.observed.under("mx"), years, *paths)
-    title = Text(f"Mortalidad en la edad {age}", f"Mortality at age {age}")
-    return Chart(title, series, x_title=YEAR, y_title="mx", x_range=_span(before, years))
+    if name == "mx":
+        return Chart(
+            Text(f"Mortalidad en la edad {age}", f"Mortality at age {age}"), series, x_title=YEAR, y_title=name
+        )
+    # Calc would start the axis at zero. The margin leaves room for another sex, model or level.
+    shown = [cell for one in series for (cell,) in one.y.values()]
+    y_range = max(math.floor((min(shown) - 7) / 5) * 5, 0), math.ceil((max(shown) + 7) / 5) * 5
+    title = EXPECTANCY + Text(f" a los {age} años", f" at {age}")
+    return Chart(title, series, x_title=YEAR, y_title=name, y_range=y_range)

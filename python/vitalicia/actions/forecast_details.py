@@ -1,32 +1,28 @@
-"""The sheets behind a forecast: its data, projected rates, period and cohort tables, and the model's fit."""
+"""The sheets behind a forecast: its rates, period and cohort tables and data; and the model's fit."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import datetime
 from itertools import groupby
 from typing import Any
 
-import numpy as np
-
 from vitalicia import formulas
-from vitalicia.data.prepare import PreparedSurfaces
-from vitalicia.forecast.gaps import filled_log_rates, to_all_ages
-from vitalicia.forecast.history import history_of, observed_rates
-from vitalicia.forecast.life import expectancies, separation
+from vitalicia.actions import inputs
+from vitalicia.actions.layout import AGE, AGE_ROWS, LIFETIME_ROWS, PARAMETERS, YEAR, curve, has_value, quietly, show
+from vitalicia.actions.our_sheets import KINDS
+from vitalicia.actions.subject import Subject
 from vitalicia.forecast.methods import MODELS
-from vitalicia.formulas.results import block_rows, table_rows
-from vitalicia.messages import InputError, Text, wording
+from vitalicia.forecast.result import LONGEST_HORIZON
+from vitalicia.formulas.study import history_rows
+from vitalicia.messages import Text, current_language, wording
+from vitalicia.study.outlook import RETIREMENT_AGE, Outlook
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import COLUMN_PIXELS, Builtin, Call, Chart, Ref, Series, Sheet, call, evaluate
+from vitalicia.workbooks.sheet import COLUMN_PIXELS, Builtin, Call, Chart, Ref, Sheet, call, evaluate
 
-AGE, YEAR, MODEL = Text("Edad", "Age"), Text("Año", "Year"), Text("Modelo", "Model")
-RESIZES = Text(
-    "Cambia el tamaño del resultado: en Calc, vuelva a pulsar Proyectar.",
-    "It changes the result's size: in Calc, press Forecast again.",
-)
-PAST = Text("Mortalidad pasada", "Past mortality")
-RETIREMENT_AGE = 65
+# A child who is priced today has died out by then.
+_YEARS_PRICED = 125
+_FEWEST_YEARS_TO_COMPARE, _MOST_CELLS_TO_COMPARE_UNASKED = 9, 2500
 _PARAMETER_TITLES = {
     "ax": Text("nivel por edad", "level by age"),
     "bx": Text("sensibilidad por edad", "sensitivity by age"),
@@ -39,187 +35,137 @@ _PARAMETER_TITLES = {
 }
 
 
-@dataclass(frozen=True)
-class PastCells:
-    """The data as cells. `observed` has each year's life expectancy at the first age, and its rate in `row`."""
-
-    sheet: Sheet
-    deaths: Ref
-    exposure: Ref | None
-    observed: Ref
-    row: int
+def can_compare(outlook: Outlook) -> bool:
+    return len(outlook.data.deaths.years) - len(outlook.excluded) >= _FEWEST_YEARS_TO_COMPARE
 
 
-@dataclass(frozen=True)
-class ForecastCells:
-    """The parameter cells, in the order of MORTALITY_FORECAST's arguments."""
+class Fitted:
+    """The sheet of `rates`, whose formulas fit the data at its foot, and what else can be asked of that fit."""
 
-    past: PastCells
-    horizon: Ref
-    model: Ref
-    level: Ref
-    jump_off: Ref
-    clip: Ref
-    sex: Ref
-    exclude: Ref
-    series: Ref
-
-    def forecast(self, output: str, level: float | None = None) -> Call:
-        options = level or self.level, self.jump_off, self.clip, self.sex, self.exclude, self.series
-        data = self.past.deaths, self.past.exposure
-        return call(formulas.MORTALITY_FORECAST, *data, self.horizon, self.model, output, *options)
-
-    def fit(self, model: Ref | str, output: str) -> Call:
-        return call(
-            formulas.MORTALITY_FIT, self.past.deaths, self.past.exposure, model, output, self.clip, self.exclude
+    def __init__(
+        self, outlook: Outlook, subject: Subject, cells: dict[str, Ref], excluded: Ref, caption: Ref, longest: int
+    ) -> None:
+        self.outlook, self.cells, self.excluded, self.caption = outlook, cells, excluded, caption
+        self.is_live, self.years = bool(subject.live), subject.years_held or len(outlook.data.deaths.years)
+        page, sex = Page(KINDS["rates"].title, KINDS["rates"].title, caption), subject.cells["sex"]
+        outputs = {"qx": wording("sheets.forecast_qx"), "mx": wording("sheets.forecast_mx")}
+        outputs |= (
+            {}
+            if self.is_live
+            else {"lower": wording("sheets.forecast_lower"), "upper": wording("sheets.forecast_upper")}
         )
+        rows = AGE_ROWS if self.is_live else len(outlook.data.deaths.ages) + 1
+        tops, tables = [page.reserve(rows + 1) - 1 for _ in outputs], page.reserve(LIFETIME_ROWS + 7) - 1
+        self.data = [self._history(page, subject, output) for output in ("deaths", "exposure")]
+        ahead = datetime.date.today().year + _YEARS_PRICED - int(outlook.data.deaths.years[-1])
+        far, blocks = min(max(ahead, longest) + 10, LONGEST_HORIZON), {}
+        for top, (output, title) in zip(tops, outputs.items(), strict=True):
+            options = [cells[word] for word in ("level", "jump_off", "clip")] + [sex, excluded, cells["series"]]
+            horizon = far if output == "qx" else cells["horizon"]
+            asked = call(formulas.MORTALITY_FORECAST, *self.data, horizon, cells["model"], output, *options)
+            with page.at(top):
+                page.heading(title)
+                blocks[output] = show(page, asked, style.RATE, rows=rows, columns=self.is_live * (1 + longest) or None)
+        self.qx = blocks["qx"]
+        with page.at(tables):
+            self._tables(page, blocks["mx"], sex)
+        self.rates = page.done()
 
+    def _history(self, page: Page, subject: Subject, output: str) -> Ref | None:
+        counted = self.outlook.data.exposure is not None
+        if output == "exposure" and not counted:
+            return None
+        title = {"deaths": Text("Defunciones", "Deaths"), "exposure": Text("Exposición", "Exposure")}[output]
+        page.heading(Text("Datos: ", "Data: ") + (title if counted else Text("Tasas centrales", "Central rates")))
+        content = subject.output(formulas.STUDY_FORECAST, output, lambda: history_rows(self.outlook, output))
+        return show(page, content, style.WHOLE if counted else style.RATE, rows=AGE_ROWS, columns=1 + self.years)
 
-def past_sheet(data: PreparedSurfaces) -> PastCells:
-    page = Page(PAST, PAST, data.caption)
-    counted = data.exposure is not None
-    page.heading(Text("Defunciones", "Deaths") if counted else Text("Tasas centrales", "Central rates"))
-    deaths = page.table(block_rows(data.deaths, "deaths" if counted else "mx"), style.WHOLE if counted else style.RATE)
-    exposure = None
-    if data.exposure is not None:
-        page.heading(Text("Exposición (años-persona)", "Exposure (person-years)"))
-        exposure = page.table(block_rows(data.exposure, "exposure"), style.WHOLE)
-    history, ages = history_of(data.deaths, data.exposure), data.deaths.ages
-    row = max(int(np.searchsorted(ages.start, RETIREMENT_AGE, "right")) - 1, 0)
-    mx = to_all_ages(np.exp(filled_log_rates(history)), history)
-    rate = observed_rates(data.deaths, data.exposure)[0][row, np.isin(data.deaths.years, history.years)]
-    page.heading(wording("sheets.fixed_for_charts", first_age=ages.start[0], age=ages.label(row)))
-    ex = expectancies(mx, ages, separation(mx, ages, data.sex))[0]
-    observed = page.table(table_rows({"year": history.years, "ex": ex, "mx": np.where(rate > 0, rate, np.nan)}))
-    return PastCells(page.sheet, deaths, exposure, observed, row)
+    def _tables(self, page: Page, mx: Ref, sex: Ref) -> None:
+        """One year's life table beside one cohort's qx. Years count from the forecast's first, so they move with it."""
+        page.heading(
+            Text("Tabla de periodo (izquierda) y de cohorte (derecha)", "Period (left) and cohort (right) tables")
+        )
+        ages = self.outlook.data.deaths.ages.start
+        ahead = page.parameter(Text("Años hacia adelante", "Years ahead"), 1, "", style.YEAR, (1, mx.width - 1))
+        year = Builtin("INDEX({0},1,{1})", (mx[0, 1:], ahead), evaluate(mx[0, 1]))
+        start = page.fact(Text("Año de las tablas", "Year of the tables"), year, style.YEAR)
+        age = inputs.age(Text("Edad de la cohorte", "The cohort's age")).put(
+            page, min(max(RETIREMENT_AGE, ages[0]), ages[-1])
+        )
+        page.row += 1
+        column = Builtin("INDEX({0},0,{1})", (mx[1:, 1:], ahead), mx[1:, 1].values())
+        period = call(formulas.LIFE_TABLE, column, "mx", mx[1:, 0], None, None, sex)
+        beside = None
+        for asked in filter(has_value, (period, call(formulas.COHORT_TABLE, self.qx, age, start))):
+            beside = show(page, asked, beside=beside, rows=LIFETIME_ROWS)
 
-
-def rate_sheet(cells: ForecastCells) -> tuple[Sheet, dict[str, Ref]]:
-    """The blocks stand one under another, so that a longer horizon has room to spill."""
-    page = Page(Text("Tasas proyectadas", "Projected rates"), Text("Tasas proyectadas", "Projected rates"))
-    blocks = {}
-    for output, title in (
-        ("qx", Text("Probabilidades qx: una tabla para ANNUITY_AX", "Probabilities qx: a table for ANNUITY_AX")),
-        ("mx", Text("Tasas centrales mx", "Central rates mx")),
-        ("lower", Text("Límite inferior de mx", "Lower limit of mx")),
-        ("upper", Text("Límite superior de mx", "Upper limit of mx")),
-    ):
-        page.heading(title)
-        blocks[output] = page.table(cells.forecast(output), style.RATE)
-    return page.sheet, blocks
-
-
-def table_sheet(cells: ForecastCells, blocks: dict[str, Ref], age: int) -> tuple[Sheet, bool]:
-    """One year's life table beside one cohort's qx; and whether the ages allow a cohort table."""
-    title = Text("Tablas de periodo y de cohorte", "Period and cohort tables")
-    page, mx = Page(Text("Tablas proyectadas", "Projected tables"), title), blocks["mx"]
-    years, rates = mx[0, 1:], mx[1:, 1:]
-    first, last = years.values()[0][0], years.values()[0][-1]
-    page.heading(Text("Parámetros", "Parameters"))
-    span = Text(f"De {first} a {last}.", f"From {first} to {last}.")
-    year = page.parameter(
-        Text("Año de la tabla de periodo", "Year of the period table"), last, span, style.YEAR, (first, last)
-    )
-    resizes = Text("En Calc la tabla conserva su número de filas.", "In Calc the table keeps its number of rows.")
-    aged = page.parameter(Text("Edad de la cohorte", "The cohort's age"), age, resizes, style.YEAR, (0, 130))
-    start = page.parameter(Text("…en el año", "…in the year"), first, span, style.YEAR, (first, last))
-    page.charts(_age_curves(mx))
-    page.heading(Text("Periodo (izquierda) y cohorte (derecha)", "Period (left) and cohort (right)"))
-    column = Builtin("INDEX({0},0,MATCH({1},{2},0))", (rates, year, years), rates[:, -1].values())
-    period = page.table(call(formulas.LIFE_TABLE, column, "mx", mx[1:, 0], None, None, cells.sex))
-    try:
-        page.table(call(formulas.COHORT_TABLE, blocks["qx"], aged, start), beside=period)
-    except InputError as error:
-        page.sheet.put(period.row, period.width + 1, error.text, style.HINT)
-        return page.sheet, False
-    return page.sheet, True
-
-
-def _age_curves(mx: Ref) -> Chart:
-    closed = mx[:-1, :] if isinstance(mx[-1, 0].values()[0][0], str) and mx.height > 2 else mx
-    columns = sorted({1, mx.width // 2, mx.width - 1})
-    series = tuple(Series(str(mx[0, at].values()[0][0]), closed[1:, 0], closed[1:, at]) for at in columns)
-    return Chart(
-        Text("Mortalidad proyectada por edad", "Projected mortality by age"),
-        series,
-        x_title=AGE,
-        y_title="mx",
-        log_y=True,
-    )
-
-
-def parameter_sheet(cells: ForecastCells, model: str) -> Sheet:
-    """The parameters of `model`, with Lee-Carter's beside those of `auto`. Other models have other rows to chart."""
-    page = Page(
-        Text("Parámetros del modelo", "Model parameters"),
-        Text("Parámetros del modelo", "Model parameters"),
-        wording("sheets.other_parameters"),
-    )
-    fits = []
-    for name in (model, "lc") if model == "auto" else (model,):
-        try:
-            fit = cells.fit(MODELS.word(name), "parameters")
-            runs = _runs(evaluate(fit))
-        except InputError:
+    def fit_sheet(self) -> Sheet:
+        """The residuals as a heat map. Beside them, the parameters of the model, and Lee-Carter's beside `auto`'s."""
+        title = Text("Residuos y parámetros del modelo", "The model's residuals and parameters")
+        page, model = Page(Text("Ajuste", "Fit"), title, self.caption, edge=self.years + 11), self.outlook.chosen.model
+        page.sheet.put(2, 0, wording("sheets.residual_colours"), style.HINT)
+        page.row += 2
+        fit = self._fit(self.cells["model"], "residuals")
+        residuals = show(
+            page, fit, "0.0", rows=len(self.outlook.data.deaths.ages) + 20 * self.is_live, columns=1 + self.years
+        )
+        page.sheet.heat_maps.append(residuals[1:, 1:])
+        page.sheet.widths |= dict.fromkeys(range(1, residuals.width), 6.0)
+        beside, fits = residuals, []
+        for name in (model, "lc") if model == "auto" else (model,):
             # Lee-Carter is only an extra here, and sparse data may have no such fit.
-            continue
-        page.heading(MODEL + f": {MODELS.word(name)}")
-        fits.append((name, fit, runs, [page.reserve() for _ in range(0, len(runs), 3)]))
-    page.heading(MODEL + ": " + " | ".join(MODELS.word(name) for name, *_ in fits))
-    table = None
-    for _, fit, runs, rows in fits:
-        table = page.table(fit, {"value": style.FOUR_PLACES}, beside=table)
-        page.sheet.widths[table.column] = 22
-        charts = [_parameter_chart(name, table[run, :]) for name, run in runs.items()]
-        for at, row in enumerate(rows):
-            page.charts(*charts[3 * at : 3 * at + 3], row=row)
-    return page.sheet
+            if has_value(fit := self._fit(MODELS.word(name), "parameters")):
+                rows = quietly(fit).value
+                beside = show(
+                    page, fit, {"value": style.FOUR_PLACES}, beside, len(rows) + (60 + 3 * self.years) * self.is_live
+                )
+                page.sheet.put(beside.row - 1, beside.column, PARAMETERS + f": {MODELS.word(name)}", style.HEADING)
+                fits.append((name, rows, beside))
+        page.row = residuals.row + residuals.height
+        for name, rows, table in fits:
+            page.heading(PARAMETERS + f": {MODELS.word(name)}")
+            charts = [_parameter_chart(page, key, table, at) for key, at in _varying(rows).items()]
+            for first in range(0, len(charts), 3):
+                page.charts(*charts[first : first + 3])
+        return page.done()
+
+    def _fit(self, model: Ref | str, output: str) -> Call:
+        return call(formulas.MORTALITY_FIT, *self.data, model, output, self.cells["clip"], self.excluded)
+
+    def back_test(self, page: Page, compared: tuple[str, ...]) -> None:
+        """A comparison of models on the last years. On a long series it would slow every change, so it waits."""
+        page.heading(Text("Prueba con los últimos años", "A test on the last years"))
+        page.paragraph(wording("sheets.back_test"))
+        is_on = not self.is_live or self.outlook.data.deaths.values.size <= _MOST_CELLS_TO_COMPARE_UNASKED
+        wanted = inputs.Input(Text("Hacer la prueba", "Run the test")).put(page, bool(is_on))
+        names = page.table([[Text("Modelos", "Models")], *([MODELS.word(name)] for name in compared)])[1:, :]
+        page.sheet.styles.append((names, style.INPUT))
+        options = None, names, None, self.cells["level"], self.cells["clip"], self.excluded
+        page.row = names.row - 1
+        keys = ["model", "parameters", "aic", "bic", "rmse", "mae", "mape", "coverage", "note"]
+        asked = call(formulas.COMPARE_FORECASTS, *self.data, *options)
+        formats = dict.fromkeys(keys[1:4], style.WHOLE) | dict.fromkeys(keys[4:6], style.FOUR_PLACES)
+        formats |= dict.fromkeys(keys[6:8], "0.0%")
+        shown = call(formulas.DISPLAY_TABLE, asked, names.height + 1, None, current_language())
+        value = quietly(shown).value if is_on else [[None] * len(keys)] * (names.height + 1)
+        switched = Builtin("IF({0}={1},{2},{3})", (wanted, str(inputs.YES), shown, ""), value)
+        table = page.table(switched, formats, Ref(page.sheet, page.row, 1), keys=keys)
+        page.sheet.styles.append((table.under("note"), style.HINT))
 
 
-def _runs(rows: list[list[Any]]) -> dict[str, slice]:
-    """The rows of each parameter that is not the same throughout."""
-    runs = {}
-    for name, group in groupby(range(1, len(rows)), lambda at: rows[at][0]):
-        found = list(group)
-        if len({rows[at][2] for at in found}) > 1:
-            runs[name] = slice(found[0], found[-1] + 1)
-    return runs
+def _varying(rows: list[list[Any]]) -> dict[str, int]:
+    """The first row of each parameter that is not the same throughout."""
+    runs = {name: list(run) for name, run in groupby(range(1, len(rows)), lambda at: rows[at][0])}
+    return {name: run[0] for name, run in runs.items() if len({rows[at][2] for at in run}) > 1}
 
 
-def _parameter_chart(name: str, rows: Ref) -> Chart:
-    stem = name.rstrip("0123456789")
-    axis = {"kt": YEAR, "gc": Text("Año de nacimiento", "Year of birth")}.get(stem, AGE)
-    index = rows[:, 1].values()
+def _parameter_chart(page: Page, name: str, table: Ref, row: int) -> Chart:
+    stem, keys = name.rstrip("0123456789"), table.under("parameter")
     title = _PARAMETER_TITLES[stem]
     return Chart(
         name + ": " + title if len(name) < 5 else Text(*(one[0].upper() + one[1:] for one in (title.es, title.en))),
-        (Series(name, rows[:, 1], rows[:, 2]),),
-        x_title=axis,
-        x_range=rounded_range(index[0][0], index[-1][0]),
+        (curve(page, title, table.under("index"), table.under("value"), keys=keys, key=evaluate(table[row, 0])),),
+        x_title={"kt": YEAR, "gc": Text("Año de nacimiento", "Year of birth")}.get(stem, AGE),
         y_format="0.0%" if "improvement" in name else "General",
         width=4 * COLUMN_PIXELS - 10,
     )
-
-
-def rounded_range(first: int, last: int) -> tuple[int, int]:
-    return first // 10 * 10, -(-last // 10) * 10
-
-
-def fit_sheet(cells: ForecastCells, compared: tuple[str, ...]) -> Sheet:
-    """The chosen model's residuals as a heat map, and then a comparison of models on the last years."""
-    page = Page(Text("Ajuste", "Fit"), Text("Ajuste y comparación de modelos", "Fit, and a comparison of models"))
-    page.heading(Text("Residuos del modelo elegido", "Residuals of the chosen model"))
-    page.paragraph(wording("sheets.residual_colours"))
-    residuals = page.table(cells.fit(cells.model, "residuals"), "0.0")
-    page.sheet.heat_maps.append(residuals[1:, 1:])
-    if compared:
-        page.heading(Text("Prueba con los últimos años", "A test on the last years"))
-        page.paragraph(wording("sheets.back_test"))
-        models = page.parameter(Text("Modelos", "Models"), ", ".join(map(MODELS.word, compared)))
-        page.sheet.styles.append((models, style.Style(color=style.INPUT.color, fill=style.INPUT.fill)))
-        arguments = cells.past.deaths, cells.past.exposure, None, models, None, cells.level, cells.clip, cells.exclude
-        formats = dict.fromkeys(("parameters", "aic", "bic"), style.WHOLE)
-        formats |= dict.fromkeys(("rmse", "mae"), style.FOUR_PLACES) | dict.fromkeys(("mape", "coverage"), "0.0%")
-        table = page.table(call(formulas.COMPARE_FORECASTS, *arguments), formats)
-        page.sheet.styles.append((table.under("note"), style.HINT))
-    return page.sheet

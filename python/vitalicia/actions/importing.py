@@ -15,11 +15,13 @@ from vitalicia.data.catalogue import ADDITIVE
 from vitalicia.data.counts import COLUMNS, Counts
 from vitalicia.data.extract import quantity_name
 from vitalicia.data.merging import combine
-from vitalicia.messages import Text, listing, wording
+from vitalicia.formulas.display import REPAIR, note_lines
+from vitalicia.messages import Text, current_language, listing, wording
 from vitalicia.results import period
 from vitalicia.workbooks import style
+from vitalicia.workbooks.headings import worded
 from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import Sheet
+from vitalicia.workbooks.sheet import Ref, Sheet
 
 if TYPE_CHECKING:
     from vitalicia.data.reading.preview import SurveyedColumn
@@ -90,20 +92,21 @@ def imported_sheet(counts: Counts, paths: Sequence[Path], roles: Sequence[Text] 
     page = Page(name, Text("Datos importados", "Imported data"), listing(path.name for path in paths))
     page.row += 1
     order = counts.frame["region"].factorize()[0].argsort(kind="stable")
-    whole = (counts.frame["value"] % 1 == 0).all()
-    table = page.table(Counts(counts.frame.iloc[order]).rows(), {"value": style.WHOLE} if whole else {})
-    page.sheet.styles.append((table[1:, 0], style.BODY_TEXT))
-    page.sheet.widths[0] = 28
+    table = rows_table(page, Counts(counts.frame.iloc[order]))
     summary = page.table(_summary(counts), {Text("Suma", "Sum"): style.WHOLE}, beside=table)
-    lines = [
-        wording("sheets.blank_age_and_width"),
-        Text("Siguiente paso: el botón «Tabla de vida».", "Next step: the “Life table” button."),
-        *roles,
-        *[wording("reading.import_again")] * bool(roles),
-        *("• " + note for note in counts.notes),
-    ]
-    page.sheet.put(summary.row + summary.height + 1, len(COLUMNS) + 1, [[line] for line in lines], style.PLAIN)
-    return page.sheet
+    following = Text("Siguiente paso: el botón «Tabla de vida».", "Next step: the “Life table” button.")
+    lines = [wording("sheets.blank_age_and_width"), following, *roles, *[wording("reading.import_again")] * bool(roles)]
+    listed = [*note_lines(lines), *note_lines(counts.notes, REPAIR)]
+    page.sheet.put(summary.row + summary.height + 1, len(COLUMNS) + 1, [[line] for line in listed], style.WARNING)
+    return page.done()
+
+
+def rows_table(page: Page, counts: Counts, header: bool = True) -> Ref:
+    """The rows in the user's words, which `tidy_counts` reads back."""
+    rows, whole = worded(counts.rows(), current_language()), (counts.frame["value"] % 1 == 0).all()
+    table = page.table(rows[not header :], {"value": style.WHOLE} if whole else {}, header=header, keys=COLUMNS)
+    page.sheet.styles.append((table[header:, 0], style.BODY_TEXT))
+    return table
 
 
 def _summary(counts: Counts) -> list[list[object]]:

@@ -2,43 +2,31 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 
 from vitalicia import formulas
-from vitalicia.actions import known_labels as known
-from vitalicia.actions import pricing_basis as basis
+from vitalicia.actions import inputs, layout, table_list
 from vitalicia.actions.declare import VALUATION, button
-from vitalicia.actions.forecast import LABELS
-from vitalicia.actions.host import Host, Selection, publish
-from vitalicia.actions.pricing_basis import TableChoice
-from vitalicia.actions.source import NOTHING_TO_WORK_ON, SEX, source_on, subject_on
-from vitalicia.formulas.results import block_rows
-from vitalicia.messages import InputError, Text, announce, collect_notes, refusal, wording
-from vitalicia.messages.words import SEXES
-from vitalicia.study.basis import sex_of
-from vitalicia.study.outlook import Outlook, build_outlook
-from vitalicia.tables.generational import CohortTable, GenerationalTable
+from vitalicia.actions.forecast import forecast_table, outlook_on
+from vitalicia.actions.host import Host, publish
+from vitalicia.actions.our_sheets import KINDS, read_sheet
+from vitalicia.actions.source import NOTHING_TO_WORK_ON, Source, looking_at, source_on
+from vitalicia.actions.subject import live_rows
+from vitalicia.actions.table_choice import TableChoice, chosen_table, table_on, tables_in
+from vitalicia.messages import InputError, Text, refusal, wording
+from vitalicia.study.choices import Interest, Product
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call
+from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call, give_free_names, joined
 
-TITLE = Text("Costo de longevidad", "Longevity cost")
+TITLE = KINDS["longevity"].title
 PRODUCTS = {
     "annuity": Text("Renta de 1 desde la edad de retiro", "Annuity of 1 from the retirement age"),
     "pension_plan": Text("Aportación para una pensión de 1", "Contribution for a pension of 1"),
     "insurance": Text("Seguro de vida entera de 1", "Whole-life insurance of 1"),
 }
 ENTRY_AGES = range(20, 85, 5)
-# Enough for the youngest entrant to die out.
-FORECAST_YEARS = 130
-
-
-@dataclass(frozen=True)
-class Pricing:
-    rate: float = basis.RATE
-    year: int | None = None
-    retirement_age: float = 65
-    frequency: int = 1
 
 
 @button(
@@ -52,85 +40,69 @@ class Pricing:
     ),
 )
 def make_longevity_cost(host: Host) -> None:
-    own, added = basis.tables_on(host)[0], []
-    with collect_notes() as notes:
-        if not isinstance(own.table, CohortTable | GenerationalTable):
-            history = imported_history(host)
-            if history is None:
-                raise refusal("sheets.forecast_needed")
-            host.progress(0.3, str(Text("Proyectando", "Forecasting")))
-            own = forecast_table(history)
-            added = [own.source.sheet] if isinstance(own.source, Ref) else []
-    publish(host, [cost_sheet(own, Pricing(), notes), *added])
+    tables = tables_in(host)
+    own, dated = table_on(host, tables), [one for one in tables if one.is_dated]
+    if not (own and own.is_dated):
+        own = chosen_table(host, dated, active=False) if dated else _new_forecast(host)
+    publish(host, [cost_sheet(own, Product(age=65), tables), *own.sheets])
 
 
-def imported_history(host: Host) -> Outlook | None:
-    """The imported years, whatever is selected; None if nothing has been imported."""
+def _new_forecast(host: Host) -> TableChoice:
+    source = imported_source(host)
+    if source is None:
+        raise refusal("sheets.forecast_needed")
+    region = source.region(host)
+    made = forecast_table(outlook_on(host, source, region), live_rows(source, region), progress=host.progress)
+    give_free_names(made.sheets, host.sheet_names())
+    return made
+
+
+def imported_source(host: Host) -> Source | None:
+    """The imported sheets, whatever is selected; None if there are none."""
+    selection = host.selection()
     try:
-        source_on(basis.looking_at(host, None))
+        source = source_on(looking_at(host, None))
     except InputError as error:
         if error.text == Text(*NOTHING_TO_WORK_ON):
             return None
         raise
-    selection = host.selection()
-    region, study = subject_on(basis.looking_at(host, selection and Selection(selection.sheet)))
-    return build_outlook(region, study, sex_of(region, study))
+    return replace(source, choices=read_sheet(host, selection.sheet).typed(inputs.SUBJECT)) if selection else source
 
 
-def history_page(outlook: Outlook) -> tuple[Page, Ref, Ref | None, Ref]:
-    """A page with the blocks of deaths and exposure (or of rates), and the cell of the years left out."""
-    title, history = Text("Serie histórica", "Past mortality"), outlook.data
-    announce(outlook.doubts)
-    page = Page(title, title, history.caption)
-    page.result(SEX, SEXES.word(history.sex))
-    exclude = page.parameter(LABELS["exclude"], "; ".join(map(str, outlook.excluded)) or None)
-    page.notes(history.notes)
-    if history.exposure is None:
-        page.heading(Text("Tasas centrales", "Central rates"))
-        return page, page.table(block_rows(history.deaths, "mx"), style.RATE), None, exclude
-    page.heading(Text("Defunciones", "Deaths"))
-    deaths = page.table(block_rows(history.deaths, "deaths"), style.WHOLE)
-    page.heading(Text("Exposición", "Exposure"))
-    return page, deaths, page.table(block_rows(history.exposure, "exposure"), style.WHOLE), exclude
-
-
-def forecast_table(outlook: Outlook) -> TableChoice:
-    """A live block of forecast qx, under its history on a new sheet."""
-    page, deaths, exposure, exclude = history_page(outlook)
-    history, model = outlook.data, outlook.chosen.model
-    page.heading(Text("qx proyectadas", "Forecast qx"))
-    announce(history.notes)
-    options = (FORECAST_YEARS, model, "qx", None, None, None, history.sex, exclude)
-    block = page.table(call(formulas.MORTALITY_FORECAST, deaths, exposure, *options), style.RATE)
-    return TableChoice(block, history.sex)
-
-
-def cost_sheet(own: TableChoice, given: Pricing, remarks: list[Text]) -> Sheet:
-    about = wording("sheets.static_table")
-    page = Page(TITLE, TITLE, about)
-    page.heading(basis.PARAMETERS)
-    table = basis.table_cell(page, Text("Tabla proyectada", "Forecast table"), own)
-    year = basis.year_cell(page, Text("Año de entrada", "Year of entry"), [own], given.year)
-    rate = basis.interest_cell(page, given.rate)
-    retiring = basis.age_cell(page, known.RETIREMENT_AGE, given.retirement_age)
-    frequency = basis.frequency_cell(page, given.frequency)
-    charts, series = page.reserve(), []
+def cost_sheet(own: TableChoice, product: Product, others: Sequence[TableChoice] = ()) -> Sheet:
+    """`product` has the age of retirement, the year of entry, the rate and the frequency."""
+    page = Page(TITLE, TITLE, wording("sheets.static_table"))
+    results, tables = layout.open_with_results(page, 1), table_list.TableList(page, [own], others)
+    listed = tables.put(inputs.FORECAST_TABLE, own)
+    year = tables.year(inputs.PRODUCT["year"], product.year, label=Text("Año de entrada", "Year of entry"))
+    rate = inputs.PRODUCT["rate"].put(page, Interest().rate if product.rate is None else product.rate)
+    retiring, frequency = inputs.put_all(page, inputs.PRODUCT, product, "age", "frequency").values()
     entry = [age for age in ENTRY_AGES if own.table.first_age <= age < own.table.last_age] or [own.table.first_age]
     formats = {"relative": style.PERCENT, **dict.fromkeys(("static", "dynamic", "cost"), style.FOUR_PLACES)}
-    with collect_notes() as notes:
-        for product, title in PRODUCTS.items():
-            ages = [[age] for age in entry if product != "pension_plan" or age < given.retirement_age]
+    series, warnings, charts = [], [], layout.STATEMENT_ROW + layout.WARNING_ROWS + 8
+    with page.at(charts + 17):
+        for kind, title in PRODUCTS.items():
+            ages = [[age] for age in entry if kind != "pension_plan" or age < product.age]
             if not ages:
                 continue
             page.heading(title)
             cells = page.table([[Text("Entrada", "Entry")], *ages])[1:, :]
             page.sheet.styles.append((cells, style.INPUT))
-            cost = call(formulas.LONGEVITY_COST, table, cells, rate, year, product, None, retiring, None, frequency)
-            found = page.table(cost, formats, beside=Ref(page.sheet, cells.row - 1, 0))
+            cost = call(formulas.LONGEVITY_COST, listed.table, cells, rate, year, kind, None, retiring, None, frequency)
+            found = layout.show(page, cost, formats, Ref(page.sheet, cells.row - 1, 0))
             series.append(Series(title, found.under("age"), found.under("relative")))
-    title = Text("Costo sobre el precio estático", "Cost over the static price")
-    page.charts(
-        Chart(title, tuple(series), x_title=Text("Edad de entrada", "Entry age"), y_format="0%", width=760), row=charts
+            warnings.append(layout.warnings_of(page, cost))
+    at = min(range(len(entry)), key=lambda row: abs(entry[row] - product.age))
+    with page.at(results):
+        label = joined(
+            str(Text("Costo de la renta, entrando a los ", "Cost of the annuity, entering at ")), series[0].x[at, 0]
+        )
+        page.headline(label, series[0].y[at, 0], style.PERCENT)
+    table_list.state(page, [listed], *warnings)
+    page.hints()
+    title, across = (
+        Text("Costo sobre el precio estático", "Cost over the static price"),
+        Text("Edad de entrada", "Entry age"),
     )
-    page.notes([*remarks, *notes])
-    return page.sheet
+    page.charts(Chart(title, tuple(series), x_title=across, y_format="0%", width=760), row=charts)
+    return page.done()

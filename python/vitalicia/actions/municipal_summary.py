@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
+from vitalicia.actions.layout import show
 from vitalicia.graduation.municipal import MunicipalTables
 from vitalicia.messages import Text, wording
 from vitalicia.results import period
@@ -28,8 +29,8 @@ def summary_sheets(tables: MunicipalTables) -> list[Sheet]:
     page.paragraph(wording("sheets.municipal_interval", level=100 * tables.level, failed_count=len(tables.failed)))
     page.row += 1
     formats = dict.fromkeys(("e0", "e0_lower", "e0_upper", "e65", "state_e0"), style.TWO_PLACES)
-    table = page.table(
-        tables.summary_rows(), formats | {"deaths": style.WHOLE, "population": style.WHOLE, "borrowed": "0%"}
+    table = show(
+        page, tables.summary_rows(), formats | {"deaths": style.WHOLE, "population": style.WHOLE, "borrowed": "0%"}
     )
     page.sheet.widths |= {0: 28, 2: 34, table.width - 1: 70}
     for column in (0, 1, 2, table.width - 1):

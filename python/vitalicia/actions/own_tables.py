@@ -4,21 +4,28 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from vitalicia import formulas
+from vitalicia.actions import inputs, layout
 from vitalicia.actions.declare import VALUATION, button
 from vitalicia.actions.host import Host, publish
-from vitalicia.actions.source import SEX, asking
+from vitalicia.actions.our_sheets import IMPORTED_FROM
+from vitalicia.actions.source import asking
+from vitalicia.actions.table_choice import TableChoice
+from vitalicia.data.prepare import pandemic_doubts
+from vitalicia.formulas.display import DOUBT
 from vitalicia.formulas.results import Rows, block_rows, table_rows
 from vitalicia.messages import Text, wording
-from vitalicia.messages.words import SEXES, fold
+from vitalicia.messages.words import SEX_NAMES, SEXES, fold
+from vitalicia.results import period
 from vitalicia.study.file_tables import FileTable, file_tables
 from vitalicia.study.loading import read_file
 from vitalicia.tables.survival import SurvivalTable
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import Ref, Sheet, call
+from vitalicia.workbooks.sheet import Sheet, call
 
 
 @button(
@@ -37,7 +44,7 @@ def import_table(host: Host) -> None:
         counts = asking(host, read_file, path=path, expected="qx")
         for table in asking(host, file_tables, counts=counts):
             taken = [*host.defined_names(), *(name for sheet in sheets for name, _ in sheet.names)]
-            sheets.append(own_table_sheet(table, path, taken).sheet)
+            sheets += own_table_sheet(table, path, taken).sheets
     publish(host, sheets)
 
 
@@ -56,10 +63,12 @@ def list_standard_tables(host: Host) -> None:
         Text('Úselas entre comillas: ANNUITY_AX("EMSSAH-97", …)', 'Use them in quotes: ANNUITY_AX("EMSSAH-97", …)'),
     )
     page.row += 1
-    table = page.table(call(formulas.STANDARD_TABLES))
-    page.sheet.widths |= {0: 22, 2: 24, 6: 85, 7: 120}
-    page.sheet.styles += [(table[1:, column], style.BODY_TEXT) for column in (0, 6, 7)]
-    publish(host, [page.sheet])
+    table = layout.show(page, call(formulas.STANDARD_TABLES))
+    page.sheet.widths |= {6: 60, 7: 90}
+    wrapping = replace(style.BODY_TEXT, size=10, wrap=True)
+    page.sheet.styles += [(table[1:, 0], style.BODY_TEXT), (table[1:, 6:], wrapping)]
+    page.sheet.styles += [(table[0, at], replace(style.HEADER, align="left")) for at in (0, 6, 7)]
+    publish(host, [page.done()])
 
 
 def _rows(table: FileTable) -> Rows:
@@ -78,24 +87,36 @@ def defined_name(family: str, sex: str, taken: Iterable[str]) -> str:
     return next(name for count in range(1, len(used) + 2) if (name := base + f"_{count}" * (count > 1)) not in used)
 
 
-def own_table_sheet(table: FileTable, path: Path, taken: Iterable[str] = ()) -> Ref:
+def own_table_sheet(table: FileTable, path: Path, taken: Iterable[str] = ()) -> TableChoice:
     """The table's cells on a new sheet, which defines a name for them."""
-    name, rows = defined_name(table.family, table.sex, taken), _rows(table)
+    name, rows, held = defined_name(table.family, table.sex, taken), _rows(table), table.mortality
     word = name[name.rindex("_", 0, len(name) - 3) + 1 :]
-    page = Page(
-        f"{table.family[:20]} {word.lower()}", table.family, Text("Importada de ", "Imported from ") + path.name
-    )
-    page.row += 1
-    page.result(SEX, SEXES.word(table.sex))
-    dated = not isinstance(table.mortality, SurvivalTable)
-    page.paragraph(
-        wording("sheets.use_by_name", name=name)
-        + (Text(" Cambia con el año: indique year.", " It changes with the year: give year.") if dated else "")
-    )
-    page.notes([*table.mortality.notes, *table.mortality.end_notes])
-    page.row += 1
-    cells = page.table(rows, style.RATE if table.is_block else dict.fromkeys(("lambda", "improvement"), "0.00000"))
+    page = Page(f"{table.family[:20]} {word.lower()}", table.family, IMPORTED_FROM + path.name, max(14, len(rows[0])))
+    page.heading(layout.RESULTS)
+    result = page.reserve(0) - 1
+    page.fact(inputs.SUBJECT["sex"].label, SEXES.word(table.sex))
+    dated = not isinstance(held, SurvivalTable)
+    use = wording("sheets.use_by_name", name=name)
+    with page.at(layout.STATEMENT_ROW + 3 + layout.WARNING_ROWS):
+        page.paragraph(
+            use + (Text(" Cambia con el año: indíquelo.", " It changes with the year: give it.") if dated else "")
+        )
+        formats = style.RATE if table.is_block else dict.fromkeys(("lambda", "improvement"), "0.00000")
+        cells = layout.show(page, rows, formats)
     if "base_year" in rows[0]:
         page.sheet.styles.append((cells.under("base_year")[0, 0], style.INPUT))
+    age, year = int(min(max(65, held.first_age), held.last_age)), getattr(held, "first_year", None)
+    year = year or (cells.under("base_year")[0, 0] if "base_year" in rows[0] else None)
+    asked = call(formulas.LIFE_EXPECTANCY, cells, age, None, year)
+    if layout.has_value(asked):
+        with page.at(result):
+            page.headline(
+                layout.EXPECTANCY + Text(f" a los {age}", f" at {age}"), layout.quietly(asked), style.TWO_PLACES
+            )
+    years = table.rates.context.years
+    read = layout.lines_of((*pandemic_doubts(() if table.is_block else years), *table.rates.notes), DOUBT)
+    caption = ", ".join(filter(None, (table.family, period(years), str(SEX_NAMES[table.sex]))))
+    captions = caption, IMPORTED_FROM + path.name
+    statement = layout.state(page, read, layout.warnings_of(page, asked), captions=captions)
     page.sheet.names.append((name, cells))
-    return cells
+    return TableChoice(cells, table.sex, statement, sheets=(page.done(),))

@@ -4,28 +4,33 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from vitalicia import formulas
-from vitalicia.actions import pricing_basis as basis
+from vitalicia.actions import inputs, layout, table_list
 from vitalicia.actions.declare import VALUATION, button
+from vitalicia.actions.forecast import outlook_on
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.lists import answered_copy, confirm, list_at, list_from_file
-from vitalicia.actions.longevity_cost import history_page, imported_history
-from vitalicia.actions.portfolio_risk import VALUE_LABELS, PortfolioChoices, risk_sheet, summary_table
-from vitalicia.actions.pricing_basis import TableChoice
+from vitalicia.actions.longevity_cost import imported_source
+from vitalicia.actions.our_sheets import KINDS, read_sheet
+from vitalicia.actions.portfolio_risk import VALUE_LABELS, PortfolioChoices, risk_sheets
+from vitalicia.actions.source import is_imported
+from vitalicia.actions.table_choice import TableChoice, ask_table, chosen_table, table_on, tables_in, twin_of
 from vitalicia.data.records.dates import serial
 from vitalicia.data.records.form import HEADER_ROWS
 from vitalicia.formulas.cells import is_blank
+from vitalicia.formulas.display import DOUBT
 from vitalicia.messages import InputError, Text, announce, collect_notes, refusal, wording
 from vitalicia.study.outlook import Outlook
 from vitalicia.valuation.policies import FORM, check_valued
 from vitalicia.valuation.portfolio import value_portfolio
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet, call
+from vitalicia.workbooks.sheet import Chart, Ref, Sheet, call
 
-TITLE, POLICIES = Text("Cartera", "Portfolio"), Text("Pólizas", "Policies")
+TITLE, POLICIES = KINDS["portfolio"].title, Text("Pólizas", "Policies")
 MOST_SHEET_POLICIES = 100_000
 
 
@@ -61,8 +66,7 @@ def import_policies(host: Host) -> None:
 def make_portfolio(host: Host) -> None:
     selection, policies, added = host.selection(), _policies_on(host), []
     on_policies = policies is not None and selection is not None and selection.sheet == policies.sheet.name
-    own, other = basis.tables_on(basis.looking_at(host, None) if on_policies else host)
-    men, women = (other, own) if own.sex == "female" else (own, other if own.sex else own)
+    tables = tables_in(host)
     notes: list[Text] = []
     if policies is None:
         policies = policies_sheet(_example(), _EXAMPLE)
@@ -71,13 +75,29 @@ def make_portfolio(host: Host) -> None:
     if rows := answered_copy(host, policies, FORM):
         policies = policies_sheet(rows, policies.sheet.name)
         added = [policies.sheet]
-    if "sex" not in map(FORM.role, policies[0, :].values()[0]):
-        men = women = own
+    men, women = _tables(host, tables, not on_policies, _has(policies, "sex"))
     confirm(host, lambda: _check_rows(policies, men, women))
     host.progress(0.2, str(Text("Valuando y simulando", "Valuing and simulating")))
     with collect_notes() as reasons:
         history = _usable_history(host)
-    publish(host, [*portfolio_sheets(policies, men, women, PortfolioChoices(), history, [*notes, *reasons]), *added])
+    listed = layout.with_room(policies)
+    publish(host, [*portfolio_sheets(listed, men, women, PortfolioChoices(), history, notes + reasons, tables), *added])
+
+
+def _has(policies: Ref, *roles: str) -> bool:
+    return any(FORM.role(header) in roles for header in policies[0, :].values()[0])
+
+
+def _tables(host: Host, tables: list[TableChoice], active: bool, by_sex: bool) -> tuple[TableChoice, TableChoice]:
+    """The men's and the women's. Where the workbook has a table for one sex alone, the other's is asked for."""
+    is_pair = by_sex and len(tables) == 2 and twin_of(tables[0], tables) is tables[1]
+    own = (table_on(host, tables) if active else None) or (tables[0] if is_pair else chosen_table(host, tables, False))
+    if not by_sex:
+        return own, own
+    question = Text("¿Con qué tabla se valúa a ", "On which table are ")
+    question += Text("las mujeres?", "women valued?") if own.sex == "male" else Text("los hombres?", "men valued?")
+    other = twin_of(own, tables) or ask_table(host, question, tables, "female" if own.sex == "male" else "male")
+    return (other, own) if own.sex == "female" else (own, other)
 
 
 _EXAMPLE = Text(
@@ -88,10 +108,16 @@ _EXAMPLE = Text(
 )
 
 
+_EXAMPLE_HEADERS = Text(
+    "Póliza, Sexo, Edad, Importe, Vidas, Pagos al año, Crecimiento, Edad del cónyuge, Sexo del cónyuge, Reversión",
+    "id, sex, age, amount, count, frequency, growth, spouse age, spouse sex, spouse share",
+)
+
+
 def _example() -> list[list[Any]]:
     men, women = str(Text("hombres", "male")), str(Text("mujeres", "female"))
     return [
-        ["id", "sex", "age", "amount", "count", "frequency", "growth", "spouse_age", "spouse_sex", "spouse_share"],
+        str(_EXAMPLE_HEADERS).split(", "),
         *([f"A-{age}", men, age, 120_000, 200 - 2 * age, 12, 0, age - 3, women, 0.9] for age in range(60, 90, 5)),
         *([f"B-{age}", women, age, 96_000, 220 - 2 * age, 12, 0, None, None, None] for age in range(60, 90, 5)),
     ]
@@ -111,7 +137,7 @@ def _policies_on(host: Host) -> Ref | None:
     """The selection, else the active sheet, else the user's pick among the sheets that have policies."""
     selection = host.selection()
     tops = {name: FORM.header_row(host.read(name, HEADER_ROWS)) for name in host.sheet_names()}
-    names = [name for name, top in tops.items() if top is not None]
+    names = [name for name, top in tops.items() if top is not None and not _is_ours(host, name)]
     if selection and selection.height > 1:
         used = Sheet.existing(selection.sheet, host.read(selection.sheet) or [[None]])
         part = used[
@@ -129,10 +155,17 @@ def _policies_on(host: Host) -> Ref | None:
     return Sheet.existing(name, [row[headed[0] : headed[-1] + 1] for row in rows[top:]], top, headed[0])
 
 
+def _is_ours(host: Host, name: str) -> bool:
+    """Imported counts and our results have ages beside amounts too."""
+    sheet = read_sheet(host, name)
+    return bool(sheet.kind) or sheet.is_current or is_imported(sheet.top.extent())
+
+
 def _usable_history(host: Host) -> Outlook | None:
     """The imported years, if they can be forecast; otherwise the reason is announced."""
     try:
-        history = imported_history(host)
+        source = imported_source(host)
+        history = outlook_on(host, source, source.region(host)) if source else None
         if history:
             _ = history.forecast
     except InputError as error:
@@ -150,7 +183,9 @@ def policies_sheet(rows: Sequence[Sequence[Any]], source: Text | str) -> Ref:
         "growth": style.PERCENT,
         "spouse_share": style.PERCENT,
     }
-    return page.table(rows, {header: formats.get(FORM.role(header) or "", "General") for header in rows[0]})
+    table = page.table(rows, {header: formats.get(FORM.role(header) or "", "General") for header in rows[0]})
+    page.done()
+    return table
 
 
 def portfolio_sheets(
@@ -160,60 +195,54 @@ def portfolio_sheets(
     given: PortfolioChoices,
     history: Outlook | None = None,
     remarks: Sequence[Text] = (),
+    others: Sequence[TableChoice] = (),
 ) -> list[Sheet]:
     """Results and cash flows; the risk; each policy's reserve or fault; and the history, if there is one."""
     page = Page(TITLE, TITLE, f"{policies.sheet.name}, {policies.address().replace('$', '')}")
-    if _EXAMPLE in remarks:
-        page.paragraph(_EXAMPLE)
-    page.heading(basis.PARAMETERS)
-    if men == women:
-        table, female_table = basis.table_cell(page, Text("Tabla para todos", "Table for everybody"), men), None
+    results, tables = (
+        layout.open_with_results(page, len(VALUE_LABELS)),
+        table_list.TableList(page, (men, women), others),
+    )
+    if men == women and not (others and _has(policies, "sex")):
+        lists = [tables.put(inputs.ONE_TABLE, men)]
     else:
-        table = basis.table_cell(page, Text("Tabla de los hombres", "Men's table"), men)
-        female_table = basis.table_cell(page, Text("Tabla de las mujeres", "Women's table"), women)
-    rate, date = basis.interest_cell(page, given.rate), None
-    if {"birth_date", "spouse_birth_date"} & set(map(FORM.role, policies[0, :].values()[0])):
+        lists = [tables.put(inputs.MEN_TABLE, men), tables.put(inputs.WOMEN_TABLE, women)]
+    rate, date = inputs.PRODUCT["rate"].put(page, given.rate), None
+    if _has(policies, "birth_date", "spouse_birth_date"):
         day = given.date or serial(datetime.date.today())
         date = page.parameter(Text("Fecha de valuación", "Date of valuation"), day, number_format="yyyy-mm-dd")
-    year = basis.year_cell(page, Text("Año de la valuación", "Year of valuation"), (men, women), given.year)
+    year = tables.year(inputs.PRODUCT["year"], given.year, label=Text("Año de la valuación", "Year of valuation"))
 
     def output(function: Any, name: str, *more: Any) -> Any:
-        return call(function, policies, table, rate, female_table, year, name, date, *more)
+        female_table = lists[1].table if lists[1:] else None
+        return call(function, policies, lists[0].table, rate, female_table, year, name, date, *more)
 
-    with collect_notes() as notes:
-        page.heading(basis.RESULTS)
-        results, charts = page.reserve(len(VALUE_LABELS)), page.reserve()
-        listed = Page(Text("Reservas", "Reserves"), Text("Reserva de cada póliza", "Each policy's reserve"), _EVERY_ROW)
-        listed.row += 1
-        each = listed.table(output(formulas.PORTFOLIO_VALUE, "policies"), {"reserve": style.MONEY})
-        listed.sheet.widths |= {1: 18, 2: 90}
-        listed.sheet.styles.append((each[1:, 2], style.BODY_TEXT))
-        page.notes([*(note for note in remarks if note != _EXAMPLE), *notes])
-        page.heading(Text("Flujos anuales esperados", "Expected yearly cash flows"))
-        flows = page.table(
-            output(formulas.PORTFOLIO_VALUE, "cash_flows"), dict.fromkeys(("payments", "present_value"), style.WHOLE)
-        )
-        summary = summary_table(page, output(formulas.PORTFOLIO_VALUE, "summary"), flows)
-    with page.at(results - 1):
+    summary = layout.hidden_summary(page, output(formulas.PORTFOLIO_VALUE, "summary"))
+    with page.at(results):
         for key, label in VALUE_LABELS.items():
-            page.result(label, basis.summary_figure(key, summary), style.WHOLE)
-    page.sheet.widths |= {1: 16, 2: 16, 3: 21, 4: 20, 5: 18}
-    series = (
-        Series(Text("Pagos", "Payments"), flows.under("year"), flows.under("payments")),
-        Series(Text("Valor presente", "Present value"), flows.under("year"), flows.under("present_value")),
+            (page.headline if key == "reserve" else page.result)(
+                label, layout.summary_figure(key, summary), style.WHOLE
+            )
+    own = layout.warnings_of(page, output(formulas.PORTFOLIO_VALUE, "summary"))
+    statement = table_list.state(page, lists, own, layout.beyond(page, policies, layout.lines_of(remarks, DOUBT)))
+    page.hints()
+    charts = page.reserve()
+    page.heading(Text("Flujos anuales esperados", "Expected yearly cash flows"))
+    formats = dict.fromkeys(("payments", "present_value"), style.WHOLE)
+    flows = layout.show(page, output(formulas.PORTFOLIO_VALUE, "cash_flows"), formats, rows=layout.LIFETIME_ROWS)
+    names = {"payments": Text("Pagos", "Payments"), "present_value": Text("Valor presente", "Present value")}
+    series = tuple(layout.curve(page, name, flows.under("year"), flows.under(key)) for key, name in names.items())
+    title = Text("Flujos esperados", "Expected cash flows")
+    page.charts(Chart(title, series, x_title=layout.YEAR, y_format=style.WHOLE, width=760), row=charts)
+    listed = Page(Text("Reservas", "Reserves"), Text("Reserva de cada póliza", "Each policy's reserve"), _EVERY_ROW)
+    listed.row += 1
+    each = layout.show(
+        listed, output(formulas.PORTFOLIO_VALUE, "policies"), {"reserve": style.MONEY}, rows=policies.height
     )
-    page.charts(
-        Chart(
-            Text("Flujos esperados", "Expected cash flows"), series, x_title=Text("Año", "Year"), y_format=style.WHOLE
-        ),
-        row=charts,
-    )
-    if not given.scenarios:
-        return [page.sheet, listed.sheet]
-    with collect_notes() as left_out:
-        past, *cells = history_page(history) if history else (None, None, None, None)
-    risk = risk_sheet(output, given, history.data if history else None, cells, notes, left_out)
-    return [page.sheet, risk, listed.sheet, *([past.sheet] if past else [])]
+    listed.sheet.widths |= {0: 18, 1: 21, 2: 90}
+    listed.sheet.styles += [(each[1:, 2], style.PLAIN), (each[0, 2], replace(style.HEADER, align="left"))]
+    risk = risk_sheets(output, given, history, statement) if given.scenarios else []
+    return [page.done(), *risk[:1], listed.done(), *risk[1:]]
 
 
 _EVERY_ROW = Text("Una fila con errores no tiene reserva, y dice por qué.", "A bad row has no reserve, and says why.")

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 from vitalicia import formulas
-from vitalicia.actions import pricing_basis as basis
-from vitalicia.data.prepare import PreparedSurfaces
+from vitalicia.actions import inputs, layout
+from vitalicia.actions.layout import Statement, show, summary_figure
 from vitalicia.forecast.methods import MODELS
-from vitalicia.messages import Text, collect_notes, wording
-from vitalicia.valuation.risk import HEDGES, LEVEL, MOST_SCENARIOS
+from vitalicia.formulas.display import DOUBT, REPAIR
+from vitalicia.formulas.study import history_rows
+from vitalicia.messages import Text, wording
+from vitalicia.study.choices import Interest
+from vitalicia.study.outlook import Outlook
+from vitalicia.valuation.risk import FEWEST_SCENARIOS, HEDGES, LEVEL, MOST_SCENARIOS
 from vitalicia.workbooks import style
-from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import Chart, Ref, Series, Sheet
+from vitalicia.workbooks.page import VALUE_COLUMN, Page
+from vitalicia.workbooks.sheet import Builtin, Chart, Ref, Series, Sheet
 
 RISK = Text("Riesgo de longevidad", "Longevity risk")
 VALUE_LABELS = {
@@ -36,6 +40,7 @@ RISK_LABELS = {
     "shock": Text("Choque: mortalidad 20 % menor", "Shock: mortality 20 % lower"),
 }
 HEDGE_COST = Text("Costo de la cobertura", "Cost of the hedge")
+_PAST = Text("Serie histórica", "Past mortality")
 NOT_MEASURED = Text("sin medir", "not measured")
 
 
@@ -43,7 +48,7 @@ NOT_MEASURED = Text("sin medir", "not measured")
 class PortfolioChoices:
     """The sheets' starting values. With no `scenarios` there is no risk sheet."""
 
-    rate: float = basis.RATE
+    rate: float = Interest().rate
     year: int | None = None
     date: float | None = None
     scenarios: int = 5000
@@ -55,101 +60,85 @@ class PortfolioChoices:
     loading: float = 0.0
 
 
-def summary_table(page: Page, content: Any, beside: Ref) -> Ref:
-    summary = page.table(content, beside=beside, header=False)
-    page.sheet.styles += [(summary[:, 0], style.BODY_TEXT), (summary[:, 1], style.BODY_TEXT.showing("#,##0.000"))]
-    return summary
-
-
-def risk_sheet(
-    output: Callable[..., Any],
-    given: PortfolioChoices,
-    history: PreparedSurfaces | None,
-    past: Sequence[Any],
-    shown: Sequence[Text],
-    remarks: Sequence[Text],
-) -> Sheet:
-    deaths, exposure, exclude = past
+def risk_sheets(
+    output: Callable[..., Any], given: PortfolioChoices, history: Outlook | None, priced: Statement
+) -> list[Sheet]:
+    """The risk, under the portfolio's own statement; and the history that it rests on, if there is one."""
     about = Text(
         "Solo riesgo de proceso: importe varios años de datos.", "Process risk only: import several years of data."
     )
-    page = Page(
-        RISK,
-        RISK,
-        Text("Incertidumbre de las tasas según ", "Uncertainty of the rates from ") + history.caption
-        if history
-        else about,
-    )
-    page.heading(basis.PARAMETERS)
-    covered = Text(
-        "Parte de la cartera; no cuenta si no hay cobertura.", "Share of the portfolio; ignored with no hedge."
-    )
-    cells = (
-        deaths,
-        exposure,
-        page.option(
-            Text("Modelo", "Model"), MODELS, given.model, among=dict.fromkeys((given.model, "auto", "lc", "cbd"))
+    if history:
+        about = Text("Incertidumbre de las tasas según ", "Uncertainty of the rates from ") + history.data.caption
+    page = Page(RISK, RISK, about, edge=15)
+    results = layout.open_with_results(page, len(RISK_LABELS) + 2)
+    past, model, exclude = Page(_PAST, _PAST, history and history.data.caption), None, None
+    blocks: list[Ref | None] = [None, None]
+    if history:
+        model = page.option(
+            inputs.FORECAST["model"].label, MODELS, given.model, among=dict.fromkeys((given.model, "auto", "lc", "cbd"))
         )
-        if history
-        else None,
+        exclude = inputs.FORECAST["exclude"].put(page, "; ".join(map(str, history.excluded)) or None, hint="")
+        for at, key in enumerate(("deaths", "exposure") if history.data.exposure else ("deaths",)):
+            past.row += 1
+            blocks[at] = show(past, history_rows(history, key), style.WHOLE if history.data.exposure else style.RATE)
+    cells = (
         page.parameter(
-            Text("Escenarios", "Scenarios"), given.scenarios, number_format=style.WHOLE, between=(1000, MOST_SCENARIOS)
+            Text("Escenarios", "Scenarios"), given.scenarios, "", style.WHOLE, (FEWEST_SCENARIOS, MOST_SCENARIOS)
         ),
         page.parameter(Text("Semilla", "Seed"), given.seed, between=(0, 2**31 - 1)),
         page.parameter(Text("Nivel de confianza", "Confidence level"), given.level, "", style.PERCENT, (0.5, 0.9999)),
         page.option(Text("Cobertura", "Hedge"), HEDGES, given.hedge),
-        page.parameter(Text("Parte cubierta", "Share hedged"), given.share, covered, style.PERCENT, (0, 1)),
         page.parameter(
-            Text("Recargo sobre la reserva cubierta", "Loading on the reserve hedged"),
-            given.loading,
-            "",
-            style.PERCENT,
-            (0, 1),
+            Text("Parte cubierta", "Share hedged"), given.share, wording("sheets.hedged_hint"), style.PERCENT, (0, 1)
         ),
-        exclude,
+        page.parameter(
+            Text("Recargo sobre lo cubierto", "Loading on what is hedged"), given.loading, "", style.PERCENT, (0, 1)
+        ),
     )
-    with collect_notes() as notes:
-        page.heading(wording("sheets.risk_results"))
-        results, charts = page.reserve(len(RISK_LABELS) + 2), page.reserve()
-        summary_call = output(formulas.PORTFOLIO_RISK, "summary", *cells)
-        page.heading(Text("Distribución de la pérdida", "Distribution of the loss"))
-        formats = {"loss": style.WHOLE, **dict.fromkeys(("runoff", "one_year", "net_runoff"), style.PERCENT)}
-        classes = page.table(output(formulas.PORTFOLIO_RISK, "distribution", *cells), formats)
-        summary = summary_table(page, summary_call, classes)
-    page.notes([*remarks, *(note for note in notes if note not in shown)])
-    _risk_results(page, results - 1, summary)
-    page.sheet.widths |= {0: 16, 3: 18, 4: 18, 5: 20, 6: 18}
+    asked, spread = (
+        output(formulas.PORTFOLIO_RISK, key, *blocks, model, *cells, exclude) for key in ("summary", "distribution")
+    )
+    with page.at(results):
+        _risk_results(page, layout.hidden_summary(page, asked))
+    read = layout.lines_of(history.doubts, DOUBT) + layout.lines_of(history.data.notes, REPAIR) if history else []
+    captions = tuple(Builtin("{0}&{1}", (cell, ""), cell.values()[0][0]) for cell in _each(priced.caption))
+    layout.state(
+        page, priced.warnings, layout.warnings_of(page, asked), read, captions=captions, column=VALUE_COLUMN + 3
+    )
+    page.hints()
+    page.paragraph(wording("sheets.risk_results"), replace(style.HINT, wrap=True))
+    charts = page.reserve()
+    page.heading(Text("Distribución de la pérdida", "Distribution of the loss"))
+    classes = show(
+        page, spread, {"loss": style.WHOLE, **dict.fromkeys(("runoff", "one_year", "net_runoff"), style.PERCENT)}
+    )
     names = (Text("Hasta la extinción", "Run-off"), Text("A un año", "One year"), Text("Con cobertura", "Hedged"))
     series = [
         Series(name, classes[1:, 0], classes[1:, at], "dashed" if at == 3 else "line")
         for at, name in enumerate(names, 1)
     ]
-    loss = Text("Valor presente menos reserva", "Present value less reserve")
-    page.charts(
-        Chart(
-            Text("Parte de los escenarios", "Share of the scenarios"),
-            tuple(series),
-            x_title=loss,
-            y_format="0%",
-            width=760,
-        ),
-        row=charts,
+    title, loss = (
+        Text("Parte de los escenarios", "Share of the scenarios"),
+        Text("Valor presente menos reserva", "Present value less reserve"),
     )
-    return page.sheet
+    page.charts(Chart(title, tuple(series), x_title=loss, y_format="0%", width=760), row=charts)
+    return [page.done(), *([past.done()] if history else [])]
 
 
-def _risk_results(page: Page, top: int, summary: Ref) -> None:
+def _each(column: Ref) -> list[Ref]:
+    return [column[row, 0] for row in range(column.height)]
+
+
+def _risk_results(page: Page, summary: Ref) -> None:
     """Each figure, and beside it the same net of the hedge."""
-    figures = dict(summary.values())
-    page.sheet.put(top, 3, [[Text("Sin cobertura", "Unhedged"), Text("Con cobertura", "Hedged")]], style.HEADER)
-    with page.at(top + 1):
-        for key, label in RISK_LABELS.items():
-            cell = page.result(
-                label, NOT_MEASURED if figures[key] is None else basis.summary_figure(key, summary), style.WHOLE
-            )
-            if f"net_{key}" in figures:
-                page.sheet.put(
-                    cell.row, 4, basis.summary_figure(f"net_{key}", summary), style.RESULT.showing(style.WHOLE)
-                )
-        page.sheet.put(page.row, 0, HEDGE_COST, style.PLAIN)
-        page.sheet.put(page.row, 4, basis.summary_figure("hedge_cost", summary), style.RESULT.showing(style.WHOLE))
+    figures, net = dict(map(tuple, summary.values())), style.RESULT.showing(style.WHOLE)
+    page.sheet.put(
+        page.row, VALUE_COLUMN, [[Text("Sin cobertura", "Unhedged"), Text("Con cobertura", "Hedged")]], style.HEADER
+    )
+    page.row += 1
+    for key, label in RISK_LABELS.items():
+        cell = page.result(label, NOT_MEASURED if figures[key] is None else summary_figure(key, summary), style.WHOLE)
+        if f"net_{key}" in figures:
+            page.sheet.put(cell.row, cell.column + 1, summary_figure(f"net_{key}", summary), net)
+    cell = page.fact(HEDGE_COST, None)
+    page.sheet.put(cell.row, cell.column + 1, summary_figure("hedge_cost", summary), net)

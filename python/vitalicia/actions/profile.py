@@ -47,7 +47,7 @@ def profile_sheet(region: Region, year: int | None) -> Sheet:
     over_time, pyramid = _mortality(page, region, sex), _pyramid(page, region, year)
     if charts := [*pyramid, *over_time]:
         page.charts(*charts, row=first_row)
-    return page.sheet
+    return page.done()
 
 
 def _structure(page: Page, region: Region, sex: str) -> None:

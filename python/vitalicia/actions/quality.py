@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 from vitalicia.actions.declare import DATA, button
@@ -12,6 +11,7 @@ from vitalicia.actions.source import subject_on
 from vitalicia.data.catalogue import Region
 from vitalicia.data.prepare import Prepared
 from vitalicia.data.quality import VERDICTS
+from vitalicia.formulas.display import DOUBT
 from vitalicia.messages import Text
 from vitalicia.study.basis import counts_of, data_checks
 from vitalicia.study.choices import Study
@@ -20,7 +20,7 @@ from vitalicia.workbooks.page import Page
 from vitalicia.workbooks.sheet import Sheet
 
 _COLORS = {"good": style.TEAL, "caution": "#A87400", "poor": style.RUST, "unknown": style.GREY}
-_MEANING_WIDTH = 80
+_MEANING_WIDTH = 100
 
 
 @button(
@@ -42,6 +42,8 @@ def check_quality(host: Host) -> None:
 def quality_sheets(region: Region, study: Study, counts: Prepared) -> list[Sheet]:
     """The quality of `counts`, and the profile of their region."""
     page = Page(Text("Calidad", "Quality"), Text("Calidad de los datos", "Data quality"), counts.caption)
+    for doubt in counts.doubts:
+        page.paragraph(f"{DOUBT} " + doubt, replace(style.WARNING, wrap=True), 4)
     page.row += 1
     checks = data_checks(region, study, counts)
     header = [
@@ -65,5 +67,4 @@ def quality_sheets(region: Region, study: Study, counts: Prepared) -> list[Sheet
         )
         verdict = replace(style.BODY, bold=True, align="center", color=_COLORS[check.verdict])
         sheet.styles += [(table[row, 1], style.BODY.showing(places)), (table[row, 2], verdict)]
-        sheet.heights[table.row + row] = 15 * math.ceil(len(str(check.meaning)) / _MEANING_WIDTH) + 6
-    return [sheet, profile_sheet(region, counts.years[-1] if counts.years else None)]
+    return [page.done(), profile_sheet(region, counts.years[-1] if counts.years else None)]

@@ -8,9 +8,8 @@ from pathlib import Path
 from vitalicia.actions.declare import WORKBOOK, button
 from vitalicia.actions.host import Host
 from vitalicia.actions.report_study import study_on
-from vitalicia.actions.source import table_on
+from vitalicia.actions.table_choice import table_on
 from vitalicia.files import unused_name
-from vitalicia.formulas.table_argument import mortality
 from vitalicia.messages import Text, announce, refusal, wording
 
 REPORT_FOLDER = Text("informe", "report")
@@ -108,10 +107,10 @@ def export_table(host: Host) -> None:
     found = table_on(host)
     if found is None:
         raise refusal("sheets.no_table_to_export")
-    table = mortality(found.ref.values())
+    table = found.table
     suffix = (".csv", ".xml")[host.choose(str(Text("¿En qué formato?", "In which format?")), ("CSV", "XTbML"))]
     path = host.pick_destination(str(Text("Guardar la tabla", "Save the table")), f"{Text('tabla', 'table')}{suffix}")
     # The user agreed to replace the file that was picked, and no other.
     named = path if path.suffix.lower() == suffix else path.with_name(path.name + suffix)
-    reports.export_table(table, named, found.ref.sheet.name, found.sex or "total", overwrite=named == path)
+    reports.export_table(table, named, found.name.partition("!")[0], found.sex or "total", overwrite=named == path)
     announce([Text(f"La tabla quedó en {named}.", f"The table is at {named}."), *table.notes, *table.end_notes])

@@ -10,19 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.actions import known_labels as known
-from vitalicia.actions import report_sheets as sheets
 from vitalicia.actions.host import Host, Selection
-from vitalicia.actions.pricing_basis import DEFAULT_TABLES, OTHER_SEX, RATE, looking_at
-from vitalicia.actions.renta_vitalicia import BALANCE_NEEDED
-from vitalicia.actions.report_sheets import Found
-from vitalicia.actions.source import REGION, YEAR, Source, source_on
+from vitalicia.actions.our_sheets import OurSheet, our_sheets
+from vitalicia.actions.source import Source, looking_at, source_on
+from vitalicia.actions.table_choice import DEFAULT_TABLES, OTHER_SEX, priced_on
 from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import Counts
 from vitalicia.data.mexico_2010 import example_counts
 from vitalicia.data.regions import NATION, STATES
 from vitalicia.messages import Text, current_language, listing, wording
-from vitalicia.messages.words import SEXES
+from vitalicia.study.choices import Interest
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.tables.survival import Mortality, SurvivalTable
 
@@ -79,7 +76,7 @@ class WorkbookStudy:
     host: Host
     source: Source
     region: Region
-    used: list[Found]
+    used: list[OurSheet]
     settings: dict[str, Any] = field(default_factory=dict)
 
     def write(self, folder: Path) -> Path:
@@ -103,16 +100,15 @@ class WorkbookStudy:
         own = frame[frame["region"].isin([self.region.name, ""])]
         return Counts(own if set(self.region.series) <= set(own["quantity"]) else frame)
 
-    def _product(self, sheet: Found, made: Results, folder: Path) -> dict[str, Any]:
-        product = {"name": sheet.name, **sheets.product_section(sheet)}
-        lives = [("", known.OWN_TABLE), ("spouse_", known.SPOUSE_TABLE)][: 1 + ("spouse_share" in product)]
-        for prefix, label in lives:
-            name, table = sheets.priced_on(self.host, sheet, label)
-            if table is None:
-                standard = made.sources.standard(name)
-                product |= {f"{prefix}table": name, f"{prefix}sex": standard.sex if standard else "total"}
+    def _product(self, sheet: OurSheet, made: Results, folder: Path) -> dict[str, Any]:
+        product = {"name": sheet.name, **_given(sheet.product())}
+        lives = ["", "spouse_"][: 1 + bool(product["spouse_share"])]
+        for prefix in lives:
+            choice = priced_on(self.host, sheet, bool(prefix))
+            name, table, sex = choice.name.partition("!")[0], choice.table, choice.sex or "total"
+            if isinstance(choice.source, str):
+                product |= {f"{prefix}table": name, f"{prefix}sex": sex}
                 continue
-            sex = SEXES.find(sheet[label]) or "total"
             own = _same_as(table, made)
             if not isinstance(table, SurvivalTable | CohortTable | GenerationalTable):
                 table = table.of_life(int(product.get(f"{prefix}age", table.first_age)))
@@ -140,9 +136,9 @@ class WorkbookStudy:
         """Each sheet whose headline the note does not repeat, as when a formula or its data were changed by hand."""
         products = iter(results.products)
         for sheet in self.used:
-            shown, sex = sheet.expectancy, sheet.sex or "total"
+            shown, sex = sheet.headline, sheet.sex or "total"
             if sheet.kind == "annuity":
-                shown, noted = sheet[BALANCE_NEEDED], next(products).value
+                noted = next(products).value
             elif sheet.kind == "forecast" and sex in results.outlooks:
                 noted = float(results.outlooks[sex].forecast.ex.values[0, 0])
             elif sheet.kind != "forecast" and sex in results.bases:
@@ -170,44 +166,63 @@ def _same_as(table: Mortality, made: Results) -> tuple[str, str] | None:
 
 def study_on(host: Host) -> WorkbookStudy:
     """The region and years are the active sheet's, or else the last such sheet's; the other sheets must share them."""
-    found = sheets.our_sheets(host)
+    selection = host.selection()
+    found = sorted(our_sheets(host), key=lambda sheet: bool(selection and sheet.name == selection.sheet))[::-1]
     lead = next((sheet for sheet in found if sheet.kind in ("smooth", "life_table")), None)
 
-    def first(kind: str, matching: int) -> Found | None:
-        same = (s for s in found if s.kind == kind and (not lead or s.subject[:matching] == lead.subject[:matching]))
+    def first(kind: str, matching: int) -> OurSheet | None:
+        same = (
+            s for s in found if s.kind == kind and (not lead or _subject(s)[:matching] == _subject(lead)[:matching])
+        )
         return next(same, None)
 
     life_table, smooth, forecast = first("life_table", 3), first("smooth", 3), first("forecast", 1)
     source = _source(host, lead or forecast, smooth or first("crude", 0))
     region = source.region(host)
     chosen = [sheet for sheet in (smooth or life_table, forecast) if sheet]
-    settings: dict[str, Any] = {"language": current_language(), "inputs": [_input(host, source)]}
+    settings: dict[str, Any] = {"language": current_language(), "inputs": [_input(source)]}
     settings |= _data(source, region, [sheet.sex for sheet in chosen])
-    settings |= dict(sheets.table_sections(life_table, smooth)) | {"interest": {"rate": RATE}}
+    settings |= _table_sections(life_table, smooth) | {"interest": {"rate": Interest().rate}}
     if region.name in (NATION, *STATES, ""):
         settings["comparison"] = {
             key: _COMPARISON[key] for key in (sex.replace("total", "table") for sex in settings["data"]["sexes"])
         }
     if forecast:
-        settings["forecast"] = sheets.forecast_section(forecast)
+        settings["forecast"] = _given(forecast.study().forecast)
     order = host.sheet_names()
     annuities = sorted((sheet for sheet in found if sheet.kind == "annuity"), key=lambda one: order.index(one.name))
     return WorkbookStudy(host, source, region, [*chosen, *annuities], settings)
 
 
-def _source(host: Host, lead: Found | None, with_counts: Found | None) -> Source:
+def _given(section: Any) -> dict[str, Any]:
+    return {name: value for name, value in vars(section).items() if value is not None}
+
+
+def _subject(sheet: OurSheet) -> tuple[Any, ...]:
+    data = sheet.study().data
+    return data.region, data.year, data.last_year or data.year
+
+
+def _table_sections(life_table: OurSheet | None, smooth: OurSheet | None) -> dict[str, Any]:
+    lead = smooth or life_table
+    study = lead and lead.study()
+    names = ("repairs", "graduation", "closure") if smooth else ("repairs", "life_table")
+    return {name: _given(getattr(study, name)) for name in names if study}
+
+
+def _source(host: Host, lead: OurSheet | None, with_counts: OurSheet | None) -> Source:
     """The imported sheets; else the counts that a button copied onto its own sheet, as whose that sheet says."""
     if lead is None:
         return source_on(host)
     source = source_on(looking_at(host, Selection(lead.name)))
-    if source.imported or not with_counts:
+    if source.imported or source.is_copied or not with_counts:
         return source
     frame = source_on(looking_at(host, Selection(with_counts.name))).catalogue.counts.frame
-    pooled = lead.subject[1] != lead.subject[2]
+    region, year, last_year = _subject(lead)
     named = {
-        "region": lead[REGION] or "",
+        "region": region or "",
         "sex": lead.sex or "total",
-        "year": np.nan if pooled else lead[YEAR] or np.nan,
+        "year": np.nan if year != last_year else year or np.nan,
     }
     return replace(source, catalogue=Catalogue(Counts(frame.assign(**named))))
 
@@ -225,15 +240,11 @@ def _data(source: Source, region: Region, shown: list[str | None]) -> dict[str, 
     return {**settings, "data": data}
 
 
-def _input(host: Host, source: Source) -> dict[str, Any]:
+def _input(source: Source) -> dict[str, Any]:
     """The files that were imported, and what was repaired on reading them, as their sheets still tell."""
     from vitalicia.study.schema import printable
 
-    files, remarks = [], []
-    for ref, _ in source.imported:
-        rows = host.read(ref.sheet.name, 150)
-        files += [row[0] for row in rows[1 : min(ref.row, 2)] if row and row[0]]
-        beside = (cell for row in rows for cell in row[ref.width :])
-        remarks += [printable(cell[2:], 1000) for cell in beside if isinstance(cell, str) and cell.startswith("• ")]
+    counts = source.catalogue.counts
+    files, remarks = counts.context.source * bool(source.imported), [printable(note, 1000) for note in counts.notes]
     origin = Text("Importado de ", "Imported from ") + listing(files) if files else Text("El libro", "The workbook")
     return {"file": str(DATA_NAME), "source": printable(origin, 600), "remarks": remarks[:100]}

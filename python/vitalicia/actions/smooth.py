@@ -2,36 +2,32 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import Any
+
 from vitalicia import formulas
-from vitalicia.actions import known_labels as known
+from vitalicia.actions import inputs, layout
 from vitalicia.actions.declare import MORTALITY, button
-from vitalicia.actions.graduation_layout import (
-    AGE,
-    DEVIATION,
-    PAGE_PIXELS,
-    RATE,
-    count_columns,
-    describe_counts,
-    fit_tests_table,
-    plotted,
-)
 from vitalicia.actions.host import Host, publish
-from vitalicia.actions.source import counts_on
+from vitalicia.actions.inputs import SHEET_CLOSURES as SHEET_CLOSURES
+from vitalicia.actions.layout import AGE, AGE_ROWS, PAGE_PIXELS, RATE, curve, show
+from vitalicia.actions.our_sheets import KINDS
+from vitalicia.actions.source import source_on
+from vitalicia.actions.subject import Live, Subject, data_line, live_rows
 from vitalicia.data.prepare import Prepared
-from vitalicia.graduation.comparison import METHODS_AND_LAWS
-from vitalicia.graduation.settings import HIGHEST_ORDER, METHODS
-from vitalicia.messages import Text, collect_notes, wording
-from vitalicia.study.basis import Basis, basis_of
+from vitalicia.formulas.results import table_rows
+from vitalicia.formulas.study import basis_rows, counts_rows
+from vitalicia.messages import Text
+from vitalicia.study.basis import Basis, basis_of, counts_of
 from vitalicia.study.choices import Closing, Study
 from vitalicia.study.typed import choose
-from vitalicia.tables.closure import CLOSURES, LAST_AGE, LAST_AGES
+from vitalicia.tables.closure import LAST_AGE, LAST_AGES
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import ROW_PIXELS, Builtin, Chart, Ref, Series, Sheet, call, look_up
+from vitalicia.workbooks.sheet import ROW_PIXELS, Chart, Ref, Sheet, call
 
-SHEET_CLOSURES = ("open_group", "kannisto", "coale_kisker", "denuit_goderniaux")
-_RATE_ROWS, _RESIDUAL_ROWS, _CLOSED_AGES_SHOWN = 25, 13, 40
-_LISTED_METHODS = (*METHODS.synonyms, "heligman_pollard", "kostaki", "siler", "gompertz", "makeham", "perks")
+DEVIATION = Text("Desviación estandarizada", "Standardised deviation")
+_RATE_ROWS, _RESIDUAL_ROWS, _TEST_ROWS = 25, 13, 10
 
 
 def SmoothChoices(
@@ -64,138 +60,97 @@ def smooth_counts(counts: Prepared, choices: Study) -> Basis:
     ),
 )
 def smooth(host: Host) -> None:
-    counts = counts_on(host)
+    source = source_on(host)
+    region = source.region(host)
+    last_age = usual_last_age(counts := counts_of(region, source.study(region)))
     host.progress(0.3, str(Text("Graduando las tasas", "Graduating the rates")))
-    publish(host, smooth_sheets(basis_of(counts, choose(closure="open_group", close_to=usual_last_age(counts)))))
+    basis = basis_of(counts, source.study(region, closure="open_group", close_to=last_age), region=region)
+    publish(host, smooth_sheets(basis, live_rows(source, region)))
 
 
 def usual_last_age(counts: Prepared) -> int:
     return max(LAST_AGE, min(int(counts.ages.start[-1]) + 10, LAST_AGES[1]))
 
 
-def smooth_sheets(result: Basis) -> list[Sheet]:
-    """The parameters, charts, tests and life table; then the rates, residuals and statistics behind them."""
-    counts, plateau = result.counts, result.plateau
-    assert counts and result.tests
-    page = Page(Text("Suavizado", "Smoothing"), known.SMOOTH_TITLE, counts.caption)
-    behind = Page(
-        Text("Tasas graduadas", "Graduated rates"),
-        Text("Resumen, tasas graduadas y residuos", "Summary, graduated rates and residuals"),
-        Text("lower y upper son la banda de mx al 95 %.", "lower and upper are the 95 % band on mx."),
-    )
-    page.heading(Text("Parámetros", "Parameters"))
-    sex = describe_counts(page, counts)
-    fitting, closing = _parameters(page, result)
-    page.heading(Text("Resultados", "Results"))
-    results, charts = page.reserve(3), page.reserve(_RATE_ROWS)
-    page.heading(Text("Pruebas de la graduación (al 5 %)", "Tests of the graduation (at 5 %)"))
-    tests = page.reserve(len(result.tests.tests))
-    scatter = page.reserve(_RESIDUAL_ROWS)
-    page.notes([note for note in (*result.table.notes, *result.tests.notes) if not (plateau and note == plateau.note)])
-    page.heading(Text("Tabla de vida y datos", "Life table and counts"))
-    data = count_columns(page, counts, column=len(result.table.columns()) + 1)
+def smooth_sheets(basis: Basis, live: Live | None = None) -> list[Sheet]:
+    """The results, parameters, charts, tests and life table; then the counts, rates and residuals behind them."""
+    counts, chosen, closing = basis.counts, basis.study.graduation, basis.study.closure or Closing()
+    assert counts
+    page = Page(Text("Suavizado", "Smoothing"), KINDS["smooth"].title, data_line(basis.table.context))
+    results = layout.open_with_results(page, 4)
+    subject = Subject(page, basis.table.context, live, basis.study.repairs.mid_year)
+    values = chosen.method, chosen.order, chosen.smoothing, closing.method, closing.from_age, closing.last_age
+    cells = {word: cell.put(page, value) for (word, cell), value in zip(inputs.SMOOTH.items(), values, strict=True)}
+    title = Text("Conteos, tasas graduadas y residuos", "Counts, graduated rates and residuals")
+    behind = Page(Text("Tasas graduadas", "Graduated rates"), title, edge=20)
     behind.row += 1
-    # The formulas repeat the notes that are on the sheet already.
-    with collect_notes():
-        summary = behind.table(call(formulas.GRADUATE, *data, *fitting, "summary"), header=False)
-        behind.sheet.styles.append((summary, style.BODY_TEXT))
-        behind.sheet.widths[summary.column] = 18
-        rates = behind.table(call(formulas.GRADUATE, *data, *fitting), beside=summary)
-        formats = dict.fromkeys(("crude", "fitted"), style.RATE) | {"mid_age": "0.0", "expected": "#,##0.0"}
-        formats |= dict.fromkeys(("deviation", "dispersion"), style.TWO_PLACES)
-        residuals = behind.table(call(formulas.GRADUATE, *data, *fitting, "residuals"), formats, beside=rates)
-        table = page.table(call(formulas.CLOSE_TABLE, rates, *closing, None, sex))
-        with page.at(results - 1):
-            edf = _headline(page, table, summary)
-        with page.at(tests - 1):
-            fit_tests_table(page, call(formulas.GRADUATION_TESTS, data[0], data[1], rates, data[2], edf))
-    page.charts(_rates_chart(rates, residuals, table), row=charts)
-    page.charts(_residual_chart(residuals), row=scatter)
-    return [page.sheet, behind.sheet]
+    data = show(behind, subject.output(formulas.STUDY_TABLE, "counts", lambda: counts_rows(counts)), rows=AGE_ROWS)
+    deaths, exposure, ages = (data.under(key) for key in ("deaths", "population", "age"))
+
+    def graduate(output: str) -> Any:
+        fitting = cells["graduation"], cells["smoothing"], cells["order"]
+        return call(formulas.GRADUATE, deaths, exposure, ages, *fitting, output)
+
+    rates = show(behind, graduate("table"), beside=data, rows=AGE_ROWS)
+    formats = dict.fromkeys(("crude", "fitted"), style.RATE) | {"mid_age": "0.0", "expected": "#,##0.0"}
+    formats |= dict.fromkeys(("deviation", "dispersion"), style.TWO_PLACES)
+    residuals = show(behind, graduate("residuals"), formats, rates, AGE_ROWS)
+    summary = layout.hidden_summary(behind, graduate("summary"))
+    with page.at(results + 2):
+        page.result(Text("λ usado", "λ in use"), layout.summary_figure("smoothing", summary), "#,##0.0")
+        freedom = Text("Grados de libertad efectivos", "Effective degrees of freedom")
+        edf = page.result(freedom, layout.summary_figure("edf", summary), "0.0")
+    tests = call(formulas.GRADUATION_TESTS, deaths, exposure, rates, ages, edf)
+    stated = subject.output(formulas.STUDY_TABLE, "basis", lambda: basis_rows(basis), **cells)
+    behind.describe(layout.state(page, stated, layout.warnings_of(behind, tests), subject.reading_notes).caption)
+    page.hints()
+    charts = page.reserve(_RATE_ROWS)
+    page.heading(Text("Pruebas de la graduación (al 5 %)", "Tests of the graduation (at 5 %)"))
+    _tests_table(page, tests)
+    scatter = page.reserve(_RESIDUAL_ROWS)
+    page.heading(KINDS["life_table"].title)
+    content = subject.output(formulas.STUDY_TABLE, "table", lambda: table_rows(basis.table.columns()), **cells)
+    table = show(page, content, rows=AGE_ROWS)
+    with page.at(results):
+        if basis.table.ex[0] > 0:
+            layout.put_expectancies(page, table)
+    page.charts(_rates_chart(behind, rates, residuals, table), row=charts)
+    page.charts(_residual_chart(behind, residuals), row=scatter)
+    return [page.done(), behind.done(), *subject.copies]
 
 
-def _parameters(page: Page, result: Basis) -> tuple[tuple[Ref, ...], tuple[Ref, ...]]:
-    """The cells that `GRADUATE` takes after the ages, and those that `CLOSE_TABLE` takes after the table."""
-    choices, closing, plateau = result.study.graduation, result.study.closure or Closing(), result.plateau
-    method = page.option(
-        known.METHOD,
-        METHODS_AND_LAWS,
-        METHODS_AND_LAWS(choices.method),
-        wording("sheets.method_hint"),
-        among=dict.fromkeys((*_LISTED_METHODS, METHODS_AND_LAWS(choices.method))),
-    )
-    order = page.parameter(
-        known.ORDER,
-        choices.order,
-        Text("Lo usual es 2 o 3. Las leyes no lo usan.", "2 or 3 is usual. Laws do not use it."),
-        between=(1, HIGHEST_ORDER),
-    )
-    smoothing = page.parameter(
-        known.SMOOTHING,
-        choices.smoothing,
-        wording("sheets.smoothing_hint"),
-    )
-    closure = page.option(
-        known.CLOSURE,
-        CLOSURES,
-        closing.method,
-        wording("sheets.closure_hint"),
-        among=SHEET_CLOSURES,
-    )
-    close_from = page.parameter(
-        known.CLOSE_FROM,
-        closing.from_age or (plateau.reliable_age if plateau and closing.method == "open_group" else None),
-        wording("sheets.close_from_hint"),
-        between=(50, 129),
-    )
-    close_to = page.parameter(
-        known.LAST_AGE,
-        closing.last_age,
-        wording("sheets.last_age_hint"),
-        between=LAST_AGES,
-    )
-    if plateau:
-        page.heading(Text("Las tasas se aplanan en las edades avanzadas", "The rates flatten at old ages"))
-        offer = Text(
-            " Para hacerlo, elija kannisto en la celda Cierre.", " To do so, choose kannisto in the Closure cell."
-        )
-        page.paragraph(plateau.note + (offer if closing.method == "open_group" else ""))
-    return (method, smoothing, order), (closure, close_from, close_to)
+def _tests_table(page: Page, tests: Any) -> None:
+    """Names run on to the left, and verdicts to the right."""
+    formats = {"statistic": "#,##0.0000", "p_value": style.FOUR_PLACES}
+    table = show(page, tests, formats, Ref(page.sheet, page.row, 0), _TEST_ROWS)
+    page.sheet.styles += [
+        (table.under("passed"), replace(style.PLAIN, align="center")),
+        (table.under("verdict"), replace(style.PLAIN, size=10)),
+        (table[0, -2], replace(style.HEADER, align="center")),
+        (table[0, -1], replace(style.HEADER, align="left", wrap=False)),
+        (replace(table[0, -1], column=table.column + table.width, width=6), style.HEADER),
+    ]
 
 
-def _headline(page: Page, table: Ref, summary: Ref) -> Ref:
-    """Life expectancies, λ and the degrees of freedom; returns the cell of these last."""
-    ages = [row[0] for row in table.under("age").values()]
-    for age in dict.fromkeys((ages[0], max(ages[0], 65))):
-        label = Text(f"Esperanza de vida a la edad {age}", f"Life expectancy at age {age}")
-        page.result(label, look_up(age, table.under("age"), table.under("ex")), style.TWO_PLACES)
-    keys, values = summary[:, 0], summary[:, 1]
-    chosen = dict(map(tuple, summary.values())).get("smoothing", "")
-    in_use = Builtin("IFERROR(INDEX({0},MATCH({1},{2},0)),{3})", (values, "smoothing", keys, ""), chosen)
-    page.result(Text("λ usado", "λ in use"), in_use, "#,##0.0")
-    freedom = Text("Grados de libertad efectivos", "Effective degrees of freedom")
-    return page.result(freedom, look_up("edf", keys, values), "0.0")
+def _rates_chart(behind: Page, rates: Ref, residuals: Ref, table: Ref) -> Chart:
+    def line(name: Text, cells: Ref, key: str, *look: Any, across: str = "age") -> Any:
+        return curve(behind, name, cells.under(across), cells.under(key), *look, positive=True)
 
-
-def _rates_chart(rates: Ref, residuals: Ref, table: Ref) -> Chart:
-    closed = rates[:-1, :]
-    ages, closed_rates = (table[:-1, :].under(column)[-_CLOSED_AGES_SHOWN:, :] for column in ("age", "mx"))
     curves = (
-        plotted(Text("Bruta", "Crude"), residuals, "crude", "points", style.RUST),
-        Series(Text("Graduada", "Graduated"), closed.under("age"), closed.under("mx"), color=style.NAVY),
-        Series(Text("Inferior", "Lower"), closed.under("age"), closed.under("lower"), "dashed", style.GREY),
-        Series(Text("Superior", "Upper"), closed.under("age"), closed.under("upper"), "dashed", style.GREY),
-        Series(Text("Tabla cerrada", "Closed table"), ages, closed_rates, color=style.TEAL),
+        line(Text("Bruta", "Crude"), residuals, "crude", "points", style.RUST, across="mid_age"),
+        line(Text("Tabla cerrada", "Closed table"), table, "mx", "line", style.TEAL),
+        line(Text("Graduada", "Graduated"), rates, "mx", "line", style.NAVY),
+        line(Text("Inferior", "Lower"), rates, "lower", "dashed", style.GREY),
+        line(Text("Superior", "Upper"), rates, "upper", "dashed", style.GREY),
     )
     title = Text("Tasas brutas y graduadas, con banda al 95 %", "Crude and graduated rates, with 95 % band")
-    return Chart(
-        title, curves, x_title=AGE, y_title=RATE, log_y=True, width=PAGE_PIXELS, height=_RATE_ROWS * ROW_PIXELS
-    )
+    height = _RATE_ROWS * ROW_PIXELS
+    return Chart(title, curves, x_title=AGE, y_title=RATE, log_y=True, width=PAGE_PIXELS, height=height)
 
 
-def _residual_chart(residuals: Ref) -> Chart:
+def _residual_chart(behind: Page, residuals: Ref) -> Chart:
     title = Text(
         "Residuos: por azar, casi todos quedan entre −2 y 2", "Residuals: by chance, nearly all lie from −2 to 2"
     )
-    deviations = (plotted(DEVIATION, residuals, "deviation", "points", style.NAVY),)
-    return Chart(title, deviations, x_title=AGE, width=PAGE_PIXELS, height=_RESIDUAL_ROWS * ROW_PIXELS)
+    points = curve(behind, DEVIATION, residuals.under("mid_age"), residuals.under("deviation"), "points", style.NAVY)
+    return Chart(title, (points,), x_title=AGE, width=PAGE_PIXELS, height=_RESIDUAL_ROWS * ROW_PIXELS)

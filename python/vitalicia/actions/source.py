@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
-from vitalicia.actions.host import Host
+from vitalicia.actions import inputs
+from vitalicia.actions.host import Host, Selection
+from vitalicia.actions.our_sheets import read_sheet
 from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.checks import paired_counts
 from vitalicia.data.counts import COLUMNS, Counts
@@ -15,7 +17,8 @@ from vitalicia.data.merging import combine
 from vitalicia.data.prepare import Prepared
 from vitalicia.data.regions import NATION
 from vitalicia.formulas.cells import is_blank, is_heading
-from vitalicia.formulas.convert import age_axis, vector
+from vitalicia.formulas.convert import age_axis, flag, vector
+from vitalicia.formulas.display import notes_in
 from vitalicia.formulas.tidy import is_tidy_header, tidy_counts
 from vitalicia.messages import Ambiguity, InputError, Text, wording
 from vitalicia.messages.words import SEXES
@@ -23,19 +26,13 @@ from vitalicia.results import Context
 from vitalicia.study.basis import counts_of
 from vitalicia.study.choices import Study
 from vitalicia.study.typed import choose
-from vitalicia.workbooks.page import VALUE_COLUMN
+from vitalicia.workbooks.headings import HEADINGS
 from vitalicia.workbooks.sheet import Ref, Sheet
 
 Result = TypeVar("Result")
 
-# A sheet that labels its cells with these passes its choices on to the next button.
-REGION, SEX, YEAR, LAST_YEAR = (
-    Text("Región", "Region"),
-    Text("Sexo", "Sex"),
-    Text("Año", "Year"),
-    Text("Sumar hasta el año", "Pool up to year"),
-)
 _HEADER_ROWS = 10
+COPY_TITLE = Text("Datos de origen", "Source data")
 
 NOTHING_TO_WORK_ON = (
     "No hay datos. Use «Importar datos» con las defunciones y la población, o seleccione un rango con las columnas "
@@ -62,13 +59,14 @@ class Source:
 
     catalogue: Catalogue
     imported: tuple[tuple[Ref, Counts], ...] = ()
-    choices: dict[Text, Any] = field(default_factory=dict)
+    choices: dict[str, Any] = field(default_factory=dict)
+    is_copied: bool = False  # whether they are the rows that a button copied for the active sheet
 
     def region(self, host: Host) -> Region:
         """The active sheet's region, the only one, or the user's pick."""
         regions = self.catalogue.regions()
-        if self.choices.get(REGION) in (*regions, NATION):
-            return self.catalogue.region(self.choices[REGION])
+        if self.choices.get("region") in (*regions, NATION):
+            return self.catalogue.region(self.choices["region"])
         try:
             return self.catalogue.region(None)
         except Ambiguity as doubt:
@@ -77,13 +75,15 @@ class Source:
 
     def study(self, region: Region, **choices: Any) -> Study:
         """`choices`, with the active sheet's sex and years where the region has them."""
-        sex = SEXES.find(self.choices.get(SEX))
+        sex = SEXES.find(self.choices.get("sex"))
+        if self.choices.get("mid_year") and flag(self.choices["mid_year"]):
+            choices["mid_year"] = True
         return choose(year=self.years(region), sex=sex if sex in region.sexes else None, **choices)
 
     def years(self, region: Region) -> list[int] | None:
         """The active sheet's years, else the latest past year with a population, counted or else estimated."""
         held = (region.deaths if region.has_counts or not region.rates else region.rates).years
-        first, last = self.choices.get(YEAR), self.choices.get(LAST_YEAR)
+        first, last = self.choices.get("year"), self.choices.get("pool_to")
         if first in held:
             return list(range(int(first), int(last if last in held and last > first else first) + 1))
         if region.has_counts:
@@ -93,22 +93,34 @@ class Source:
 
 def source_on(host: Host) -> Source:
     """A selected range, else all imported sheets, else whatever table the active sheet holds."""
-    active, selected = _active(host)
-    on_imported = active is not None and _tidy_header_row(active[:_HEADER_ROWS, :].values()) is not None
+    active, selected = active_cells(host)
+    on_imported = active is not None and is_imported(active)
+    choices = read_sheet(host, active.sheet.name).typed(inputs.SUBJECT) if active and not on_imported else {}
     if selected and not on_imported:
-        return Source(Catalogue(_read_range(host, selected)), choices=_choices(active))
-    imported = tuple((ref, _named(ref)) for ref in _imported_ranges(host))
+        return Source(Catalogue(_read_range(host, selected)), choices=choices)
+    imported = tuple(_imported(host))
     if not imported:
         if active is None or active.height < 3:
             raise InputError(*NOTHING_TO_WORK_ON)
-        found = next(_tables(active, "deaths", "population"), None)
-        return Source(Catalogue(_read_range(host, found or active)), choices=_choices(active))
-    choices = {} if on_imported else _choices(active)
+        copied = _copied(host)
+        return Source(Catalogue(copied or _read_range(host, _counts_among(active))), (), choices, bool(copied))
     for ref, counts in imported:
-        regions = Catalogue(counts).regions()
-        if active and ref.sheet.name == active.sheet.name and len(regions) == 1:
-            choices[REGION] = regions[0]
+        if active and ref.sheet.name == active.sheet.name and len(regions := Catalogue(counts).regions()) == 1:
+            choices["region"] = regions[0]
     return Source(Catalogue(combine(counts for _, counts in imported)), imported, choices)
+
+
+def _counts_among(used: Ref) -> Ref:
+    return next(tables_among(used, "deaths", "population"), used)
+
+
+def _copied(host: Host) -> Counts | None:
+    """The rows that a button copied for the active sheet, if that is one of ours: they come after it."""
+    names, active = host.sheet_names(), cast(Selection, host.selection()).sheet
+    for name in names[names.index(active) :][:4] if read_sheet(host, active).is_current else ():
+        if read_sheet(host, name).text(0) in (COPY_TITLE.es, COPY_TITLE.en):
+            return tidy_counts(host.read(name)[2:])
+    return None
 
 
 def counts_on(host: Host) -> Prepared:
@@ -123,75 +135,69 @@ def subject_on(host: Host, **choices: Any) -> tuple[Region, Study]:
     return region, source.study(region, **choices)
 
 
-@dataclass(frozen=True)
-class FoundTable:
-    """Cells of the user's workbook that can be a `table` argument, and the sex that their sheet names."""
+class _LookingAt:
+    def __init__(self, host: Host, selection: Selection | None) -> None:
+        self._host, self.selection = host, lambda: selection
 
-    ref: Ref
-    sex: str | None
-
-
-def table_on(host: Host) -> FoundTable | None:
-    """The selected range; else the active sheet's table of age and qx under the cursor; else its first such table."""
-    active, selected = _active(host)
-    if active is None or _tidy_header_row(active[:_HEADER_ROWS, :].values()) is not None:
-        return None
-    tables, cursor = list(_tables(active, "qx")), host.selection()
-    under = [
-        table
-        for table in tables
-        if cursor and 0 <= cursor.row - table.row < table.height and 0 <= cursor.column - table.column < table.width
-    ]
-    found = selected or next(iter(under or tables), None)
-    return FoundTable(found, SEXES.find(_choices(active).get(SEX))) if found else None
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._host, name)
 
 
-def _active(host: Host) -> tuple[Ref | None, Ref | None]:
-    """The active sheet's used cells, and the selected part of them if that is more than one row."""
+def looking_at(host: Host, selection: Selection | None) -> Host:
+    """The host as it would be with another selection."""
+    return cast(Host, _LookingAt(host, selection))
+
+
+def used_cells(host: Host, sheet: str, most_rows: int | None = None) -> Ref:
+    return Sheet.existing(sheet, [row or [None] for row in host.read(sheet, most_rows)] or [[None]])
+
+
+def active_cells(host: Host) -> tuple[Ref | None, Ref | None]:
+    """The active sheet's used cells, and the selected part of them if that is more than one row.
+
+    Of an imported sheet, which is long and is always taken whole, only the top.
+    """
     selection = host.selection()
-    rows = host.read(selection.sheet) if selection else []
-    if not selection or not rows or not rows[0]:
+    if not selection:
         return None, None
-    used = Sheet.existing(selection.sheet, rows)
+    if is_imported(top := used_cells(host, selection.sheet, _HEADER_ROWS)):
+        return top, None
+    used = used_cells(host, selection.sheet)
     part = used[selection.row : selection.row + selection.height, selection.column : selection.column + selection.width]
     return used, part if part.height > 1 and part.width else None
 
 
-def _choices(active: Ref | None) -> dict[Text, Any]:
-    if active is None or active.width <= VALUE_COLUMN:
-        return {}
-    rows = active[:40, : VALUE_COLUMN + 1].values()[::-1]
-    labels = (REGION, SEX, YEAR, LAST_YEAR)
-    return {label: row[VALUE_COLUMN] for row in rows for label in labels if row[0] in (label.es, label.en)}
+def is_imported(used: Ref) -> bool:
+    return any(map(is_tidy_header, used[:_HEADER_ROWS, :].values()))
 
 
-def _tables(used: Ref, *headers: str) -> Iterator[Ref]:
-    """Each run of cells that starts with the header `age` and has all `headers`, down to its first blank age."""
+def tables_among(used: Ref, *keys: str) -> Iterator[Ref]:
+    """Each run of cells that starts with the header `age` and has all `keys`, down to its first blank age."""
     rows = used.values()
     for top, row in enumerate(rows):
-        for left in (at for at, cell in enumerate(row) if cell == "age"):
+        for left in (at for at, cell in enumerate(row) if cell in ("age", HEADINGS["age"])):
             right = next((at for at in range(left, len(row)) if is_blank(row[at])), len(row))
             bottom = next((at for at in range(top, len(rows)) if is_blank(rows[at][left])), len(rows))
-            if all(header in row[left:right] for header in headers):
+            if all({key, HEADINGS.get(key, key)} & set(row[left:right]) for key in keys):
                 yield used[top:bottom, left:right]
 
 
-def _tidy_header_row(rows: Sequence[Sequence[Any]]) -> int | None:
-    return next((at for at, row in enumerate(rows) if is_tidy_header(row)), None)
-
-
-def _imported_ranges(host: Host) -> Iterator[Ref]:
+def _imported(host: Host) -> Iterator[tuple[Ref, Counts]]:
+    """Each imported sheet's rows, with the files that it names and what it says was repaired on reading them."""
     for name in host.sheet_names():
-        top = _tidy_header_row(host.read(name, _HEADER_ROWS))
-        if top is not None:
-            yield Sheet.existing(name, [row[: len(COLUMNS)] for row in host.read(name)[top:]], top)
-
-
-def _named(ref: Ref) -> Counts:
-    try:
-        return replace(tidy_counts(ref.values()), context=Context((ref.sheet.name,)))
-    except InputError as error:
-        raise error.within(f"{ref.sheet.name}!{ref.address()}") from None
+        top = next((at for at, row in enumerate(host.read(name, _HEADER_ROWS)) if is_tidy_header(row)), None)
+        if top is None:
+            continue
+        rows = host.read(name)
+        cells = [row[: len(COLUMNS)] for row in rows[top:]]
+        ref = Sheet.existing(name, cells, top)
+        beside = notes_in(row[len(COLUMNS) + 1] for row in rows[:2000] if len(row) > len(COLUMNS) + 1)
+        notes = tuple(Text(note[2:], note[2:]) for note in beside if note.startswith("• "))
+        files = tuple(str(rows[1][0]).split(", ")) if top > 1 and rows[1] and rows[1][0] else (name,)
+        try:
+            yield ref, replace(tidy_counts(cells), notes=notes, context=Context(files))
+        except InputError as error:
+            raise error.within(f"{name}!{ref.address()}") from None
 
 
 def _read_range(host: Host, cells: Ref) -> Counts:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Annotated
 
-from vitalicia.actions.longevity_cost import PRODUCTS, Pricing, cost_sheet, forecast_table
+from vitalicia.actions.forecast import forecast_table
+from vitalicia.actions.longevity_cost import PRODUCTS, cost_sheet
 from vitalicia.cli.app import Overwrite, command, option
 from vitalicia.cli.pricing_inputs import (
     Frequency,
@@ -18,7 +19,8 @@ from vitalicia.cli.pricing_inputs import (
     tables_named,
 )
 from vitalicia.cli.value import HistoryFlags
-from vitalicia.messages import collect_notes, refusal
+from vitalicia.messages import refusal
+from vitalicia.study.choices import Product
 from vitalicia.study.file_tables import of_sex
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.workbooks.xlsx import write_workbook
@@ -48,17 +50,16 @@ def longevity(
     past: HistoryFlags,
 ) -> None:
     check_workbook(out, overwrite)
-    given = Pricing(proportion(rate, "--rate"), year, retirement_age, frequency)
+    given = Product(rate=proportion(rate, "--rate"), year=year, age=retirement_age, frequency=frequency)
     history = None if table else past.read()
-    with collect_notes() as notes:
-        own = of_sex(tables_named(table, file), past.sex) if table else history and forecast_table(history)
+    own = of_sex(tables_named(table, file), past.sex) if table else history and forecast_table(history)
     if not own or (table and past.deaths) or not isinstance(own.table, CohortTable | GenerationalTable):
         raise refusal("cli.history_or_table")
-    sheet = cost_sheet(own, given, notes)
+    sheet = cost_sheet(own, given)
     if out:
         write_workbook(out, [sheet, *carried(own)], overwrite)
     show_results(sheet, [])
-    costs = [cells for cells, _ in sheet.formulas if cells.width > 1]
+    costs = [cells for cells, _ in sheet.formulas if cells.width == 5]
     titles = [title for title in PRODUCTS.values() if str(title) in sheet.cells.values()]
     for title, cells in zip(titles, costs, strict=True):
         header, *rows = cells.values()

@@ -9,16 +9,17 @@ from pathlib import Path
 from typing import Annotated
 
 from vitalicia.actions.own_tables import own_table_sheet
-from vitalicia.actions.pricing_basis import TableChoice
+from vitalicia.actions.table_choice import TableChoice
 from vitalicia.actions.table_files import is_csv
 from vitalicia.cli.app import option
 from vitalicia.files import refuse_existing
+from vitalicia.formulas.display import MARKS, notes_in
 from vitalicia.messages import InputError, Text, announce, refusal
 from vitalicia.study.file_tables import FileTable, file_tables
 from vitalicia.study.loading import read_file, standard_entry
 from vitalicia.study.schema import as_number
-from vitalicia.workbooks.page import VALUE_COLUMN
-from vitalicia.workbooks.sheet import Ref, Sheet
+from vitalicia.workbooks.page import SIDE_COLUMN, VALUE_COLUMN
+from vitalicia.workbooks.sheet import Sheet
 
 TableName = Annotated[
     str, option("Nombre de una tabla estándar, o su archivo.", "A standard table's name, or a table's file.", "--table")
@@ -77,12 +78,12 @@ def tables_named(text: str, file: TableFileFlags, taken: Iterable[str] = ()) -> 
         return {found.sex: TableChoice(found.name, found.sex)}
     tables = file.read(path)
     announce(note for table in tables for note in table.mortality.notes)
-    return {table.sex: TableChoice(own_table_sheet(table, path, taken), table.sex) for table in tables}
+    return {table.sex: own_table_sheet(table, path, taken) for table in tables}
 
 
 def carried(*choices: TableChoice) -> list[Sheet]:
     """The sheets of the tables that came from files."""
-    return list(dict.fromkeys(choice.source.sheet for choice in choices if isinstance(choice.source, Ref)))
+    return list(dict.fromkeys(sheet for choice in choices for sheet in choice.sheets))
 
 
 def names_of(tables: dict[str, TableChoice]) -> list[str]:
@@ -103,7 +104,8 @@ def show(label: Text, value: float | None) -> None:
 
 def show_results(sheet: Sheet, labels: Iterable[Text]) -> None:
     """Print the sheet's notes, and those of the labelled figures that it has."""
-    announce(Text(line[2:], line[2:]) for line in sheet.cells.values() if str(line).startswith("• "))
+    lines = notes_in(sheet.cells.get((row, SIDE_COLUMN)) for row in range(4, 26))
+    announce(Text(line[2:], line[2:]) for line in lines if line.startswith(MARKS))
     rows = {value: row for (row, column), value in sheet.cells.items() if column == 0}
     for label in labels:
         if str(label) in rows:

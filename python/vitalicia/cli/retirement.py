@@ -8,16 +8,15 @@ from typing import Annotated
 
 from vitalicia import formulas
 from vitalicia.actions.own_tables import own_table_sheet
-from vitalicia.actions.pension_plan import FIRST_PENSION, FUND, Plan, plan_sheet
-from vitalicia.actions.pricing_basis import OTHER_SEX, default_table
+from vitalicia.actions.pension_plan import FIRST_PENSION, FUND, plan_sheet
 from vitalicia.actions.renta_vitalicia import (
     BALANCE_NEEDED,
     INCOME_BOUGHT,
     PAYMENT,
     SAVING,
-    Retirement,
     retirement_sheet,
 )
+from vitalicia.actions.table_choice import OTHER_SEX, default_table
 from vitalicia.cli import read as flags
 from vitalicia.cli.app import Overwrite, argument, command, option
 from vitalicia.cli.inputs import Sex
@@ -39,6 +38,7 @@ from vitalicia.cli.pricing_inputs import (
 )
 from vitalicia.files import write_csv
 from vitalicia.messages import InputError, announce, refusal
+from vitalicia.study.choices import Plan, Product
 from vitalicia.study.file_tables import of_sex
 from vitalicia.workbooks.xlsx import write_workbook
 
@@ -86,22 +86,19 @@ def annuity(
         spouse = of_sex(theirs, spouse_sex or (other if len(theirs) > 1 else None), "--spouse-sex")
     else:
         spouse = default_table(other) if other else own
-    given = Retirement(
-        age,
-        proportion(rate, "--rate"),
-        income or 0,
-        balance or 0,
-        frequency,
-        due,
-        proportion(growth, "--growth"),
-        guarantee,
-        share,
-        spouse_age,
-        required_year(year, own, spouse),
-        age_today,
-        savings,
+    given = Product(
+        age=age,
+        rate=proportion(rate, "--rate"),
+        amount=income or 0,
+        frequency=frequency,
+        due=due,
+        growth=proportion(growth, "--growth"),
+        guarantee=guarantee,
+        spouse_share=share,
+        spouse_age=spouse_age,
+        year=required_year(year, own, spouse),
     )
-    sheet = retirement_sheet(own, spouse, given)
+    sheet = retirement_sheet(own, spouse, given, balance or 0, age_today, savings)
     if out:
         write_workbook(out, [sheet, *carried(own, spouse)], overwrite)
     wanted = {BALANCE_NEEDED: income, PAYMENT: income, INCOME_BOUGHT: balance, SAVING: income and age_today}
@@ -140,15 +137,16 @@ def pension(
     own = of_sex(tables_named(table, file), sex)
     growths = proportion(contribution_growth, "--contribution-growth"), proportion(pension_growth, "--pension-growth")
     given = Plan(
-        age,
-        retirement_age,
-        proportion(rate, "--rate"),
-        contribution,
-        *growths,
-        frequency,
-        savings,
-        inherited,
-        required_year(year, own),
+        age=age,
+        retirement_age=retirement_age,
+        rate=proportion(rate, "--rate"),
+        contribution=contribution,
+        contribution_growth=growths[0],
+        pension_growth=growths[1],
+        frequency=frequency,
+        savings=savings,
+        inherited=inherited,
+        year=required_year(year, own),
     )
     sheet = plan_sheet(own, given)
     if out:
@@ -181,6 +179,6 @@ def tables(
         return
     found = file.read(Path(table), sheet=sheet, quantity=quantity, column=column, decimal=decimal, per=per)
     announce(note for one in found for note in (*one.mortality.notes, *one.mortality.end_notes))
-    sheets = [own_table_sheet(one, Path(table)).sheet for one in found]
+    sheets = [own_table_sheet(one, Path(table)).sheets[0] for one in found]
     write_workbook(out, sheets, overwrite)
     print(*(name for one in sheets for name, _ in one.names), sep="\n")

@@ -13,7 +13,7 @@ from vitalicia.actions.portfolio import (
     portfolio_sheets,
 )
 from vitalicia.actions.portfolio_risk import HEDGE_COST, RISK_LABELS, VALUE_LABELS, PortfolioChoices
-from vitalicia.actions.pricing_basis import TableChoice
+from vitalicia.actions.table_choice import TableChoice
 from vitalicia.actions.table_files import is_csv, write_rows
 from vitalicia.cli.app import Overwrite, argument, command, option, progress_bar
 from vitalicia.cli.inputs import Reading, RegionName, Sex, read_inputs

@@ -1,9 +1,7 @@
-"""Laying a sheet out from top to bottom: title, parameters, results, charts, notes and tables."""
+"""Laying a sheet out from top to bottom: title, results and parameters, charts, notes and tables."""
 
 from __future__ import annotations
 
-import math
-import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,25 +10,39 @@ from typing import Any
 from vitalicia.messages import Text
 from vitalicia.messages.words import Options
 from vitalicia.workbooks import style
-from vitalicia.workbooks.sheet import COLUMN_PIXELS, COLUMN_WIDTH, ROW_PIXELS, Chart, Ref, Sheet, Validation
+from vitalicia.workbooks.fitting import column_pixels, fit, height_of, text_pixels
+from vitalicia.workbooks.sheet import COLUMN_PIXELS, ROW_PIXELS, Chart, Ref, Sheet, Validation
 
-# A label runs over the first three columns, its value stands in the fourth and its hint starts in the fifth.
-VALUE_COLUMN = 3
-TEXT_COLUMNS = 12
+# A label runs over the first three columns and its value stands in the fourth. Statements start in the sixth.
+VALUE_COLUMN, SIDE_COLUMN, TEXT_COLUMNS = 3, 5, 13
+SIDE_PIXELS = (TEXT_COLUMNS - SIDE_COLUMN) * COLUMN_PIXELS - 10
+_VALUE_WIDTH, _LONGEST_PROMPT = 21, 255
 
 
 class Page:
-    """A new sheet, with `row` at the first free row."""
+    """A new sheet, with `row` at the first free row. Working cells go out of sight, from the column `edge` on."""
 
-    def __init__(self, name: Text | str, title: Text | str, subtitle: Text | str = "") -> None:
+    def __init__(self, name: Text | str, title: Text | str, subtitle: Any = "", edge: int = TEXT_COLUMNS + 1) -> None:
         self.sheet = Sheet(str(name))
         self.sheet.put(0, 0, title, style.TITLE)
         self.sheet.heights[0] = 28
-        self.sheet.put(1, 0, subtitle or None, style.HINT)
-        self.row = 2
+        if subtitle:
+            self.describe(subtitle)
+        self.row, self.edge = 2, edge
+        self._hints: list[Text | str] = []
+
+    def describe(self, subtitle: Any) -> None:
+        """A text or a formula under the title."""
+        self.sheet.put(1, 0, subtitle, style.HINT)
+
+    def done(self) -> Sheet:
+        """The sheet, with room for all that it shows."""
+        fit(self.sheet)
+        return self.sheet
 
     def heading(self, text: Text | str) -> None:
         self.sheet.put(self.row + 1, 0, text, style.HEADING)
+        self.sheet.heights[self.row + 1] = 19
         self.row += 2
 
     def parameter(
@@ -47,6 +59,10 @@ class Page:
         validation = Validation(tuple(choices), between)
         if validation.choices or between:
             self.sheet.validations.append((cell, validation))
+        widest = max(map(text_pixels, validation.choices), default=0)
+        self.sheet.widths[VALUE_COLUMN] = max(self.sheet.widths[VALUE_COLUMN], min(round(widest / 7) + 1, 36))
+        if hint:
+            self.sheet.prompts.append((cell, str(hint)[:_LONGEST_PROMPT]))
         return cell
 
     def option(
@@ -55,33 +71,48 @@ class Page:
         """A parameter with a drop-down list of option words (all, or those `among`) in the user's language."""
         return self.parameter(label, words.word(key), hint, choices=map(words.word, tuple(among) or words.synonyms))
 
-    def result(self, label: Text | str, content: Any, number_format: str | None = None, hint: Text | str = "") -> Ref:
+    def result(self, label: Any, content: Any, number_format: str | None = None, hint: Text | str = "") -> Ref:
         """A labelled figure: a constant or a formula."""
         return self._labelled(label, content, hint, style.RESULT.showing(number_format))
 
-    def _labelled(self, label: Text | str, content: Any, hint: Text | str, look: style.Style) -> Ref:
-        self.sheet.put(self.row, 0, label, style.PLAIN)
-        cell = self.sheet.put(self.row, VALUE_COLUMN, content, look)
+    def headline(self, label: Any, content: Any, number_format: str | None = None) -> Ref:
+        """The result that the sheet is for."""
+        self.sheet.heights[self.row] = 20
+        return self._labelled(label, content, "", style.HEADLINE.showing(number_format))
+
+    def fact(self, label: Text | str, content: Any, number_format: str | None = None) -> Ref:
+        """A labelled value that is not there to be changed."""
+        return self._labelled(label, content, "", style.BODY.showing(number_format))
+
+    def _labelled(self, label: Any, content: Any, hint: Text | str, look: style.Style) -> Ref:
+        self.sheet.styles.append((replace(self.sheet.put(self.row, 0, label), width=VALUE_COLUMN), style.BODY_TEXT))
+        self.sheet.widths.setdefault(VALUE_COLUMN, _VALUE_WIDTH)
         if hint:
-            self.sheet.put(self.row, VALUE_COLUMN + 1, "  " + hint, style.HINT)
+            self._hints.append(f"{str(label).strip()} — {hint}")
         self.row += 1
-        return cell
+        return self.sheet.put(self.row - 1, VALUE_COLUMN, content, look)
 
-    def paragraph(self, text: Text | str) -> None:
+    def hints(self, below: int = 0) -> None:
+        """What the labelled cells so far have to explain, under them and under the row `below`."""
+        self.row = max(self.row, below) + 1
+        for hint in self._hints:
+            self.paragraph(hint, replace(style.HINT, wrap=True))
+        self._hints.clear()
+
+    def paragraph(self, text: Text | str, look: style.Style = style.PARAGRAPH, columns: int = TEXT_COLUMNS) -> None:
         """Text wrapped across the page."""
-        cell = self.sheet.put(self.row, 0, text)
-        across = replace(cell, width=TEXT_COLUMNS)
+        across = replace(self.sheet.put(self.row, 0, text), width=columns)
         self.sheet.merged.append(across)
-        self.sheet.styles.append((across, style.PARAGRAPH))
-        self.sheet.heights[self.row] = 15 * math.ceil(len(str(text)) / (TEXT_COLUMNS * COLUMN_WIDTH)) + 1
+        self.sheet.styles.append((across, look))
+        self.sheet.heights[self.row] = height_of(str(text), column_pixels(self.sheet, 0, columns), look)
         self.row += 1
 
-    def notes(self, notes: Sequence[Text]) -> None:
-        """Repairs and warnings. They are text, so the heading says that they do not follow the parameters."""
-        if notes:
-            self.heading(Text("Ajustes y avisos al crear esta hoja", "Repairs and warnings when this sheet was made"))
-        for note in dict.fromkeys(notes):
-            self.paragraph("• " + note)
+    def hidden(self, content: Any) -> Ref:
+        """Working cells, in narrow columns of their own that show nothing."""
+        cells = self.sheet.put(2, self.edge, content, style.HIDDEN)
+        self.sheet.widths |= dict.fromkeys(range(self.edge, self.edge + cells.width), 0.5)
+        self.edge += cells.width
+        return cells
 
     def reserve(self, rows: int = 17) -> int:
         """Keep rows free for what depends on tables further down, such as charts. Returns the first."""
@@ -101,9 +132,8 @@ class Page:
         column = 0
         for chart in charts:
             self.sheet.charts.append((Ref(self.sheet, row, column), chart))
-            left = float(chart.width)
-            while left > 0:
-                left -= self.sheet.widths.get(column, COLUMN_WIDTH) / COLUMN_WIDTH * COLUMN_PIXELS
+            first = column
+            while column_pixels(self.sheet, first, column - first) < chart.width:
                 column += 1
 
     def table(
@@ -112,33 +142,31 @@ class Page:
         formats: Mapping[Any, str] | str | None = None,
         beside: Ref | None = None,
         header: bool = True,
+        keys: Sequence[Any] = (),
     ) -> Ref:
         """Rows or a formula, at the first free row or one column to the right of `beside`.
 
-        `formats` gives number formats by header, over `style.COLUMN_FORMATS`; a single one serves a whole block.
+        `keys` name the columns where the header words them otherwise. `formats` gives number formats by these names,
+        over `style.COLUMN_FORMATS`; a single one serves a whole block. Blank rows at the end are room to grow into.
         """
         row, column = (beside.row, beside.column + beside.width + 1) if beside else (self.row, 0)
         table = self.sheet.put(row, column, content)
+        self.sheet.keys |= {(row, at): key for at, key in enumerate(keys, column)}
         self.row = max(self.row, row + table.height)
         body = table[int(header) :, :]
-        if body.height and isinstance(formats, str):
-            self.sheet.styles += [(body, style.BODY.showing(formats)), (body[:, 0], style.BODY)]
-        elif body.height:
-            known = {**style.COLUMN_FORMATS, **(formats if isinstance(formats, Mapping) else {})}
-            known = {str(key): number_format for key, number_format in known.items()}
-            for at, title in enumerate(table[0, :].values()[0]):
-                self.sheet.styles.append((body[:, at], style.BODY.showing(known.get(str(title)) if header else None)))
+        used = body.height
+        while used and body[used - 1, :].values() == [[None] * body.width]:
+            used -= 1
+        if isinstance(formats, str):
+            columns = [(slice(1), None), (slice(1, None), formats)]
+        else:
+            known = {str(key): shown for key, shown in {**style.COLUMN_FORMATS, **(formats or {})}.items()}
+            columns = [
+                (slice(at, at + 1), known.get(str(key)) if header else None) for at, key in enumerate(table.keys)
+            ]
+        for across, shown in columns:
+            parts = (body[:used, across], style.BODY), (body[used:, across], replace(style.BODY, underline=None))
+            self.sheet.styles += [(part, look.showing(shown)) for part, look in parts if part.height and part.width]
         if header:
             self.sheet.styles.append((table[0, :], style.HEADER))
-            self._fit_header(table[0, :])
         return table
-
-    def _fit_header(self, header: Ref) -> None:
-        """Widen a column for a long word, which would break anywhere, and heighten the row for several words."""
-        for column, title in enumerate(header.values()[0], header.column):
-            width = max(self.sheet.widths.get(column, COLUMN_WIDTH), *(len(word) + 1 for word in str(title).split(" ")))
-            if width > COLUMN_WIDTH:
-                self.sheet.widths[column] = width
-            lines = len(textwrap.wrap(str(title), int(width) - 1))
-            if lines > 1:
-                self.sheet.heights[header.row] = max(self.sheet.heights.get(header.row, 0), 15 * lines)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -47,17 +48,27 @@ class Ref:
         columns = columns if isinstance(columns, range) else range(columns, columns + 1)
         return Ref(self.sheet, self.row + rows.start, self.column + columns.start, len(rows), len(columns))
 
-    def under(self, header: object) -> Ref:
-        """The cells below one of the headers in the first row."""
-        return self[1:, self[0, :].values()[0].index(header)]
+    @property
+    def keys(self) -> list[Any]:
+        """The headers in the first row, as the functions name them."""
+        titles = enumerate(self[0, :].values()[0], self.column)
+        return [self.sheet.keys.get((self.row, column), title) for column, title in titles]
+
+    def under(self, key: object) -> Ref:
+        """The cells below one of the headers."""
+        return self[1:, self.keys.index(key)]
 
 
 @dataclass(frozen=True)
 class Call:
-    """One of our worksheet functions, with arguments that are references, other calls, constants or None."""
+    """One of our worksheet functions, with arguments that are references, other calls, constants or None.
+
+    `value` is the result, where it is known already.
+    """
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
+    value: Any = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -72,8 +83,17 @@ class Builtin:
     value: Any
 
 
-def call(function: Callable[..., Any], *arguments: Any) -> Call:
-    return Call(function, arguments)
+def call(function: Callable[..., Any], *arguments: Any, **named: Any) -> Call:
+    later = [named.pop(name, None) for name in list(inspect.signature(function).parameters)[len(arguments) :] if named]
+    if named:
+        raise TypeError(f"{function.__name__} has no argument {min(named)}")
+    return Call(function, (*arguments, *later))
+
+
+def joined(*parts: Any) -> Builtin:
+    """Texts, whole numbers and cells, end to end."""
+    value = "".join("" if part is None else str(part).removesuffix(".0") for part in map(evaluate, parts))
+    return Builtin("&".join(f"{{{at}}}" for at in range(len(parts))), parts, value)
 
 
 def look_up(key: Any, keys: Ref, values: Ref) -> Builtin:
@@ -86,9 +106,9 @@ def evaluate(term: Any) -> Any:
     """What a spreadsheet would compute for `term`."""
     if isinstance(term, Ref):
         return term.values()[0][0] if term.height == term.width == 1 else term.values()
-    if isinstance(term, Call):
+    if isinstance(term, Call) and term.value is None:
         return term.function(*map(evaluate, term.arguments))
-    return term.value if isinstance(term, Builtin) else _cell_value(term)
+    return term.value if isinstance(term, Builtin | Call) else _cell_value(term)
 
 
 @dataclass(frozen=True)
@@ -169,6 +189,7 @@ class Sheet:
 
     name: str
     cells: dict[tuple[int, int], Any] = field(default_factory=dict, repr=False)
+    keys: dict[tuple[int, int], Any] = field(default_factory=dict, repr=False)  # of the headers that are reworded
     constants: list[Ref] = field(default_factory=list, repr=False)
     formulas: list[tuple[Ref, Ref | Call | Builtin]] = field(default_factory=list, repr=False)
     styles: list[tuple[Ref, Style]] = field(default_factory=list, repr=False)

@@ -8,6 +8,7 @@ from typing import Any
 
 from vitalicia.files import writing
 from vitalicia.workbooks import style
+from vitalicia.workbooks.fitting import fit
 from vitalicia.workbooks.sheet import COLUMN_WIDTH, Chart, Dialect, Ref, Series, Sheet, give_free_names
 
 
@@ -25,6 +26,7 @@ def add_sheets(book: Any, sheets: Sequence[Sheet]) -> None:
     give_free_names(sheets, book.sheetnames)
     formats: dict[style.Style, Any] = {}
     for sheet in sheets:
+        fit(sheet)
         for _, look in sheet.styles:
             if look not in formats:
                 formats[look] = book.add_format(format_properties(_as_value(look)))
@@ -72,9 +74,14 @@ def _draw(book: Any, sheet: Sheet, formats: dict[style.Style, Any]) -> None:
     for ref, look in sheet.styles:
         columns, shared = range(ref.column, ref.column + ref.width), formats[look]
         looks.update({(row, column): shared for row in range(ref.row, ref.row + ref.height) for column in columns})
+    for ref, look in sheet.styles:
+        if look == style.BODY_TEXT and ref.height == 1:
+            page.write_row(ref.row, ref.column, [None] * ref.width, formats[look])
     for ref in sheet.merged:
         page.merge_range(*_corners(ref), "", looks.get((ref.row, ref.column)))
     for place, value in sheet.cells.items():
+        if value is None and place in looks and not looks[place].bottom and not looks[place].bg_color:
+            continue
         # write() would take text for a formula or a link.
         write = page.write_string if isinstance(value, str) else page.write
         write(*place, value, looks.get(place))
