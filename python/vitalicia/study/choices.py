@@ -41,6 +41,9 @@ from vitalicia.study.schema import (
 from vitalicia.tables.closure import CLOSURES, LAST_AGES
 from vitalicia.tables.generational import CONVENTIONS
 from vitalicia.tables.period import METHODS
+from vitalicia.valuation.family.members import KINDS as PENSION_KINDS
+from vitalicia.valuation.family.members import family_listed
+from vitalicia.valuation.family.rules import COUNTRIES, FamilyRules, checked_changes, family_rules
 from vitalicia.valuation.insurances import INSURANCES
 from vitalicia.valuation.risk import FEWEST_SCENARIOS, MOST_SCENARIOS
 
@@ -273,6 +276,38 @@ class Plan:
     inherited: bool = key(flag, False)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Pension:
+    """A pension with its family. `pension` is the monthly basic amount, and `table` serves whoever has no other."""
+
+    name: str | None = key(text(80))
+    family: tuple[tuple[str, str, float], ...] = key(family_listed, REQUIRED)
+    rules: str = key(COUNTRIES, REQUIRED)
+    changes: dict[str, Any] | None = key(checked_changes)
+    kind: str | None = key(PENSION_KINDS)
+    balance: float | None = key(number(0, 1e15))
+    pension: float | None = key(number(0, 1e15))
+    table: str = key(_table_name, "study")
+    male_table: str | None = key(_table_name)
+    female_table: str | None = key(_table_name)
+    pensioner_table: str | None = key(_table_name)
+    year: int | None = key(_YEAR)
+    rate: float | None = key(_rate, typed=as_number)
+    fund_return: float | None = key(_rate, typed=as_number)
+
+    def __post_init__(self) -> None:
+        if not (self.balance or self.pension):
+            raise refusal("pensions.money_needed")
+
+    @property
+    def law(self) -> FamilyRules:
+        return family_rules(self.rules).changed((self.changes or {}).items())
+
+    def table_of(self, role: str, sex: str) -> str:
+        own = self.pensioner_table if role == "pensioner" else None
+        return own or (self.male_table if sex == "male" else self.female_table) or self.table
+
+
 @dataclass(frozen=True)
 class Risk:
     lives: int = key(whole(1, 10_000_000), 1000)
@@ -315,6 +350,7 @@ class Study:
     interest: Interest | None = section(Interest, optional=True)
     products: tuple[Product, ...] = sections(Product, 30)
     plans: tuple[Plan, ...] = sections(Plan, 30)
+    pensions: tuple[Pension, ...] = sections(Pension, 30)
     risk: Risk | None = section(Risk, optional=True)
     signature: Signature = section(Signature)
     output: Output = section(Output)
@@ -330,7 +366,7 @@ class Study:
 
     @property
     def is_priced(self) -> bool:
-        return bool(self.interest or self.products or self.plans)
+        return bool(self.interest or self.products or self.plans or self.pensions)
 
     @property
     def rate(self) -> float:

@@ -95,7 +95,7 @@ def plan_of(plan: Plan, table: Mortality, rate_change: float = 0.0, mortality_ch
     return pension_plan(shocked, **terms)
 
 
-def _year_of(year: int | None, tables: list[Mortality]) -> int | None:
+def year_of(year: int | None, tables: list[Mortality]) -> int | None:
     """The year of valuation: a forecast's first, unless one is given."""
     if year is not None or not any(isinstance(table, CohortTable | GenerationalTable) for table in tables):
         return year
@@ -130,7 +130,7 @@ class Pricer:
         with under(f"[[plans]] {number}"), collect_notes() as notes:
             plan = self._settled(plan)
             table = self._table(plan.table, str(plan.sex), notes)
-            plan = replace(plan, year=_year_of(plan.year, [table]))
+            plan = replace(plan, year=year_of(plan.year, [table]))
             found = plan_of(plan, table)
             notes += found.notes
             with collect_notes():
@@ -157,7 +157,7 @@ class Pricer:
             name, other = product.spouse_table or product.table, product.spouse_sex or _OTHER_SEX[sex]
             product = replace(product, spouse_table=name, spouse_sex=other)
             tables.append(self._table(name, other, notes))
-        return Terms(replace(product, year=_year_of(product.year, tables)), tuple(tables))
+        return Terms(replace(product, year=year_of(product.year, tables)), tuple(tables))
 
     def _table(self, name: str, sex: str, notes: list[Text]) -> Mortality:
         if name not in OWN_TABLES.synonyms:

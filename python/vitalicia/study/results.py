@@ -18,7 +18,8 @@ from vitalicia.study.basis import Basis, build_basis
 from vitalicia.study.choices import Study
 from vitalicia.study.loading import Sources, read_sources, under
 from vitalicia.study.outlook import RETIREMENT_AGE, Outlook, build_outlook
-from vitalicia.study.pricing import RATE_STEP, Planned, Priced, Pricer
+from vitalicia.study.pensions import Pensioned, PensionPricer
+from vitalicia.study.pricing import RATE_STEP, Planned, Priced
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.tables.precision import expectancy_interval
 from vitalicia.valuation import annuity, commutation, insurance
@@ -54,6 +55,7 @@ class Results:
     outlooks: dict[str, Outlook]
     products: tuple[Priced, ...]
     plans: tuple[Planned, ...] = ()
+    pensions: tuple[Pensioned, ...] = ()
 
     @property
     def study(self) -> Study:
@@ -84,6 +86,8 @@ class Results:
             found |= {f"product_{number}_factor": priced.factor, f"product_{number}_value": priced.value}
         for number, planned in enumerate(self.plans, 1):
             found |= {f"plan_{number}_{name}": value for name, value in planned.result.summary().items()}
+        for number, pensioned in enumerate(self.pensions, 1):
+            found |= {f"pension_{number}_{name}": value for name, value in pensioned.figures().items()}
         return {name: _plain(value) for name, value in found.items()}
 
     @cached_property
@@ -91,6 +95,8 @@ class Results:
         # What there is to say of a table's oldest ages is said once, in the note's methods.
         with collect_notes():
             found = {f"{name}_{sex}": table for sex in self.bases for name, table in self._tables_of(sex)}
+            for number, pensioned in enumerate(self.pensions, 1):
+                found |= {f"pension_{number}_{name}": table for name, table in pensioned.tables().items()}
         found |= self._product_tables()
         return {
             name: {header: [_plain(cell) for cell in column] for header, column in table.items()}
@@ -134,6 +140,9 @@ class Results:
         rows: dict[str, list[dict[str, Any]]] = {"products": [], "improvement": [], "risk": []}
         rows["plans"] = [
             {"plan": number, **one.result.summary(), **one.sensitivities} for number, one in enumerate(self.plans, 1)
+        ]
+        rows["pensions"] = [
+            {"pension": number, **one.figures(), **one.sensitivities} for number, one in enumerate(self.pensions, 1)
         ]
         for number, priced in enumerate(self.products, 1):
             terms = {name: getattr(priced.product, name) for name in ("kind", "sex", "age", "amount", "rate")}
@@ -225,10 +234,11 @@ def compute(study: Study, folder: str | Path, progress: Progress = lambda *_: No
             outlooks = {sex: build_outlook(region, study, sex) for sex in sexes}
             _ = [(outlook.backtest, outlook.expectancy) for outlook in outlooks.values()]
     progress(0.55, str(Text("Valuando los productos", "Valuing the products")))
-    pricer = Pricer(sources, bases, outlooks)
+    pricer = PensionPricer(sources, bases, outlooks)
     products = tuple(pricer.price(product, number) for number, product in enumerate(study.products, 1))
     plans = tuple(pricer.plan(plan, number) for number, plan in enumerate(study.plans, 1))
-    return Results(sources, bases, comparisons, outlooks, products, plans)
+    pensions = tuple(pricer.pension(pension, number) for number, pension in enumerate(study.pensions, 1))
+    return Results(sources, bases, comparisons, outlooks, products, plans, pensions)
 
 
 def _comparisons(sources: Sources, bases: Mapping[str, Basis]) -> dict[str, Compared]:

@@ -4,7 +4,7 @@ holds nothing for it."""
 from collections.abc import Callable, Iterable
 
 from vitalicia.reports.blocks import Block
-from vitalicia.reports.sections import closing, data, forecast, methods, table, valuation
+from vitalicia.reports.sections import closing, data, forecast, methods, pensions, table, valuation
 from vitalicia.reports.sections.common import NoteInputs
 from vitalicia.reports.sections.references import references
 from vitalicia.reports.sections.summary import summary
@@ -19,6 +19,7 @@ SECTIONS: dict[str, Callable[[NoteInputs], Iterable[Block]]] = {
     "comparison": table.comparison,
     "forecast": forecast.forecast,
     "valuation": valuation.values,
+    "pensions": pensions.pensions,
     "risk": valuation.risk,
     "limitations": closing.limitations,
     "signature": closing.signature,

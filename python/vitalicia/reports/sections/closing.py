@@ -8,7 +8,7 @@ from vitalicia.forecast.history import ENOUGH_YEARS
 from vitalicia.messages import wording
 from vitalicia.reports.audit import RECORD, STUDY_FOLDER, software
 from vitalicia.reports.blocks import Block, Bullets, Column, Paragraph, Signing, Table, say
-from vitalicia.reports.sections import common, forecast, valuation
+from vitalicia.reports.sections import common, forecast, pensions, valuation
 from vitalicia.reports.sections.common import NoteInputs, grouped
 from vitalicia.reports.sections.parameters import parameters
 from vitalicia.results import period
@@ -63,7 +63,9 @@ def _general(results: Results) -> Iterator[str]:
     else:
         yield say("El estudio no proyecta la mortalidad.", "The study does not forecast mortality.")
     if results.study.is_priced:
-        yield str(wording("note.limit_values"))
+        is_loaded = any(one.result.rules.loading for one in results.pensions)
+        yield str(wording("note.limit_values") + (" " + wording("pensions.but_loaded") if is_loaded else ""))
+    yield from pensions.uncertified(results)
     yield str(wording("note.limit_regulation"))
 
 

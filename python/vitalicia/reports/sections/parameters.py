@@ -11,9 +11,9 @@ from vitalicia.messages.words import SEX_NAMES, SEXES, Options
 from vitalicia.reports.blocks import say, shown
 from vitalicia.study.choices import OWN_TABLES, Study
 
-# Credits and the signature are printed elsewhere, and move no figure.
-_ELSEWHERE = ("source", "remarks", "title", "signature")
-_PROPORTIONS = ("rate", "growth", "level", "share")
+# Credits, the signature and a pension's family are printed elsewhere.
+_ELSEWHERE = ("source", "remarks", "title", "signature", "family")
+_PROPORTIONS = ("rate", "growth", "level", "share", "return")
 
 
 def label(section: str, key: str = "") -> Text:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from vitalicia.messages import wording
 from vitalicia.messages.words import SEX_NAMES, capital
 from vitalicia.reports.blocks import Block, Bullets, Figure, Heading, Paragraph, Table, joined, say, shown
-from vitalicia.reports.sections import common, forecast, methods, terms, valuation
+from vitalicia.reports.sections import common, forecast, methods, pensions, terms, valuation
 from vitalicia.reports.sections.common import AGE, SEX_COLORS, NoteInputs, Row, by_sex, grouped, percent, sex_title
 from vitalicia.results.panels import Curve, Panel
 from vitalicia.study.results import Results, headline_ages
@@ -96,6 +96,7 @@ def _findings(results: Results) -> Iterator[str]:
     for number, planned in enumerate(results.plans[:_MOST_PRODUCTS], 1):
         name, value = terms.plan_name(planned.plan, number), valuation.money(float(planned.result.pension)) + currency
         yield f"{wording('note.plan_finding', name=name, value=value)} {capital(terms.plan_terms(planned.plan))}"
+    yield from pensions.findings(results, currency, _MOST_PRODUCTS)
     if results.outlooks:
         yield forecast.headline(results)
     measured = [(number, one.risk) for number, one in enumerate(results.products, 1) if one.risk]
@@ -116,5 +117,6 @@ def _cautions(results: Results) -> list[str]:
         *grouped({sex: common.quality_outcome(basis) for sex, basis in results.bases.items()}),
         *grouped({sex: forecast.backtest_warning(results, sex) for sex in results.outlooks}),
         *valuation.static_warning(results),
+        *pensions.uncertified(results),
         *terms.unstated(results.study),
     ]

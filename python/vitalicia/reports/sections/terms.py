@@ -17,7 +17,7 @@ _KINDS = {
     "increasing": Text("Seguro creciente", "Increasing insurance"),
     "decreasing": Text("Seguro decreciente", "Decreasing insurance"),
 }
-_LIVES = {"male": Text("hombre", "man"), "female": Text("mujer", "woman"), "total": Text("persona", "person")}
+LIVES = {"male": Text("hombre", "man"), "female": Text("mujer", "woman"), "total": Text("persona", "person")}
 _TABLES = {
     "study": Text("la tabla de esta nota", "this note's table"),
     "forecast": Text("la tabla proyectada", "the forecast table"),
@@ -34,10 +34,10 @@ def product_name(product: Product, number: int) -> str:
 
 
 def _life(sex: str | None, age: float | None) -> str:
-    return say(f"{_LIVES[sex or 'total']} de {shown(age)} años", f"{_LIVES[sex or 'total']} aged {shown(age)}")
+    return say(f"{LIVES[sex or 'total']} de {shown(age)} años", f"{LIVES[sex or 'total']} aged {shown(age)}")
 
 
-def _table_name(name: str | None) -> str:
+def table_name(name: str | None) -> str:
     return str(_TABLES.get(name or "", Text(f"la tabla «{name}»", f"the table “{name}”")))
 
 
@@ -61,7 +61,7 @@ def product_terms(product: Product) -> str:
     ):
         terms += [words] if value else []
     if p.spouse_share:
-        other = "" if p.spouse_table == p.table else say(", con ", ", on ") + _table_name(p.spouse_table)
+        other = "" if p.spouse_table == p.table else say(", con ", ", on ") + table_name(p.spouse_table)
         share, spouse = percent(p.spouse_share), _life(p.spouse_sex, p.spouse_age) + other
         terms.append(say(f"el {share} pasa al cónyuge ({spouse})", f"{share} goes on to the spouse ({spouse})"))
     return "; ".join([*terms, _basis(p)]) + "."
@@ -104,7 +104,7 @@ def _instalments(frequency: int) -> str:
 
 def _basis(terms: Product | Plan) -> str:
     since = say(f" desde {terms.year}", f" from {terms.year}") if terms.year else ""
-    return say("al ", "at ") + percent(terms.rate or 0) + say(", con ", ", on ") + _table_name(terms.table) + since
+    return say("al ", "at ") + percent(terms.rate or 0) + say(", con ", ", on ") + table_name(terms.table) + since
 
 
 def money_basis(study: Study) -> Iterator[str]:

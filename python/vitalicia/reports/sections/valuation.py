@@ -53,6 +53,7 @@ def _places(value: float) -> int:
 
 def static_warning(results: Results) -> Iterator[str]:
     tables = [one.product.table for one in results.products if one.product.kind == "annuity"]
+    tables += [one.choice.table_of(role, sex) for one in results.pensions for role, sex, _ in one.choice.family]
     if "study" in (*tables, *(one.plan.table for one in results.plans)):
         yield str(wording("note.static_annuities"))
 
@@ -111,7 +112,7 @@ def _products(results: Results) -> Iterator[Block]:
             Column(say("Producto", "Product"), names, wide=True),
             Column(say("Precio\nde 1", "Price\nof 1"), table["factor"], 6),
             Column(say("Valor\npresente", "Present\nvalue"), table["value"], list(map(_places, table["value"]))),
-            *_sensitivities([(one.value, one.sensitivities) for one in products]),
+            *sensitivities([(one.value, one.sensitivities) for one in products]),
         ],
     )
 
@@ -128,12 +129,12 @@ def _plans(results: Results) -> Iterator[Block]:
             Column("Plan", names, wide=True),
             Column(say("Fondo\nal retiro", "Fund at\nretirement"), table["fund"], 2),
             Column(say("Primera\npensión", "First\npension"), table["pension"], 2),
-            *_sensitivities([(float(one.result.pension), one.sensitivities) for one in results.plans]),
+            *sensitivities([(float(one.result.pension), one.sensitivities) for one in results.plans]),
         ],
     )
 
 
-def _sensitivities(figures: list[tuple[float, dict[str, float]]]) -> Iterator[Column]:
+def sensitivities(figures: list[tuple[float, dict[str, float]]]) -> Iterator[Column]:
     step, points = percent(MORTALITY_STEP), shown(100 * RATE_STEP)
     for key, title in (
         ("rate_down", say(f"Tasa\n−{points} punto", f"Rate\n−{points} point")),

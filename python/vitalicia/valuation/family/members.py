@@ -16,6 +16,7 @@ from vitalicia.messages import Text, listing, refusal, wording
 from vitalicia.messages.words import Options
 from vitalicia.results.arrays import Flags, Floats, Integers
 from vitalicia.valuation.family.rules import FamilyRules
+from vitalicia.valuation.family.words import ROLE_NAMES
 
 ROLES = spelled(
     pensioner="pensionado pensionada titular afiliado afiliada asegurado asegurada jubilado jubilada member retiree",
@@ -24,12 +25,6 @@ ROLES = spelled(
     parent="ascendiente padre madre father mother",
 )
 PENSIONER, SPOUSE, CHILD, PARENT = range(4)
-ROLE_NAMES = {
-    "pensioner": Text("Pensionado", "Pensioner"),
-    "spouse": Text("Cónyuge", "Spouse"),
-    "child": Text("Hijo o hija", "Child"),
-    "parent": Text("Ascendiente", "Parent"),
-}
 KINDS = Options(
     {
         "retirement": ["vejez", "retiro", "cesantía", "jubilación", "old_age"],
@@ -44,6 +39,7 @@ FORM = ListForm(
     ("age",),
     wording("pensions.family_headers"),
 )
+BY_CODE = ("male", "female")
 MOST_CHILDREN = 20
 # A child who lost the right this recently may well be listed still. An older one is a slip, or is disabled.
 _LATELY = 5
@@ -71,6 +67,14 @@ class Members:
 
     def __getitem__(self, rows: Any) -> Members:
         return Members(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @property
+    def roles(self) -> list[str]:
+        return [list(ROLES.synonyms)[code] for code in self.role]
+
+    @property
+    def sexes(self) -> list[str]:
+        return [BY_CODE[code] for code in self.sex]
 
     def kin(self, flagged: Flags) -> Flags:
         """For each person, whether anybody in the family is flagged."""
@@ -115,6 +119,20 @@ def read_family(family: Any) -> tuple[Members, list[Text]]:
     if not len(members):
         raise refusal("pensions.nobody")
     return replace(members, row=members.row + first_row), rows.notes
+
+
+def family_listed(people: Any) -> tuple[tuple[str, str, float], ...]:
+    """Each person's role, sex and age, checked and in English, from lists of the three or tables with those keys."""
+    if not isinstance(people, list | tuple) or not 0 < len(people) <= 2 * MOST_CHILDREN:
+        raise refusal("pensions.study_family")
+    keyed = ({FORM.role(key): cell for key, cell in one.items()} if isinstance(one, dict) else one for one in people)
+    rows = [[one.get(key) for key in FORM.words.synonyms] if isinstance(one, dict) else one for one in keyed]
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, list | tuple) or len(row) != 3 or any(isinstance(cell, list | dict) for cell in row):
+            raise refusal("pensions.bad_row", row=number, why=wording("pensions.study_family"))
+    members = read_family(rows)[0]
+    ages = (int(age) if age.is_integer() else age for age in members.age.tolist())
+    return tuple(zip(members.roles, members.sexes, ages, strict=True))
 
 
 def _columns(family: Any) -> tuple[Any, int]:

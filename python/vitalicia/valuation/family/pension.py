@@ -15,9 +15,9 @@ from vitalicia.valuation import inputs
 from vitalicia.valuation.basis import Assumptions
 from vitalicia.valuation.family import engine, withdrawal
 from vitalicia.valuation.family.members import (
+    BY_CODE,
     KINDS,
     PENSIONER,
-    ROLES,
     Members,
     read_family,
     refuse_first,
@@ -25,8 +25,6 @@ from vitalicia.valuation.family.members import (
 )
 from vitalicia.valuation.family.rules import FamilyRules, RulesLike, family_rules
 from vitalicia.valuation.interest import YieldCurve, checked_interest
-
-_SEXES = ("male", "female")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,10 +82,9 @@ class FamilyPension(Framed):
         return 12 * self.pension
 
     def columns(self) -> dict[str, Any]:
-        roles = list(ROLES.synonyms)
         found = {
-            "role": [roles[code] for code in self.members.role],
-            "sex": [_SEXES[code] for code in self.members.sex],
+            "role": self.members.roles,
+            "sex": self.members.sexes,
             "age": self.members.age.astype(np.int64),
             "share": self.shares,
             "factor": self.factors,
@@ -207,8 +204,12 @@ def family_pension(
     places = np.flatnonzero(entitled)[places[:, 0]]
     flows = np.zeros((2, len(members), homes.years))
     flows[:, places] = np.array(engine.expected(homes, law, basis.rate))[:, :, 0]
-    served = [*_SEXES, *(_SEXES[code] for code in members.sex[is_pensioner])]
-    notes += doubts + engine.sex_doubts(list(zip(given, tables, served, strict=False))) + table_notes
+    served = [*BY_CODE, *members[is_pensioner].sexes]
+    notes += (
+        doubts
+        + engine.sex_doubts([(list(given)[at], tables[at], served[at]) for at in np.unique(lives.table)])
+        + table_notes
+    )
     notes += _kind_notes(law, chosen, bool(kind), len(tables) > 2) + engine.rule_notes(law, lives.members)
     used = replace(basis, tables=tuple(tables[number] for number in np.unique(lives.table)[::-1]))
     sources = tuple(dict.fromkeys(source for table in used.tables[::-1] for source in table.context.source))

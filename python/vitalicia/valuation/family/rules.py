@@ -15,7 +15,7 @@ from vitalicia.messages import InputError, Text, listing, refusal
 from vitalicia.messages.words import Options, fold
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
-from vitalicia.valuation.family.meanings import MEANINGS
+from vitalicia.valuation.family.words import MEANINGS
 
 COUNTRIES = Options({"chile": ["chile", "cnu"], "imss": ["imss", "méxico"]})
 SHARING = Options({"reshared": ["redistribuidas"], "fixed": ["fijas"]})
@@ -128,7 +128,8 @@ class FamilyRules(Framed):
 
     def columns(self) -> dict[str, Any]:
         values = self.values()
-        return {"key": list(values), "value": list(values.values()), "meaning": [str(meaning(key)) for key in values]}
+        said = [as_said(key, value) for key, value in values.items()]
+        return {"key": list(values), "value": said, "meaning": [str(meaning(key)) for key in values]}
 
 
 CHECKS: dict[str, Callable[[Any], Any]] = {
@@ -179,6 +180,11 @@ def meaning(key: str) -> Text:
     return Text(f"Deserción escolar a los {match[1]} años", f"School dropout at {match[1]}") if match else MEANINGS[key]
 
 
+def as_said(key: str, value: Any) -> Any:
+    """A rule's value, with a word in the user's language."""
+    return check.word(value) if value and isinstance(check := CHECKS.get(key), Options) else value
+
+
 def family_rules(rules: RulesLike, dropout: Mapping[Any, Any] | None = None, **changes: Any) -> FamilyRules:
     """The rules of `chile` or `imss`, or one's own as keys and values, with any `changes`.
 
@@ -198,6 +204,13 @@ def family_rules(rules: RulesLike, dropout: Mapping[Any, Any] | None = None, **c
         for age, rate in dict({} if dropout is None else dropout).items()
     )
     return rules.changed(by_age).changed(changes.items())
+
+
+def checked_changes(changes: Any) -> dict[str, Any]:
+    """A study's table of rules and values."""
+    if not isinstance(changes, dict):
+        raise refusal("pensions.study_changes")
+    return _checked(changes.items())
 
 
 def _own(given: Mapping[str, Any]) -> FamilyRules:

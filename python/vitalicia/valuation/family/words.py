@@ -1,7 +1,34 @@
-"""What each pension rule means, as a sheet and a note say it beside its value."""
+"""What sheets, commands and notes call a pension's members, figures and rules."""
 
 from vitalicia.messages import Text
 
+ROLE_NAMES = {
+    "pensioner": Text("Pensionado", "Pensioner"),
+    "spouse": Text("Cónyuge", "Spouse"),
+    "child": Text("Hijo o hija", "Child"),
+    "parent": Text("Ascendiente", "Parent"),
+}
+ANNUITY, WITHDRAWAL = Text("Renta vitalicia", "Renta vitalicia"), Text("Retiro programado", "Programmed withdrawal")
+HEAD_AGE = Text("Edad del pensionado o del primer beneficiario", "Age of the pensioner or first beneficiary")
+MONTHLY = Text("Pago mensual", "Monthly payment")
+FIGURES = {
+    "monthly_pension": Text("Pensión básica mensual", "Monthly basic pension"),
+    "first_payment": Text("Primer pago mensual a la familia", "First monthly payment to the family"),
+    "factor": Text("Precio de 1 al año", "Price of 1 a year"),
+    "capital": Text("Capital necesario", "Capital needed"),
+    "pensioner_capital": Text("   del pensionado", "   for the pensioner"),
+    "survivors_capital": Text("   de los sobrevivientes", "   for the survivors"),
+    "balance": Text("Saldo de la cuenta", "Balance of the account"),
+    "sum_insured": Text("Capital que falta", "Capital lacking"),
+    "surplus": Text("Saldo que sobra", "Balance to spare"),
+}
+LEGAL_NAMES = {
+    "chile": {"factor": Text("Capital necesario unitario (CNU)", "Capital necesario unitario (CNU)")},
+    "imss": {
+        "capital": Text("Monto constitutivo", "Monto constitutivo (capital)"),
+        "sum_insured": Text("Suma asegurada", "Suma asegurada (sum insured)"),
+    },
+}
 MEANINGS = {
     "based_on": Text(
         "País del que parten las reglas: chile o imss", "The country that the rules start from: chile or imss"
@@ -21,7 +48,7 @@ MEANINGS = {
     ),
     "cap": Text("Tope de la suma de las partes; 0 si no hay", "Cap on the sum of the shares; 0 for none"),
     "shares": Text(
-        "Partes redistribuidas al terminar un derecho (reshared) o fijas (fixed)",
+        "Partes de los sobrevivientes: redistribuidas al terminar un derecho, o fijas",
         "Shares are reshared as rights end, or fixed",
     ),
     "child_age": Text("Edad en que termina el derecho de un hijo", "The age at which a child's right ends"),
@@ -57,18 +84,21 @@ MEANINGS = {
     ),
     "loading": Text("Recargo sobre la prima neta", "Loading on the net premium"),
     "within_year": Text(
-        "Pagos del año: con el ajuste de 11/24 (woolhouse) o ciertos (certain)",
+        "Pagos del año: woolhouse (con el ajuste de 11/24) o renta cierta",
         "A year's payments: woolhouse (less 11/24) or certain",
     ),
-    "ages": Text(
-        "Edad cumplida (last) o al cumpleaños más cercano (nearest)", "Age at the last birthday, or the nearest"
-    ),
+    "ages": Text("Edad: cumplida, o actuarial (al cumpleaños más cercano)", "Age at the last birthday, or the nearest"),
     "withdrawal": Text(
-        "Unidad del retiro programado: familiar (family) o del pensionado (pensioner)",
+        "Unidad del retiro programado: de la familia o del pensionado",
         "The programmed withdrawal's unit: family or pensioner",
     ),
     "schooling": Text(
-        "Deserción de la edad alcanzada (by_age) o acumulada (compound)",
+        "Deserción escolar: por edad alcanzada, o acumulada",
         "Dropout is that of the age reached (by_age), or compound",
     ),
 }
+
+
+def figure(key: str, country: str) -> Text:
+    """A figure of the summary, by the name that the country's law gives it."""
+    return LEGAL_NAMES.get(country, {}).get(key, FIGURES[key])
