@@ -4,8 +4,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-packages=(libreoffice-calc python3-uno libreoffice-script-provider-python libreoffice-dev)
-if [ "$(uname -m)" = x86_64 ]; then packages+=(wine wine64 xvfb); fi
+packages=(libreoffice-calc python3-uno libreoffice-script-provider-python libreoffice-dev xvfb xdotool openbox)
+if [ "$(uname -m)" = x86_64 ]; then packages+=(wine wine64); fi
 python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
 
 if command -v apt-get >/dev/null; then

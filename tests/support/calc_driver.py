@@ -8,6 +8,7 @@ import json
 import sys
 import time
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 
 import uno
 from com.sun.star.beans import PropertyValue
@@ -117,6 +118,14 @@ class Driver:
         how = options(Quiet=True, **given)
         ended = self.service("frame.DispatchHelper").executeDispatch(frame, f"org.vitalicia:{button}", "", 0, how)
         return ended.State == SUCCESS, ended.Result
+
+    def click(self, button):
+        """Start a button with its dialogs, as the menu does, and do not wait. `join` says whether it finished."""
+        request = self.document.CurrentController.Frame, f"org.vitalicia:{button}", "", 0, ()
+        self.clicked = ThreadPoolExecutor(1).submit(self.service("frame.DispatchHelper").executeDispatch, *request)
+
+    def join(self):
+        return self.clicked.result().State == SUCCESS
 
     def setting(self, path):
         provider = self.service("configuration.ConfigurationProvider")

@@ -4,6 +4,7 @@ Tests install the extension with this file as its engine.
 """
 
 import os
+import time
 
 from vitalicia import Text, formulas
 from vitalicia.actions.declare import HELP, button
@@ -13,7 +14,7 @@ from vitalicia.hosts.calc.engine import serve
 from vitalicia.hosts.calc.pipes import Pipes
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import Builtin, Chart, Series, call
+from vitalicia.workbooks.sheet import Builtin, Chart, Series, Sheet, call
 
 TEXTS = ["=1+1", "1-4", "'quoted", "0012", "1,5", "TRUE", "+A1", "Añil 🙂"]
 
@@ -82,6 +83,25 @@ def declare_buttons():
     @declare
     def ask_signer(host):
         host.tell(repr(host.ask("Who signs?", [("Name", ""), ("Currency", "MXN")])))
+
+    @declare
+    def work_long(host):
+        for done in range(600):
+            host.progress(done / 600, "Working")
+            time.sleep(0.1)
+
+    @declare
+    def draw_many(host):
+        sheets = [sheet for _ in range(12) for sheet in sampler()]
+        for sheet in sheets[1:]:
+            sheet.names.clear()
+        publish(host, sheets)
+
+    @declare
+    def sign(host):
+        sheet = Sheet("Signed")
+        sheet.put(0, 0, [host.ask("Who signs?", [("Name", ""), ("Currency", "MXN")])])
+        publish(host, [sheet])
 
     @declare
     def die(host):

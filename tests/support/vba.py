@@ -328,6 +328,7 @@ extend(Application, "ActiveWorkbook", lambda app: app.active_book or NOTHING)
 extend(Range, "Value2", _value2, Range._set_value2)
 extend(Range, "CalculateRowMajorOrder", Range.Calculate)
 stored(Application, "Iteration", False)
+stored(Application, "CalculationInterruptKey", 2)
 extend(Range, "HasSpill", _has_spill)
 Range._vba_members["replace"] = MemberSpec("Replace", "method", _replace, varargs=True)
 for _name, _default in {"Hwnd": 0, "EnableCancelKey": 1, "ReferenceStyle": 1, "AutomationSecurity": 1}.items():

@@ -35,7 +35,7 @@ class FormulaCell:
 
 
 class Cancelled(Exception):
-    """The user closed a dialog. The action stops and says nothing."""
+    """The user closed a dialog, or pressed Esc during long work. The action stops and says nothing."""
 
 
 class Host(Protocol):
@@ -72,7 +72,7 @@ class Host(Protocol):
         """Show one message."""
 
     def progress(self, fraction: float, message: str) -> None:
-        """Show how far long work has come. The host clears it when the action ends."""
+        """Show how far long work has come, or raise `Cancelled` if the user has asked to stop. So does `draw`."""
 
     def open_workbook(self, path: Path) -> None:
         """Open an .xlsx file beside the active workbook."""

@@ -27,7 +27,15 @@ ICONS: dict[str, tuple[Stroke, ...]] = {
         ("box", TEAL, 3, 17, 20, 22),
         ("box", RUST, 3, 24, 13, 29),
     ),
-    "quality": (*_PAGE, ("line", TEAL, 10, 17, 15, 22, 22, 10)),
+    # A population pyramid.
+    "quality": (
+        ("box", TEAL, 11, 3, 15, 10),
+        ("box", RUST, 17, 3, 22, 10),
+        ("box", TEAL, 6, 12, 15, 19),
+        ("box", RUST, 17, 12, 27, 19),
+        ("box", TEAL, 1, 21, 15, 29),
+        ("box", RUST, 17, 21, 31, 29),
+    ),
     "check": (*_GRID, ("disc", WHITE, 10, 10, 26, 26), ("ring", RUST, 10, 10, 26, 26), ("line", RUST, 24, 24, 31, 31)),
     "smooth": (
         *_AXES,
@@ -55,6 +63,36 @@ ICONS: dict[str, tuple[Stroke, ...]] = {
     "explain": (("fill", RUST, 16, 2, 31, 29, 1, 29), ("text", WHITE, 16, 19, 19, "!")),
     "help": (("disc", TEAL, 2, 2, 30, 30), ("text", WHITE, 16, 16, 22, "?")),
     "language": (("box", TEAL, 2, 4, 30, 23), ("fill", TEAL, 8, 22, 16, 22, 8, 30), ("text", WHITE, 16, 13, 14, "ES")),
+    "policies": (
+        ("box", WHITE, 2, 3, 22, 29),
+        ("frame", NAVY, 2, 3, 22, 29),
+        ("dots", TEAL, 8, 10, 8, 16, 8, 22),
+        ("box", GOLD, 21, 8, 27, 19),
+        ("fill", GOLD, 16, 18, 32, 18, 24, 28),
+    ),
+    "longevity": (
+        ("box", NAVY, 5, 2, 27, 5),
+        ("box", NAVY, 5, 27, 27, 30),
+        ("fill", TEAL, 8, 6, 24, 6, 17, 16, 15, 16),
+        ("fill", GOLD, 15, 16, 17, 16, 24, 26, 8, 26),
+    ),
+    "table_in": (*_GRID, ("box", TEAL, 13, 12, 19, 21), ("fill", TEAL, 7, 20, 25, 20, 16, 31)),
+    "table_out": (*_GRID, ("box", RUST, 9, 16, 22, 22), ("fill", RUST, 21, 11, 32, 19, 21, 28)),
+    "scales": (
+        ("line", NAVY, 16, 3, 16, 28),
+        ("line", NAVY, 6, 8, 26, 6),
+        ("box", NAVY, 10, 27, 22, 30),
+        ("fill", TEAL, 7, 8, 13, 22, 1, 22),
+        ("fill", RUST, 25, 6, 31, 19, 19, 19),
+    ),
+    "study": (
+        ("box", NAVY, 2, 5, 14, 10),
+        ("box", NAVY, 2, 8, 30, 26),
+        ("box", WHITE, 7, 10, 25, 16),
+        ("box", GOLD, 2, 14, 30, 28),
+        ("disc", RUST, 19, 18, 27, 26),
+    ),
+    "verify": (("fill", TEAL, 16, 1, 29, 6, 27, 21, 16, 31, 5, 21, 3, 6), ("line", WHITE, 10, 15, 15, 21, 23, 10)),
     "report": (*_PAGE, ("line", NAVY, 10, 9, 22, 9), ("line", NAVY, 10, 14, 22, 14), ("disc", RUST, 16, 18, 24, 26)),
 }
 

@@ -206,7 +206,7 @@ def test_a_button_whose_engine_dies_says_so_and_the_next_one_works(calc):
 
 def test_language_changes_messages_menu_and_help(calc):
     calc.enter("A1", "=ANNUITY_AX({0.5|1};-1;0.25)")
-    menu = "setting('Addons/AddonUI/OfficeMenuBar').getByName('org.vitalicia.calc').Submenu.getByName('n000').Title"
+    menu = "setting('Addons/AddonUI/OfficeMenuBar').getByName('org.vitalicia.calc').Submenu.n000.Submenu.n000.Title"
     helped = "setting('CalcAddIns/AddInInfo/org.vitalicia.Functions/AddInFunctions/QX_TABLE').Description"
     for choice, words in (("Español", ("Importar", "Tabla", "válid")), ("English", ("Import ", "Life", "not valid"))):
         assert calc.press("choose_language", {"Answers": [choice]})[0]

@@ -1,5 +1,6 @@
 """Described sheets, drawn by xlwings' own Windows code on a model of Excel."""
 
+import threading
 from dataclasses import replace
 
 import pytest
@@ -9,7 +10,9 @@ from pyopenvba.interpreter._objects import MemberSpec
 from tests.support.vba import plain
 from tests.support.vba_com import REJECTED, Com, ComError, recorded
 from vitalicia import InputError, formulas
+from vitalicia.actions.host import Cancelled
 from vitalicia.hosts.excel import drawing, library
+from vitalicia.hosts.excel.escape import watching
 from vitalicia.hosts.excel.host import ExcelHost
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
@@ -254,6 +257,25 @@ def test_a_failure_at_any_step_leaves_the_workbook_and_excel_as_they_were(excel,
         host.draw([smoothing_page("One"), smoothing_page("Two")])
     assert (excel.sheet_names(), host.defined_names(), host.read("Sheet1")) == (["Sheet1"], [], [["mine"]])
     assert excel.settings() == before | {"StatusBar": excel.settings()["StatusBar"]}
+
+
+@pytest.mark.parametrize("moment", ["Add", "Calculate", "NewSeries"])
+def test_esc_at_any_step_leaves_the_workbook_as_it_was(excel, moment):
+    escaped, before = threading.Event(), excel.settings()
+    host = ExcelHost(library.attach(Com(excel.app)), escaped)
+    Com.watch = lambda kind, name: name == moment and escaped.set()
+    with pytest.raises(Cancelled):
+        host.draw([smoothing_page()])
+    assert (excel.sheet_names(), host.defined_names()) == (["Sheet1"], [])
+    assert excel.settings() == before | {"StatusBar": excel.settings()["StatusBar"]}
+
+
+@pytest.mark.parametrize(("states", "noticed"), [([False, True, False], True), ([True, True, False], False)])
+def test_a_press_of_esc_is_noticed_but_not_a_key_held_from_before(states, noticed):
+    left, seen = list(states), threading.Event()
+    with watching(lambda: left.pop(0) if left else seen.set()) as pressed:
+        assert seen.wait(30)
+    assert pressed.is_set() == noticed
 
 
 def test_a_formula_that_fails_in_excel_is_not_left_behind(excel, host):

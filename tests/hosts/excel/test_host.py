@@ -145,7 +145,7 @@ def test_a_workbook_is_opened_unless_one_of_its_name_is(excel, host, tmp_path):
 
 def test_progress_shows_in_the_status_bar(excel, host):
     host.progress(0.3, "Reading")
-    assert excel.status == ["Vitalicia ■■■□□□□□□□ 30%  Reading"]
+    assert excel.status == ["Vitalicia ■■■□□□□□□□ 30%  Reading  (Esc cancels)"]
 
 
 def test_export_holds_values_and_leaves_the_original_alone(excel, host, tmp_path):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 import traceback
+from concurrent.futures import Future, wait
 from typing import Any
 
 import unohelper
@@ -20,6 +21,7 @@ from vitalicia_calc.workbook import Workbook
 
 # Buttons have a process of their own, which leaves the cells' free to answer the formulas that a button writes.
 _link = Link(COMMAND)
+_SHOW_A_WINDOW = ("tell", "choose", "ask", "pick_files", "pick_destination", "open_workbook")
 _busy = threading.Lock()
 # This learns which thread is the main one before the first click.
 main_thread.later(lambda: None)
@@ -64,15 +66,16 @@ class Buttons(unohelper.Base, XInitialization, XDispatchProvider, XNotifyingDisp
 
     def _run(self, button: str, user: Dialogs) -> bool:
         finished = False
-        # Calc goes on taking clicks while it shows progress.
+        # Other windows go on taking clicks while progress is shown.
         if is_a(self._frame.Controller.Model, SPREADSHEET) and _busy.acquire(blocking=False):
             try:
                 # What the user was still typing would otherwise land on the new sheet.
                 command(self._frame, "AcceptFormula")
-                finished = _press(button, Workbook(self._frame), user)
+                finished = _press(button, Workbook(self._frame, user.progress), user)
             finally:
                 _busy.release()
                 user.end_progress()
+                main_thread.resume()
         return finished
 
 
@@ -80,11 +83,12 @@ def _press(button: str, workbook: Workbook, user: Dialogs) -> bool:
     try:
         if not _link.running():
             _link.start()
-        word, *details = _link.exchange("press", button)
+        word, *details = _exchange(user, "press", button)
         while word == "ask":
-            word, *details = _link.exchange(*_reply(workbook, user, *details))
+            word, *details = _exchange(user, *_reply(workbook, user, *details))
         return details[0]
     except EngineDown as error:
+        user.end_progress()
         user.tell(str(error), True)
         return False
     except BaseException:
@@ -93,9 +97,33 @@ def _press(button: str, workbook: Workbook, user: Dialogs) -> bool:
         raise
 
 
+def _exchange(user: Dialogs, *message: Any) -> list[Any]:
+    """Another thread waits for the engine, so that this one can attend to the user."""
+    answer: Future = Future()
+
+    def listen() -> None:
+        try:
+            answer.set_result(_link.exchange(*message))
+        except Exception as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while not wait([answer], 0.05).done:
+        user.attend()
+    return answer.result()
+
+
 def _reply(workbook: Workbook, user: Dialogs, request: str, *arguments: Any) -> tuple:
     try:
-        return "ok", getattr(user if hasattr(user, request) else workbook, request)(*arguments)
+        # These follow work that is already done, and a late Esc does not undo that.
+        if request not in ("tell", "open_workbook", "relabel"):
+            user.stop_if_cancelled()
+        if request in _SHOW_A_WINDOW:
+            user.end_progress()
+        result = getattr(user if hasattr(user, request) else workbook, request)(*arguments)
+        if request in _SHOW_A_WINDOW:
+            user.end_progress()  # The time spent in a dialog does not make a button slow.
+        return "ok", result
     except Cancelled:
         return ("cancelled",)
     except Refused as refusal:

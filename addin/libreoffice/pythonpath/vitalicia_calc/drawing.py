@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import groupby
-from typing import Any
+from typing import Any, Callable
 from xml.sax.saxutils import quoteattr
 
 import uno
@@ -40,15 +40,23 @@ office:version="1.2" office:mimetype="application/vnd.oasis.opendocument.spreads
 </table:table></office:spreadsheet></office:body></office:document>"""
 
 
-def draw(frame: Any, plans: list[dict[str, Any]], formulas: list[dict[str, Any]]) -> None:
+def draw(frame: Any, plans: list[dict[str, Any]], formulas: list[dict[str, Any]], progress: Callable) -> None:
+    """`progress` is told of each step, and may raise `Cancelled`."""
     controller = frame.Controller
     document = controller.Model
     if document.isReadonly() or document.isProtected():
         raise Refused("locked")
     count, modified, shown = document.Sheets.Count, document.isModified(), controller.getActiveSheet()
     names = set(document.NamedRanges.getElementNames())
+    # A chart takes about as long as five of the other steps.
+    steps, taken = len(formulas) + sum(2 + 5 * len(plan["charts"]) for plan in plans), [0]
+
+    def step(message: str = "", size: int = 1) -> None:
+        progress(taken[0] / steps, message)
+        taken[0] += size
+
     try:
-        _draw(frame, document, plans, formulas)
+        _draw(frame, document, plans, formulas, step)
     except Exception:
         with unrecorded(document):
             controller.setActiveSheet(shown)
@@ -60,18 +68,24 @@ def draw(frame: Any, plans: list[dict[str, Any]], formulas: list[dict[str, Any]]
         raise
 
 
-def _draw(frame: Any, document: Any, plans: list[dict[str, Any]], formulas: list[dict[str, Any]]) -> None:
+def _draw(
+    frame: Any, document: Any, plans: list[dict[str, Any]], formulas: list[dict[str, Any]], step: Callable
+) -> None:
     with unrecorded(document):
         drawn = [(_new_sheet(document, plan), plan) for plan in plans]
         for sheet, plan in drawn:
+            step(plan["steps"]["writing"])
             _fill(document, sheet, plan)
-        _enter_formulas(document, formulas)
+        _enter_formulas(document, formulas, step)
     # Charts are placed once the rows above them have their heights.
     with unrecorded(document):
         for sheet, plan in drawn:
+            step(plan["steps"]["formatting"])
             sheet.PageStyle = _page_style(document)
             for chart in plan["charts"]:
+                step(size=5)
                 add_chart(sheet, chart, plan["font"])
+        step()
     for sheet, _ in reversed(drawn):
         frame.Controller.setActiveSheet(sheet)
         # A single sheet's grid lines have a command, but no property.
@@ -164,12 +178,13 @@ def _validate(cells: Any, advice: str, choices: list[str], between: list[float] 
     cells.Validation = rule
 
 
-def _enter_formulas(document: Any, formulas: list[dict[str, Any]]) -> None:
+def _enter_formulas(document: Any, formulas: list[dict[str, Any]], step: Callable) -> None:
     """Each is calculated as it is entered, even under manual calculation."""
     automatic = document.isAutomaticCalculationEnabled()
     try:
         document.enableAutomaticCalculation(True)
         for formula in formulas:
+            step(formula["step"])
             cells = document.Sheets.getByName(formula["sheet"]).getCellRangeByPosition(*formula["box"])
             first = cells.getCellByPosition(0, 0)
             if formula["gives_text"] and misses_text():

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from itertools import product
-from typing import Any
+from typing import Any, Callable
 
 from com.sun.star.sheet.FormulaResult import ERROR
 from com.sun.star.table.CellContentType import FORMULA
@@ -35,7 +35,7 @@ class Examiner:
         self._document = document
         self._heard: dict[str, dict[str, Any] | None] = {}
 
-    def sheet(self, sheet: Any) -> list[tuple]:
+    def sheet(self, sheet: Any, progress: Callable[[float], None]) -> list[tuple]:
         """The column, row, text and error of each formula, and what `cell` gives for it. An array counts once."""
         texts = {(column, row): text for column, row, text in formulas(sheet)}
         for column, row in sorted(place for place, text in texts.items() if text[0] == "{"):
@@ -48,6 +48,7 @@ class Examiner:
         with unnoticed(self._document):
             # Formulas mostly read those before them, which go last so as not to be calculated for each that follows.
             for (column, row), text in sorted(texts.items(), key=lambda item: item[0][::-1], reverse=True):
+                progress(len(found) / len(texts))
                 cell = sheet.getCellByPosition(column, row)
                 heard = self._traced(cell) if next(arguments(text, FUNCTIONS), None) else None
                 found.append((column, row, without_cell_by_cell(text), cell.getError(), heard))

@@ -12,7 +12,8 @@ def relabel(titles: dict[str, str], helps: dict[str, list]) -> None:
     """New windows show the new titles, and the next start of LibreOffice the new help."""
     ribbon = _settings("Addons/AddonUI")
     menu = ribbon.OfficeMenuBar.getByName(NAMES["EXTENSION"]).Submenu
-    for entries in (menu, ribbon.OfficeToolBar.getByName(NAMES["EXTENSION"])):
+    submenus = [menu.getByName(name).Submenu for name in menu.getElementNames()]
+    for entries in (menu, *submenus, ribbon.OfficeToolBar.getByName(NAMES["EXTENSION"])):
         for entry in map(entries.getByName, entries.getElementNames()):
             button = entry.URL[len(NAMES["PROTOCOL"]) :]
             if button in titles:

@@ -7,7 +7,8 @@ the main thread does the reverse, and both would stop for good.
 from __future__ import annotations
 
 import threading
-from typing import Any, Callable
+from contextlib import contextmanager
+from typing import Any, Callable, Iterator
 
 import unohelper
 from com.sun.star.awt import XCallback
@@ -15,6 +16,8 @@ from com.sun.star.awt import XCallback
 from vitalicia_calc.office import service
 
 _PATIENCE = 3  # seconds
+_postponing: list[bool] = []
+_postponed: list[_Task] = []
 
 
 class _Task(unohelper.Base, XCallback):
@@ -26,7 +29,10 @@ class _Task(unohelper.Base, XCallback):
 
     def notify(self, _: Any) -> None:
         _Task.main_thread = threading.get_ident()
-        self.run()
+        if _postponing:
+            _postponed.append(self)
+        else:
+            self.run()
 
     def run(self) -> None:
         if self._taken.acquire(blocking=False):
@@ -53,3 +59,18 @@ def now(work: Callable[[], Any]) -> None:
     if not task.done.wait(_PATIENCE) and _Task.main_thread is None:
         task.run()
     task.done.wait()
+
+
+@contextmanager
+def postponing() -> Iterator[None]:
+    """Work that falls due inside the block, in the middle of a button, waits for `resume`."""
+    _postponing.append(True)
+    try:
+        yield
+    finally:
+        _postponing.pop()
+
+
+def resume() -> None:
+    while _postponed:
+        service("awt.AsyncCallback").addCallback(_postponed.pop(0), None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
 import uno
 from com.sun.star.sheet.CellFlags import DATETIME, FORMULA, STRING, VALUE
@@ -14,8 +14,8 @@ _MOST_CELLS = 20_000_000
 
 
 class Workbook:
-    def __init__(self, frame: Any) -> None:
-        self._frame = frame
+    def __init__(self, frame: Any, progress: Callable[[float, str], None]) -> None:
+        self._frame, self._progress = frame, progress
         self._document = frame.Controller.Model
         self._examiner = examining.Examiner(self._document)
 
@@ -56,7 +56,7 @@ class Workbook:
         ]
 
     def draw(self, plans: list[dict[str, Any]], formulas: list[dict[str, Any]]) -> None:
-        drawing.draw(self._frame, plans, formulas)
+        drawing.draw(self._frame, plans, formulas, self._progress)
 
     def open_workbook(self, path: str) -> None:
         url = uno.systemPathToFileUrl(path)
@@ -73,8 +73,10 @@ class Workbook:
     def examine_active_cell(self) -> dict[str, Any] | None:
         return self._examiner.cell(examining.active_cell(self._frame.Controller))
 
-    def examine_sheet(self, name: str) -> list[tuple]:
-        return self._examiner.sheet(self._document.Sheets.getByName(name))
+    def examine_sheet(self, name: str, done: float, share: float) -> list[tuple]:
+        """`done` is how far the check has come, and `share` how much of it this sheet is."""
+        sheet = self._document.Sheets.getByName(name)
+        return self._examiner.sheet(sheet, lambda part: self._progress(done + part * share, ""))
 
     def relabel(self, titles: dict[str, str], helps: dict[str, list]) -> None:
         labels.relabel(titles, helps)

@@ -36,6 +36,10 @@ def configuration(formulas: Iterable[Formula], buttons: Sequence[Button]) -> dic
     return {f"{path.rpartition('.')[2]}.xcu": _file(path, body) for path, body in files.items()}
 
 
+def group_id(group: Text) -> str:
+    return f"group_{group.en.lower().replace(' ', '_')}"
+
+
 def icon_path(icon: str, size: int) -> str:
     return f"icons/{icon}-{size}.png"
 
@@ -62,18 +66,27 @@ def _function(formula: Formula) -> str:
 
 
 def _ribbon(buttons: Sequence[Button]) -> str:
-    entries: list[str] = []
-    for _, group in groupby(buttons, lambda button: button.group):
-        entries += [_property("URL", "private:separator"), *map(_entry, group)]
-    # LibreOffice orders entries by their names.
-    items = "".join(_item(f"n{place:03}", entry) for place, entry in enumerate(entries[1:]))
-    menu = _property("Title", "Vitalicia") + _property("Context", SPREADSHEET) + _group("Submenu", items)
+    """Each group is a submenu, and a stretch of the toolbar."""
+    submenus, tools = [], []
+    for group, members in groupby(buttons, lambda button: button.group):
+        entries = list(map(_entry, members))
+        submenus.append(_property("URL", names.PROTOCOL + group_id(group)) + _menu(group, entries))
+        tools += [_property("URL", "private:separator"), *entries]
     return _group(
         "AddonUI",
-        _group("OfficeMenuBar", _item(names.EXTENSION, menu)),
-        _group("OfficeToolBar", _item(names.EXTENSION, items)),
+        _group("OfficeMenuBar", _item(names.EXTENSION, _menu("Vitalicia", submenus))),
+        _group("OfficeToolBar", _item(names.EXTENSION, _in_order(tools[1:]))),
         _group("Images", *map(_image, buttons)),
     )
+
+
+def _menu(title: Text | str, entries: Sequence[str]) -> str:
+    return _property("Title", title) + _property("Context", SPREADSHEET) + _group("Submenu", _in_order(entries))
+
+
+def _in_order(entries: Sequence[str]) -> str:
+    """LibreOffice orders entries by their names."""
+    return "".join(_item(f"n{place:03}", entry) for place, entry in enumerate(entries))
 
 
 def _entry(button: Button) -> str:

@@ -12,14 +12,16 @@ from vitalicia.actions import buttons, press
 from vitalicia.actions.host import Cancelled, FormulaCell, Selection
 from vitalicia.data.records.dates import counting_from
 from vitalicia.files import writing
+from vitalicia.files.user_settings import saved_language
 from vitalicia.formulas import FORMULAS
-from vitalicia.hosts.calc.configuration import argument_help
+from vitalicia.hosts.calc.configuration import argument_help, group_id
 from vitalicia.hosts.calc.explaining import explanation
 from vitalicia.hosts.calc.pipes import Pipes
 from vitalicia.hosts.calc.plan import formulas, plan
 from vitalicia.hosts.calc.values import error_name, from_calc
 from vitalicia.hosts.calc.values_copy import drop_formulas
-from vitalicia.messages import InputError, Language, Text
+from vitalicia.hosts.steps import CHECKING
+from vitalicia.messages import InputError, Language, Text, use_language
 from vitalicia.workbooks.sheet import Sheet
 
 # What the extension may refuse, by the word that it sends.
@@ -47,13 +49,15 @@ _REFUSALS = {
 def press_button(button_id: str, pipes: Pipes) -> bool:
     """Run a button against the workbook at the other end of `pipes`. Returns whether it finished."""
     host = CalcHost(pipes)
-    if button_id not in {button.id for button in buttons()}:
+    labels = {button.id: button.label for button in buttons()}
+    if button_id not in labels:
         missing = Text(
             "Esta versión no tiene ese botón. Ejecute «vitalicia install» de nuevo.",
             "This version has no such button. Run “vitalicia install” again.",
         )
         host.tell(str(missing), failed=True)
         return False
+    host.begin(labels[button_id])
     with counting_from(host.day_zero()):
         return press(button_id, host)
 
@@ -78,6 +82,12 @@ class CalcHost:
 
     def day_zero(self) -> datetime.date:
         return datetime.date(*self._request("day_zero"))
+
+    def begin(self, title: Text) -> None:
+        """Give the extension the words of its progress window."""
+        words = (title, Text("Cancelar (Esc)", "Cancel (Esc)"), Text("Cancelando…", "Cancelling…"))
+        with use_language(saved_language()):
+            self._request("begin", *map(str, words))
 
     def sheet_names(self) -> list[str]:
         return self._request("sheet_names")
@@ -136,14 +146,17 @@ class CalcHost:
     def formula_cells(self) -> list[FormulaCell]:
         sheets, cells = self.sheet_names(), []
         for done, sheet in enumerate(sheets):
-            self.progress(done / len(sheets), str(Text("Revisando ", "Checking ") + sheet))
-            for column, row, text, error, found in self._request("examine_sheet", sheet):
+            self.progress(done / len(sheets), str(CHECKING + sheet))
+            for column, row, text, error, found in self._request(
+                "examine_sheet", sheet, done / len(sheets), 1 / len(sheets)
+            ):
                 said = tuple(explanation(**found)) if found else ()
                 cells.append(FormulaCell(sheet, row, column, text, error_name(error) if error else None, said))
         return cells
 
     def show_language(self, language: Language) -> None:
         labels = {button.id: button.label.say(language) for button in buttons()}
+        labels |= {group_id(button.group): button.group.say(language) for button in buttons()}
         helps = {
             name: (
                 formula.help.say(language),

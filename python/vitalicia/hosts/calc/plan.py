@@ -11,6 +11,7 @@ from typing import Any
 from vitalicia.hosts.calc import names
 from vitalicia.hosts.calc.values import to_calc
 from vitalicia.hosts.input_cells import LONGEST_PROMPT, advice
+from vitalicia.hosts.steps import CALCULATING, FORMATTING, WRITING
 from vitalicia.workbooks import style
 from vitalicia.workbooks.sheet import (
     COLUMN_WIDTH,
@@ -43,6 +44,7 @@ def plan(sheet: Sheet) -> dict[str, Any]:
     heights |= {row: points * 96 / 72 for row, points in sheet.heights.items()}
     return {
         "name": sheet.name,
+        "steps": {"writing": str(WRITING + sheet.name), "formatting": str(FORMATTING + sheet.name)},
         "font": style.FONT,
         "widths": [_length(7 * characters + 5) for characters in widths],
         "heights": [(row, _length(pixels)) for row, pixels in heights.items()],
@@ -95,6 +97,7 @@ def _box(ref: Ref) -> tuple[int, int, int, int]:
 def _formula(ref: Ref, term: Ref | Call | Builtin) -> dict[str, Any]:
     return {
         "sheet": ref.sheet.name,
+        "step": str(CALCULATING + ref.sheet.name),
         "box": _box(ref),
         "text": _DIALECT.formula(_keeping_blanks(term), ref.sheet),
         "array": _is_range(ref) or _computes_on_ranges(term),

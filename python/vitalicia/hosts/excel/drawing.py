@@ -16,7 +16,8 @@ from vitalicia.hosts.excel.library import MANUAL_CALCULATION, ExcelRefusal, macr
 from vitalicia.hosts.excel.looks import Formats, cells_of, dress
 from vitalicia.hosts.excel.validation import validate
 from vitalicia.hosts.excel.values import as_typed, from_excel
-from vitalicia.messages import InputError, Text
+from vitalicia.hosts.steps import CALCULATING, FORMATTING, WRITING
+from vitalicia.messages import InputError
 from vitalicia.workbooks.sheet import Builtin, Call, Dialect, Ref, Sheet
 
 _A1_NOTATION = 1
@@ -87,16 +88,17 @@ def _fill(
 ) -> None:
     formats, page_of = Formats(app), dict(zip(sheets, pages, strict=True))
     for sheet, page in page_of.items():
+        progress(0, str(WRITING + sheet.name))
         for ref in sheet.constants:
             _write_constants(page, ref)
     formulas = in_calculation_order(sheets)
     steps = len(formulas) + len(sheets)
     for count, (ref, term) in enumerate(formulas):
         if count % max(steps // 20, 1) == 0:
-            progress(count / steps, str(Text("Calculando ", "Calculating ") + ref.sheet.name))
+            progress(count / steps, str(CALCULATING + ref.sheet.name))
         _enter(app, page_of[ref.sheet], ref, term)
     for count, (sheet, page) in enumerate(page_of.items(), len(formulas)):
-        progress(count / steps, str(Text("Dando formato a ", "Formatting ") + sheet.name))
+        progress(count / steps, str(FORMATTING + sheet.name))
         dress(page, sheet, formats)
         links = [[ref.row + 1, ref.column + 1, Dialect().reference(target)] for ref, target in sheet.links]
         if links and (refusal := macro(app, "VitaliciaLink", page.api, links)):
@@ -104,6 +106,7 @@ def _fill(
         validate(app, page, sheet)
         for ref, chart in sheet.charts:
             draw_chart(book, page, ref, chart, formats)
+    progress(1, "")
 
 
 def in_calculation_order(sheets: Sequence[Sheet]) -> list[tuple[Ref, Any]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 from vitalicia.actions.host import Cancelled, FormulaCell, Selection
@@ -13,6 +14,7 @@ from vitalicia.hosts.excel.examining import NO_ROOM, formula_cells
 from vitalicia.hosts.excel.export import save_values
 from vitalicia.hosts.excel.library import macro, quietly, refusals, settings
 from vitalicia.hosts.excel.values import from_excel
+from vitalicia.hosts.steps import CHECKING
 from vitalicia.messages import InputError, Language, Text, announce
 from vitalicia.messages.words import fold
 from vitalicia.workbooks.sheet import Sheet
@@ -24,10 +26,10 @@ _FEW_CELLS, _MOST_CELLS = 100_000, 20_000_000
 
 
 class ExcelHost:
-    """`app` is an `xlwings.App`. The methods are those of `actions.Host`."""
+    """`app` is an `xlwings.App`. `escaped` is set when the user presses Esc. It serves as an `actions.Host`."""
 
-    def __init__(self, app: Any) -> None:
-        self.app = app
+    def __init__(self, app: Any, escaped: Event | None = None) -> None:
+        self.app, self._escaped = app, escaped or Event()
 
     def _book(self) -> Any:
         return None if self.app.api.ActiveWorkbook is None else self.app.books.active
@@ -139,10 +141,15 @@ class ExcelHost:
         for start in range(0, len(message), _LONGEST_MESSAGE):
             part = message[start : start + _LONGEST_MESSAGE]
             macro(self.app, "VitaliciaMessage", part, _WARNING if failed else _INFORMATION)
+        # Esc also closes a message, and then means no more than that.
+        self._escaped.clear()
 
     def progress(self, fraction: float, message: str) -> None:
+        if self._escaped.is_set():
+            raise Cancelled
+        cancel = Text("Esc cancela", "Esc cancels")
         done = min(max(round(10 * fraction), 0), 10)
-        self.app.status_bar = f"Vitalicia {'■' * done}{'□' * (10 - done)} {fraction:.0%}  {message}"[:250]
+        self.app.status_bar = f"Vitalicia {'■' * done}{'□' * (10 - done)} {fraction:.0%}  {message[:150]}  ({cancel})"
 
     def _has_open(self, path: Path) -> bool:
         """By name: Excel cannot open two of one name, and one in OneDrive reports a web address as its path."""
@@ -179,7 +186,7 @@ class ExcelHost:
             self.app.api.Calculate()
             with settings(self.app, Iteration=False):
                 for done, page in enumerate(pages):
-                    self.progress(done / len(pages), str(Text("Revisando ", "Checking ") + page.name))
+                    self.progress(done / len(pages), str(CHECKING + page.name))
                     found += formula_cells(self.app, page, self._filled(page))
         return found
 

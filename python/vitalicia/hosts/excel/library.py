@@ -18,6 +18,7 @@ _UNWANTED = ("pandas", "polars", "matplotlib", "plotly", "PIL", "xlwings.pro")
 # xlwings repeats a call that a busy Excel rejects, at once and by default for ever.
 ATTEMPTS = 20_000
 MANUAL_CALCULATION = -4135
+_NO_KEY = 0
 _TRY_AGAIN = Text(
     "Termine de editar la celda, cierre los cuadros de diálogo y vuelva a intentarlo.",
     "Finish editing the cell, close any dialog and try again.",
@@ -94,8 +95,9 @@ def if_possible() -> Iterator[None]:
 
 @contextmanager
 def quietly(app: Any) -> Iterator[None]:
-    """Work with no repainting, questions or events, and put those settings back whatever happens."""
-    with refusals(), settings(app, ScreenUpdating=False, DisplayAlerts=False, EnableEvents=False):
+    """Work with no repainting, questions, events or keys that stop a calculation, and put those settings back."""
+    quiet = {"ScreenUpdating": False, "DisplayAlerts": False, "EnableEvents": False, "CalculationInterruptKey": _NO_KEY}
+    with refusals(), settings(app, **quiet):
         yield
 
 

@@ -11,6 +11,7 @@ from vitalicia.data.records.dates import DAY_ZERO, DAY_ZERO_1904, counting_from
 from vitalicia.files.user_settings import saved_language
 from vitalicia.formulas import FORMULAS
 from vitalicia.hosts.dispatch import answer
+from vitalicia.hosts.excel.escape import escape_key, watching
 from vitalicia.hosts.excel.library import attach, load_xlwings
 from vitalicia.hosts.excel.values import from_excel, to_excel
 
@@ -64,11 +65,12 @@ def button(request: Sequence[Any]) -> list[Any]:
     from vitalicia.hosts.excel.host import ExcelHost
 
     button_id, application = request
-    host = ExcelHost(attach(application))
-    book = host.app.api.ActiveWorkbook
-    with counting_from(DAY_ZERO_1904 if book is not None and book.Date1904 else DAY_ZERO):
-        finished = press(str(button_id), host)
-    del host, book
+    app = attach(application)
+    book = app.api.ActiveWorkbook
+    day_zero = DAY_ZERO_1904 if book is not None and book.Date1904 else DAY_ZERO
+    with counting_from(day_zero), watching(escape_key(app.api.Hwnd)) as escaped:
+        finished = press(str(button_id), ExcelHost(app, escaped))
+    del app, book
     # A reference kept alive by a traceback's cycle would stop Excel's process from ending.
     gc.collect()
     return [finished, ""]
