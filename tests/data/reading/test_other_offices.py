@@ -348,3 +348,11 @@ def test_chance_makes_no_totals_among_small_counts(header, size):
     counts = random.poisson(size * np.exp(random.normal(0, 1.5, (400, 1))) * np.linspace(0.1, 2, len(SHORT)))
     rows = [["Defunciones"], [header, *SHORT], *([f"Clase {k}", *row] for k, row in enumerate(counts.tolist()))]
     assert read_rows(rows).frame["value"].sum() == counts.sum()
+
+
+@pytest.mark.parametrize("by", ["state", "municipality"])
+def test_a_town_called_suma_may_be_the_largest(by):
+    towns = {"Mérida": 1, "Suma": 4, "Tekal": 3}
+    rows = [["Yucatán", name, SHORT[at], count(at, "male", [code])] for name, code in towns.items() for at in AGES]
+    counts = read_rows([["Entidad", "Municipio", "Edad", "Población"], *rows], by=by)
+    assert counts.frame["value"].sum() == sum(row[-1] for row in rows)

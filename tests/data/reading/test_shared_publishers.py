@@ -9,6 +9,7 @@ from tests.support import towns
 from tests.support.command import vitalicia
 from tests.support.shared import shared
 from vitalicia.data.municipality import Municipality
+from vitalicia.data.reading import read_rows
 
 TOWNS = "--by municipality"
 
@@ -149,3 +150,12 @@ def test_life_tables_give_the_publisher_s_expectancy(tmp_path, name, flags, e0):
     run = vitalicia("table", shared(f"data/publishers/{name}"), *flags, "--out", tmp_path / "table.csv")
     assert run.status == 0, run.err
     assert pd.read_csv(tmp_path / "table.csv")["ex"][0] == pytest.approx(e0, abs=0.03)
+
+
+def test_iter_without_five_year_groups_as_in_2010():
+    whole = pd.read_csv(shared("data/publishers/iter2020_colima.csv"))
+    early = whole.drop(columns=whole.loc[:, "P_0A4":"P_85YMAS_M"].columns)
+    frame = read_rows([list(early), *early.to_numpy().tolist()]).frame
+    assert frame["value"].sum() == 731_391
+    women = frame.query("sex == 'female'").set_index("age")["value"]
+    assert women[25] == (whole["P_18YMAS_F"] - whole["P_18A24_F"] - whole["P_60YMAS_F"]).sum()

@@ -14,7 +14,7 @@ from vitalicia.data.reading.columns_to_read import columns_to_read, subjects
 from vitalicia.data.reading.extra_axes import Extra, check_event, choose_year, collapse
 from vitalicia.data.reading.found_values import FoundValues, is_count, make_frame, refuse_repeats
 from vitalicia.data.reading.grid import BLANK, DASHES, NUMBER, text_of
-from vitalicia.data.reading.key_columns import ALL_REGIONS, PLACES, Key, find_keys, quantity_of
+from vitalicia.data.reading.key_columns import PLACES, Key, find_keys, quantity_of
 from vitalicia.data.reading.labels import TOTAL, UNKNOWN, date_of
 from vitalicia.data.reading.layout import Block, is_our_own
 from vitalicia.data.reading.mapping import ColumnRoles
@@ -40,6 +40,7 @@ from vitalicia.data.reading.select_rates import (
     select_quantities,
     with_ultimate_rates,
 )
+from vitalicia.data.reading.sexes_and_regions import ALL_REGIONS
 from vitalicia.data.reading.titles import Surroundings, from_name, from_titles
 from vitalicia.data.reading.totals import without_summed_regions
 from vitalicia.data.reading.value_columns import GridColumn, describe_columns
@@ -101,7 +102,7 @@ def read_block(block: Block, names: Surroundings, request: Request) -> FoundValu
         frame = frame[~((frame["age"] == TOTAL) & frame.duplicated([*KEYS, "value"]))]  # a total both above and below
         frame = without_summed_regions(frame, request) if towns is None else without_repeats(frame, request)
         refuse_repeats(frame)
-    check_cohorts(frame, bool(context.cohort) or _by_year_of_birth(keys), request)
+    check_cohorts(frame, bool(context.cohort) or (_by_year_of_birth(keys) and not context.year), request)
     if context.mid_year is False and "population" in set(frame["quantity"].unique()):
         request.notes.append(wording("reading.not_mid_year"))
     seen.was_read = True
@@ -112,11 +113,9 @@ def read_block(block: Block, names: Surroundings, request: Request) -> FoundValu
 
 def _by_year_of_birth(keys: list[Key]) -> bool:
     """A column of cohorts with no other year, whose rows would otherwise be added up."""
-    born = any(re.search("cohort|nacimiento|birth", fold(key.name)) for key in keys if key.role in ("part", "year"))
-    return (
-        born
-        and sum(key.role == "year" and not re.search("cohort|nacimiento|birth", fold(key.name)) for key in keys) == 0
-    )
+    years = [key for key in keys if key.role in ("part", "year")]
+    born = [key for key in years if re.search("cohort|nacimiento|birth", fold(key.name))]
+    return bool(born) and not any(key.role == "year" and key not in born for key in years)
 
 
 def _cross(block: Block, down: Any, across: list[Any], default: Any) -> Any:

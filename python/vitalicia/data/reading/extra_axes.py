@@ -9,7 +9,7 @@ import numpy as np
 
 from vitalicia.data.counts import KEYS
 from vitalicia.data.reading.found_values import group_has, group_ids, is_count, summed
-from vitalicia.data.reading.labels import TOTAL, UNKNOWN, date_of, margin_of, words
+from vitalicia.data.reading.labels import TOTAL, UNKNOWN, date_of, margin_of, may_be_a_name, words
 from vitalicia.data.reading.request import EVERY, Request, question
 from vitalicia.data.reading.wholes import check_totals, parents
 from vitalicia.messages import Text, listing, refusal, wording
@@ -125,6 +125,7 @@ def _totals_only(frame: pd.DataFrame, axis: str, ids: Integers, within: list[str
     if axis == "other_year":
         check_totals(frame, ids, total & counted & group_has(ids, ~total), ~total, request)
         return frame[total | ~group_has(ids, total)]
+    doubtful = frame[axis].isin([label for label in frame[axis].unique() if within and may_be_a_name(label)]).to_numpy()
     part = np.zeros(len(frame), dtype=bool)
     groups = frame.groupby(within, sort=False).indices.values() if within else [np.arange(len(frame))]
     for rows in (rows[counted[rows]] for rows in map(np.asarray, groups)):
@@ -132,7 +133,8 @@ def _totals_only(frame: pd.DataFrame, axis: str, ids: Integers, within: list[str
             labels, cells = group_ids(frame.iloc[rows], [axis]), np.unique(ids[rows], return_inverse=True)[1]
             part[rows] = parents(labels, cells, value[rows])[labels] >= 0
             sizes = np.bincount(labels, value[rows] * group_has(cells, total[rows]))
-            total[rows] = total[rows] & ~part[rows] & (sizes[labels] >= 0.99 * sizes.max())
+            others = np.where(doubtful[rows], sizes[np.unique(labels[~part[rows]])].sum() - sizes[labels], sizes.max())
+            total[rows] = total[rows] & ~part[rows] & (sizes[labels] >= 0.99 * others)
     return frame[total | ~(part | group_has(ids, total))]
 
 

@@ -13,13 +13,13 @@ from vitalicia.data.counts import KEYS, Counts
 from vitalicia.data.municipality import MunicipalCounts
 from vitalicia.data.reading.columns_to_read import CONTINUOUS_IMPROVEMENT
 from vitalicia.data.reading.found_values import FoundValues, is_count, refuse_repeats
-from vitalicia.data.reading.key_columns import ALL_REGIONS
 from vitalicia.data.reading.labels import UNKNOWN
 from vitalicia.data.reading.mapping import with_headers
 from vitalicia.data.reading.municipalities import without_states
 from vitalicia.data.reading.plausibility import check_reading
 from vitalicia.data.reading.quantities import absent
 from vitalicia.data.reading.request import Request, question
+from vitalicia.data.reading.sexes_and_regions import ALL_REGIONS
 from vitalicia.data.reading.titles import BARE_MEXICO
 from vitalicia.data.reading.totals import leaves, published
 from vitalicia.data.regions import NATION, STATES, canonical_region

@@ -63,6 +63,11 @@ def margin_of(cell: object) -> int | None:
     return TOTAL if _TOTAL.fullmatch(text) else UNKNOWN if _UNKNOWN.fullmatch(text) else None
 
 
+def may_be_a_name(label: object) -> bool:
+    """A word for a total that a town may have too, as Suma in Yucatán has."""
+    return margin_of(label) == TOTAL and "total" not in words(str(label)) and " " not in words(str(label))
+
+
 def age_of(cell: object) -> tuple[int, float] | None:
     """The start and width of the interval."""
     if label := parse_age_label(cell):

@@ -217,7 +217,8 @@ def _body_rows(grid: Grid, kinds: Integers, columns: list[int]) -> Flags:
         elif row == 0 or cells[row - 1] < 2:
             body[row] = bool(margin_of(corner) or canonical_region(corner) or sex_of(corner))
     corners = [code for code in np.unique(leads[body & (lead == TEXT)]) if role_of(str(grid.values[code])) == "age"]
-    body &= ~(np.isin(leads, corners) & (cells > 2))  # "Age, 0, 1, Ultimate"
+    for row in np.flatnonzero(body & np.isin(leads, corners) & (count > 1)):
+        body[row] = np.any(np.diff(values[codes[row][number[row]]]) != 1)  # "Age, 0, 1, Ultimate"
     for row in np.flatnonzero(body & (lead == TEXT) & (cells <= 4) & ~np.append(body[1:], True)):
         # A lone parameter above the table: "interest rate, 0.05".
         if not body[max(row - 3, 0) : row].any() and (row + 2 >= len(body) or cells[row + 1] or not body[row + 2]):

@@ -12,10 +12,10 @@ from vitalicia.data.counts import KEYS
 from vitalicia.data.municipality import NOT_STATED, Municipality
 from vitalicia.data.reading.found_values import group_has, group_ids, others
 from vitalicia.data.reading.grid import DASHES, MISSING, NUMBER, TEXT, place, text_of
-from vitalicia.data.reading.key_columns import ALL_REGIONS
-from vitalicia.data.reading.labels import TOTAL, UNKNOWN, margin_of, sex_of, words
+from vitalicia.data.reading.labels import TOTAL, UNKNOWN, margin_of, may_be_a_name, sex_of, words
 from vitalicia.data.reading.layout import Block, is_our_own
 from vitalicia.data.reading.request import Request
+from vitalicia.data.reading.sexes_and_regions import ALL_REGIONS
 from vitalicia.data.reading.titles import BARE_MEXICO
 from vitalicia.data.reading.vocabulary import event_of, role_of
 from vitalicia.data.reading.wholes import check_totals
@@ -83,9 +83,9 @@ def _place_columns(block: Block, request: Request) -> dict[int, str]:
         codes = np.unique(block.cells(column))
         texts = [text_of(grid.values[code]) for code in codes if code and not margin_of(grid.values[code])]
         full = {text for text in texts if _FULL_CODE.fullmatch(text)}
-        coded = bool(full) and all(
-            text in full or _OWN_CODE.fullmatch(text) or canonical_region(text) for text in texts
-        )
+        # A state's rows may have its name, however spelt, for their code.
+        others = [text for text in texts if not (text in full or _OWN_CODE.fullmatch(text) or canonical_region(text))]
+        coded = bool(full) and len(others) <= (len(full) > 1)
         following = [grid.kinds[block.cells(other)] for other in block.columns[at + 1 : at + 2]]
         named = bool(following) and np.mean(following[0] == TEXT) > 0.9
         # With no header, 2001 may be Ensenada or a year.
@@ -149,7 +149,7 @@ def _label(cells: list[tuple[str, str]], state: str) -> str:
             foreign = 35 < int(full[1]) < 99
             state, number, name = full[1] if foreign else _state(full[1]), int(full[2]), full[3] or name
         elif kind == "full" and text and margin != UNKNOWN:
-            state, whole = _state(own[1] if own else text) if margin is None else state, True
+            state, whole = _state(own[1] if own else text) if own or canonical_region(text) else state, True
         elif kind == "state" and text:
             mexican = state in STATES and (canonical_region(text, STATES) or text.isdigit())
             state = state if number and mexican else _state(text)
@@ -222,13 +222,14 @@ def without_states(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     places = {str(region): Municipality.of(str(region)) for region in sizes.index}
     states = {region: found.state for region, found in places.items()}
     wholes = {region for region, found in places.items() if region == found.state}
-    largest = sizes.groupby(list(states.values())).transform("max")
+    by_state_of = sizes.mask(sizes.index.isin(wholes), 0).groupby(list(states.values()))
+    largest, together = by_state_of.transform("max"), by_state_of.transform("sum")
     # A list with no codes may head each state with a word, its name or a blank, and a town may be called so too.
     uncoded = {region: found for region, found in places.items() if not found.code}
     for region, found in uncoded.items():
-        if (margin_of(found.name) == TOTAL or words(found.name).startswith(("total ", "estatal"))) and (
-            sizes[region] >= 0.99 * largest[region]
-        ):
+        worded = margin_of(found.name) == TOTAL or words(found.name).startswith(("total ", "estatal"))
+        least = together[region] - sizes[region] if may_be_a_name(found.name) else largest[region]
+        if worded and sizes[region] >= 0.99 * least:
             wholes.add(region)
     sums = sizes.mask(sizes.index.isin(wholes), 0).groupby(list(states.values())).transform("sum")
     for region, found in uncoded.items():

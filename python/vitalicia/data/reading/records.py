@@ -17,10 +17,10 @@ from vitalicia.data.reading.death_tally import Records, Tally
 from vitalicia.data.reading.extra_axes import check_event, note_late_registration
 from vitalicia.data.reading.found_values import FoundValues, make_frame
 from vitalicia.data.reading.grid import text_of
-from vitalicia.data.reading.key_columns import region_meanings, sex_meanings
 from vitalicia.data.reading.labels import TOTAL, UNKNOWN, margin_of, sex_of
 from vitalicia.data.reading.municipalities import OTHER_EVENT, coded_municipality
 from vitalicia.data.reading.request import Request, question
+from vitalicia.data.reading.sexes_and_regions import region_meanings, sex_meanings
 from vitalicia.data.reading.titles import from_name
 from vitalicia.data.records.cells import is_missing
 from vitalicia.data.records.rows import too_many

@@ -13,18 +13,11 @@ import numpy as np
 
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.reading.grid import BLANK, MISSING, NUMBER, TEXT, TOTAL_CODE, Cell, paired, text_of
-from vitalicia.data.reading.key_columns import (
-    ALL_REGIONS,
-    PLACES,
-    Key,
-    note_dates,
-    quantity_of,
-    region_meanings,
-    sex_meanings,
-)
+from vitalicia.data.reading.key_columns import PLACES, Key, note_dates, quantity_of
 from vitalicia.data.reading.labels import BARE, TOTAL, UNKNOWN, age_of, margin_of, words, year_of
 from vitalicia.data.reading.layout import Block, is_our_own
 from vitalicia.data.reading.request import Request
+from vitalicia.data.reading.sexes_and_regions import ALL_REGIONS, region_meanings, sex_meanings
 from vitalicia.data.reading.vocabulary import event_of, heading_of, role_of
 from vitalicia.data.regions import NATION, STATES, canonical_region
 from vitalicia.messages import Text, listing, wording

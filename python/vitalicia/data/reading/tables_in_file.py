@@ -9,12 +9,12 @@ from vitalicia.data.reading.block_values import read_block
 from vitalicia.data.reading.columns_to_read import subjects
 from vitalicia.data.reading.found_values import FoundValues
 from vitalicia.data.reading.grid import Grid
-from vitalicia.data.reading.key_columns import ALL_REGIONS
 from vitalicia.data.reading.labels import TOTAL, margin_of
 from vitalicia.data.reading.layout import Block, whole_block
 from vitalicia.data.reading.mapping import ColumnRoles, blocks_asked_for, with_headers
 from vitalicia.data.reading.quantities import absent
 from vitalicia.data.reading.request import Request, question
+from vitalicia.data.reading.sexes_and_regions import ALL_REGIONS
 from vitalicia.data.reading.titles import Surroundings, from_name, from_titles
 from vitalicia.data.reading.workbook import OLD_WORKBOOK_SHEETS
 from vitalicia.data.regions import NATION

@@ -10,9 +10,9 @@ import numpy as np
 
 from vitalicia.data.reading.found_values import group_has, group_ids, group_sums, is_count, others
 from vitalicia.data.reading.grid import place
-from vitalicia.data.reading.key_columns import ALL_REGIONS
 from vitalicia.data.reading.labels import BARE, TOTAL, UNKNOWN, margin_of
 from vitalicia.data.reading.request import Request, amount
+from vitalicia.data.reading.sexes_and_regions import ALL_REGIONS
 from vitalicia.data.reading.wholes import check_totals, excess, last_digit, parents, slack
 from vitalicia.data.regions import NATION, STATES
 from vitalicia.messages import listing, refusal, wording
@@ -79,8 +79,13 @@ def _special_groups(frame: pd.DataFrame, request: Request) -> pd.DataFrame:
     cut = np.zeros(len(frame), dtype=bool)
     for rows in frame[age >= 0].groupby(["year", "sex", "quantity"]).indices.values():
         rows = np.flatnonzero(age >= 0)[rows]
-        for low, high in _tiling(*_intervals(age[rows], end[rows])):
-            cut[rows] |= _cuts(low, high, age[rows], end[rows])
+        within = [rows]
+        while within:
+            rows = within.pop()
+            for low, high in _tiling(*_intervals(age[rows], end[rows])) if len(rows) else ():
+                cut[rows] |= _cuts(low, high, age[rows], end[rows])
+                inside = (age[rows] >= low) & (end[rows] <= high) & ((age[rows] > low) | (end[rows] < high))
+                within.append(rows[inside])
     if cut.any():
         groups = (f"{low:.0f}-{high - 1:.0f}".replace("-inf", "+") for low, high in _intervals(age[cut], end[cut]).T)
         request.notes.append(wording("reading.special_groups", groups=listing(groups)))

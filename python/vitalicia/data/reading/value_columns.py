@@ -11,11 +11,12 @@ import numpy as np
 
 from vitalicia.data.column_letters import column_letters
 from vitalicia.data.reading.grid import AGE, NUMBER, Cell, text_of
-from vitalicia.data.reading.key_columns import ALL_REGIONS, Key, note_dates, sex_meanings
+from vitalicia.data.reading.key_columns import Key, note_dates
 from vitalicia.data.reading.labels import BARE, TOTAL, age_of, date_of, margin_of, words, year_of
 from vitalicia.data.reading.layout import Block, is_ladder
 from vitalicia.data.reading.mapping import value_role
 from vitalicia.data.reading.request import COUNTS, EVERY, Request, question
+from vitalicia.data.reading.sexes_and_regions import ALL_REGIONS, sex_meanings
 from vitalicia.data.reading.vocabulary import heading_of, role_of, scale_of
 from vitalicia.data.reading.wholes import parents
 from vitalicia.data.regions import canonical_region
