@@ -1,15 +1,20 @@
 """What a study file says of how to read its files, and tables that need more than one column to price."""
 
+import zipfile
+
 import numpy as np
 import pytest
 
 import vitalicia as vt
 from tests.data.reading.cases import as_csv, cells, save, truth
 from tests.data.reading.test_mapping import CRYPTIC
+from tests.data.reading.test_rates import xtbml
+from tests.support.fake_host import FakeHost
 from tests.support.shared import shared
+from vitalicia.actions import press
 from vitalicia.data.reading import read, read_rows
 from vitalicia.study.choices import Study
-from vitalicia.study.file_tables import file_tables
+from vitalicia.study.file_tables import file_tables, with_scales
 from vitalicia.study.loading import read_sources
 from vitalicia.study.schema import read_toml, to_toml
 
@@ -76,3 +81,25 @@ def test_each_of_several_files_gets_its_share_of_a_mapping(tmp_path, roles):
     people = [["Edad", "Sexo", "Gente"], *([row[2], row[1], row[4]] for row in CRYPTIC[1:])]
     counts = vt.read(deaths, save(tmp_path / "b.csv", as_csv(people)), map=roles, year=2020)
     assert cells(counts) == truth(("deaths", "population"))
+
+
+def test_a_scale_in_a_file_of_its_own(tmp_path):
+    rates = "<Axis>" + "".join(f'<Y t="{x}">{min(0.01 * 1.11 ** (x - 60), 1)}</Y>' for x in range(60, 106)) + "</Axis>"
+    factors = "".join(
+        f'<Axis t="{x}"><Axis><Y t="2020">0.02</Y><Y t="2021">0.01</Y></Axis></Axis>' for x in range(60, 106)
+    )
+    table = save(tmp_path / "table.xml", xtbml("Annuitant Mortality", (["Age"], rates)))
+    scale = save(tmp_path / "scale.xml", xtbml("Projection Scale", (["Age", "Year"], factors)))
+    with zipfile.ZipFile(both := tmp_path / "both.zip", "w") as archive:
+        for path in (table, scale):
+            archive.write(path, path.name)
+    for counts in (with_scales(read(table), [read(scale)]), read(both)):
+        assert file_tables(counts, base_year=2019)[0].rates.values[0, 3] == pytest.approx(0.01 * 0.98 * 0.99**2)
+    host = FakeHost(files=[scale, table], answers=["2019"])
+    assert press("import_table", host), host.failures
+    assert any(
+        cell == pytest.approx(0.01 * 0.98 * 0.99**2) for rows in host.rows.values() for row in rows for cell in row
+    )
+    save(scale, scale.read_text().replace("Female", "Male"))
+    with pytest.raises(vt.InputError, match="factors for women"):
+        file_tables(with_scales(read(table), [read(scale)]), base_year=2019)

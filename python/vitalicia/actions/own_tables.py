@@ -20,7 +20,7 @@ from vitalicia.formulas.results import Rows, block_rows, table_rows
 from vitalicia.messages import Text, wording
 from vitalicia.messages.words import SEX_NAMES, SEXES, fold
 from vitalicia.results import period
-from vitalicia.study.file_tables import FileTable, file_tables
+from vitalicia.study.file_tables import FileTable, file_tables, with_scales
 from vitalicia.study.loading import read_file
 from vitalicia.tables.survival import SurvivalTable
 from vitalicia.workbooks import style
@@ -40,8 +40,12 @@ from vitalicia.workbooks.sheet import Sheet, call
 )
 def import_table(host: Host) -> None:
     sheets: list[Sheet] = []
-    for path in host.pick_files(str(Text("Elija el archivo de la tabla", "Pick the table's file"))):
-        counts = asking(host, read_file, path=path, expected="qx")
+    paths = host.pick_files(str(Text("Elija el archivo de la tabla", "Pick the table's file")))
+    found = {path: asking(host, read_file, path=path, expected="qx") for path in paths}
+    # Improvement scales in files of their own are for the tables that are picked with them.
+    scales = {path: one for path, one in found.items() if (one.frame["quantity"] == "improvement").all()}
+    for path in [path for path in paths if path not in scales] or paths:
+        counts = with_scales(found[path], scales.values())
         for table in asking(host, file_tables, counts=counts):
             taken = [*host.defined_names(), *(name for sheet in sheets for name, _ in sheet.names)]
             sheets += own_table_sheet(table, path, taken).sheets

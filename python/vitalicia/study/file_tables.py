@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePath
@@ -14,6 +14,7 @@ import numpy as np
 
 from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import Counts
+from vitalicia.data.merging import combine
 from vitalicia.data.reading.request import LAST_YEAR
 from vitalicia.data.surface import Surface
 from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal, wording
@@ -165,6 +166,19 @@ def file_tables(
     return tables
 
 
+def with_scales(table: Counts, scales: Iterable[Counts]) -> Counts:
+    """A table with the improvement factors of other files, as the SOA publishes them."""
+    scales = [replace(scale, frame=scale.frame.assign(region="")) for scale in scales]
+    if not scales:
+        return table
+    for scale in scales:
+        if not (scale.frame["quantity"] == "improvement").all():
+            raise refusal("reading.not_a_scale").within(listing(scale.context.source))
+    joined = combine([table, *scales])
+    improvement = next((one.context.improvement for one in scales if one.context.improvement), "")
+    return replace(joined, context=replace(joined.context, improvement=improvement))
+
+
 def _improvement(
     region: Region, counts: Counts, family: str, base_year: int | None, convention: str | None
 ) -> tuple[str, int]:
@@ -188,6 +202,8 @@ def _improvement(
 
 def _improved(table: FileTable, region: Region, header: str, base_year: int) -> FileTable:
     series, starts = region.series["improvement"], table.rates.ages.start
+    if not {table.sex, "total"} & set(series.listed_sexes):
+        raise refusal("reading.scale_of_other_sex", sex=SEX_NAMES[table.sex])
     factors = series.surface(series.years or [0], table.sex if table.sex in series.listed_sexes else "total")
     if len(factors.years) > 1 and table.kind == "qx" and not table.is_block and not table.beside:
         return _projected(table, factors, header == "lambda", base_year)
