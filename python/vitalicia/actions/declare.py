@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from vitalicia.actions.host import Cancelled, Host
 from vitalicia.files.user_settings import saved_language
-from vitalicia.messages import Text, collect_notes, use_language
+from vitalicia.messages import Text, collect_notes, in_spreadsheet, use_language
 from vitalicia.messages.failures import describe_failure
 
 Action = Callable[[Host], None]
@@ -55,7 +55,7 @@ def buttons() -> list[Button]:
 
 def press(button_id: str, host: Host) -> bool:
     """Run a button. Whatever goes wrong, the user gets one message. Returns whether it finished."""
-    with use_language(saved_language()):
+    with use_language(saved_language()), in_spreadsheet():
         try:
             with collect_notes() as unshown:
                 _BUTTONS[button_id].action(host)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -83,7 +82,7 @@ class Preview:
         choices = list(doubt.choices) if doubt else []
         if not (choices or found.columns or self.roles or "range" in self.options):
             raise found.error
-        question = without_flags(str(found.error))
+        question = without_lists(str(found.error))
         labels = [str(ANYWAY)] if doubt and doubt.option == "insist" else [str(choice) for choice in choices]
         try:
             at = self._offer(found, question, labels)
@@ -163,8 +162,11 @@ def totals(counts: Counts) -> list[Text]:
     return lines
 
 
-def without_flags(message: str) -> str:
+def without_lists(message: str) -> str:
     """The dialog lists the columns and the choices itself."""
-    found = str(wording("reading.headers_found", headers="\0")).partition("\0")[0]
-    sentences = re.split(r"(?<=[.?]) (?=[A-ZÁÉ¿-])", message.partition(found)[0])
-    return " ".join(sentence for sentence in sentences if not re.search(r"--[a-z]", sentence))
+    for listed in (
+        wording("reading.headers_found", headers="\0"),
+        wording("reading.choose_among", flag="x", choices="\0"),
+    ):
+        message = message.partition(str(listed).partition("\0")[0])[0]
+    return message

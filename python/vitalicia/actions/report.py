@@ -47,14 +47,14 @@ def make_report(host: Host) -> None:
     "report",
     Text("Informe de un estudio", "Report a study"),
     Text(
-        "Escribe la nota técnica de un archivo de estudio (.toml), con su diseño y sus formularios.",
-        "Writes the technical note of a study file (.toml), with its layout and its forms.",
+        "Escribe la nota técnica de un archivo de estudio, con su diseño y sus formularios.",
+        "Writes the technical note of a study file, with its layout and its forms.",
     ),
 )
 def report_from_study(host: Host) -> None:
     from vitalicia.reports import read_study, write_report
 
-    path = host.pick_files(str(Text("Elija el estudio (.toml)", "Pick the study (.toml)")))[0]
+    path = host.pick_files(str(Text("Elija el archivo del estudio", "Pick the study file")))[0]
     read_study(path)
     report = write_report(path, _new_folder(host), progress=host.progress)
     _show(host, report.pdf, report.workbook, report.notes)

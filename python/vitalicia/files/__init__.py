@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Literal, TextIO
 
-from vitalicia.messages import InputError
+from vitalicia.messages import InputError, refusal
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -28,11 +28,7 @@ def refuse_existing(path: Path, overwrite: bool) -> None:
             f"{path} es una carpeta. Indique el nombre de un archivo.", f"{path} is a folder. Give a file name."
         )
     if path.exists() and not overwrite:
-        raise InputError(
-            f"{path} ya existe y no se ha modificado. Elija otro nombre (o use --overwrite en la línea de comandos).",
-            f"{path} already exists and was left as it is. Choose another name (or use --overwrite on the "
-            "command line).",
-        )
+        raise refusal("data.file_exists", path=path)
 
 
 @contextmanager

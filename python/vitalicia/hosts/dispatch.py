@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from vitalicia.formulas import FORMULAS
-from vitalicia.messages import InputError, Language, Text, collect_notes, use_language
+from vitalicia.messages import InputError, Language, Text, collect_notes, in_spreadsheet, use_language
 from vitalicia.messages.failures import describe_failure
+from vitalicia.messages.flags import without_flags
 
 
 @dataclass(frozen=True)
@@ -23,10 +24,14 @@ class Outcome:
     def messages(self) -> tuple[Text, ...]:
         return (self.error,) if self.error else self.notes
 
+    def said(self, language: Language) -> list[str]:
+        """The messages as a spreadsheet shows them."""
+        return [without_flags(message.say(language)) for message in self.messages]
+
 
 def answer(name: str, arguments: Sequence[Any], language: Language | None = None) -> Outcome:
     """Call a declared function. Only those can be reached, whatever name a workbook sends. Never raises."""
-    with use_language(language), collect_notes() as notes:
+    with use_language(language), in_spreadsheet(), collect_notes() as notes:
         try:
             if name not in FORMULAS:
                 raise InputError(

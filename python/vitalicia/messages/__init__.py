@@ -14,14 +14,16 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
-from pathlib import Path
 from typing import Any, Literal, Self
+
+from vitalicia.messages.flags import CATALOGUE, MARKED, without_flags
 
 Language = Literal["es", "en"]
 LANGUAGES: tuple[Language, ...] = ("es", "en")
 
 _ADVICE = re.compile("<advice>(.*?)</advice>")
 _chosen: ContextVar[Language | None] = ContextVar("language", default=None)
+_in_sheet: ContextVar[bool] = ContextVar("in a sheet", default=False)
 _collector: ContextVar[list[Text] | None] = ContextVar("notes", default=None)
 
 
@@ -60,6 +62,16 @@ def use_language(language: Language | None) -> Iterator[None]:
         _chosen.reset(token)
 
 
+@contextmanager
+def in_spreadsheet() -> Iterator[None]:
+    """Inside the block, messages are said as a dialog or a sheet shows them: with no flag of the command line."""
+    token = _in_sheet.set(True)
+    try:
+        yield
+    finally:
+        _in_sheet.reset(token)
+
+
 @dataclass(frozen=True)
 class Text:
     """One message in both languages. `str()` gives it in the current one. `facts` is the same less its advice."""
@@ -74,7 +86,8 @@ class Text:
         return self.facts or self
 
     def say(self, language: Language) -> str:
-        return self.es if language == "es" else self.en
+        words = self.es if language == "es" else self.en
+        return without_flags(words) if _in_sheet.get() else words
 
     def __str__(self) -> str:
         return self.say(current_language())
@@ -144,7 +157,7 @@ def step(name: str) -> Iterator[None]:
 
 @cache
 def _catalogue(topic: str) -> dict[str, Any]:
-    return tomllib.loads((Path(__file__).with_name("catalogue") / f"{topic}.toml").read_text(encoding="utf-8"))
+    return tomllib.loads((CATALOGUE / f"{topic}.toml").read_text(encoding="utf-8"))
 
 
 def has_wording(key: str) -> bool:
@@ -155,14 +168,16 @@ def has_wording(key: str) -> bool:
 def wording(key: str, /, **values: object) -> Text:
     """The message `topic.name` of `catalogue/`, filled in. A value that is a `Text` is said in each language.
 
-    What a message advises the user to do stands between `<advice>` and `</advice>`.
+    What a message advises the user to do stands between `<advice>` and `</advice>`, and what only suits a command
+    line between `<cli>` and `</cli>`, with any wording for elsewhere after `<else>`.
     """
     topic, name = key.split(".")
 
     def filled(language: Language, advising: bool) -> str:
         template = _ADVICE.sub(r"\1" if advising else "", _catalogue(topic)[name][language])
+        template = MARKED.sub(r"\1", template)
         texts = {field: one if advising else one.stated for field, one in values.items() if isinstance(one, Text)}
-        return template.format(**values | {field: text.say(language) for field, text in texts.items()})
+        return template.format(**values | {field: getattr(text, language) for field, text in texts.items()})
 
     whole, facts = (Text(filled("es", advising), filled("en", advising)) for advising in (True, False))
     return whole if facts == whole else Text(whole.es, whole.en, facts=facts)

@@ -242,4 +242,4 @@ def of_sex(by_sex: Mapping[str, Held], sex: str | None, flag: str = "--sex") -> 
     if len(by_sex) == 1 and (wanted is None or "total" in by_sex):
         return next(iter(by_sex.values()))
     held = Text(*(listing(SEX_NAMES[one].say(language) for one in by_sex) for language in ("es", "en")))
-    raise Ambiguity.of(wording("study.which_sex", flag=flag, held=held), "sex", by_sex)
+    raise Ambiguity.of(wording("study.which_sex", flag=flag.removeprefix("--"), held=held), "sex", by_sex)

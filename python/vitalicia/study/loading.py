@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -16,6 +15,7 @@ from vitalicia.data.merging import PEOPLE, combine, give_way, rows_of
 from vitalicia.data.reading.request import ReadOptions, Request
 from vitalicia.files.folders import inside
 from vitalicia.messages import Ambiguity, InputError, Text, wording
+from vitalicia.messages.flags import with_keys
 from vitalicia.messages.words import SEX_NAMES, fold
 from vitalicia.study.choices import DataFile, Study
 from vitalicia.study.file_tables import file_tables, of_sex
@@ -24,7 +24,6 @@ from vitalicia.tables.survival import Mortality
 
 FilePath = str | os.PathLike[str]
 _File = tuple[FilePath, dict[str, Any]]
-_FLAG = re.compile(r"--([a-z][a-z-]*)")
 _FOR_EVERY_FILE, _FOR_THE_DEATHS = ("year", "by", "encoding", "insist"), ("year_of", "region_of")
 
 
@@ -143,12 +142,12 @@ def under(place: Text | str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        es, en = (_FLAG.sub(_as_key, words) for words in (error.text.es, error.text.en))
+        es, en = (with_keys(words, _as_key) for words in (error.text.es, error.text.en))
         raise InputError(es, en).within(f"[{error.step}]" if error.step else place) from None
 
 
-def _as_key(flag: re.Match[str]) -> str:
-    return "sexes" if flag[1] == "sex" else flag[1].replace("-", "_")
+def _as_key(flag: str) -> str:
+    return "sexes" if flag == "sex" else flag.replace("-", "_")
 
 
 @dataclass(frozen=True, eq=False)

@@ -117,7 +117,9 @@ def _parse(path: Path) -> dict[str, Any]:
         if not path.is_file():
             raise InputError("no existe ese archivo. Revise la ruta.", "there is no such file. Check the path.")
         if path.stat().st_size > _MOST_BYTES:
-            raise InputError("es demasiado grande para ser un archivo .toml.", "it is too large to be a .toml file.")
+            raise InputError(
+                "es demasiado grande para ser un estudio o un diseño.", "it is too large to be a study or a layout."
+            )
         return tomllib.loads(decode(path.read_bytes()))
     except OSError as error:
         raise InputError(f"no se pudo leer ({error.strerror}).", f"it could not be read ({error.strerror}).") from None

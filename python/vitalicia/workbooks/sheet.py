@@ -12,6 +12,7 @@ import numpy as np
 
 from vitalicia.data.column_letters import column_letters
 from vitalicia.messages import Text, refusal
+from vitalicia.messages.flags import without_flags
 from vitalicia.workbooks.style import Style
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_NAME = 1_048_576, 16_384, 31
@@ -247,7 +248,7 @@ def _cell_value(value: Any) -> Any:
         value = value.item()
     if isinstance(value, float) and value != value:
         return None
-    return str(value) if isinstance(value, Text) else value
+    return without_flags(str(value)) if isinstance(value, Text) else value
 
 
 def give_free_names(sheets: Iterable[Sheet], taken: Iterable[str] = ()) -> None:

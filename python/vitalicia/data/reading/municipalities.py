@@ -114,12 +114,7 @@ def _place_columns(block: Block, request: Request) -> dict[int, str]:
     return {column: kind for column, kind in found.items() if events[column] in (None, event)}
 
 
-OTHER_EVENT = Text(
-    "El municipio del archivo no es el pedido con --region-of (el de residencia, por omisión). Por ocurrencia o "
-    "registro, los municipios con hospitales cargan con defunciones de sus vecinos.",
-    "The file's municipality is not the one asked for with --region-of (that of residence, by default). By occurrence "
-    "or registration, municipalities with hospitals take their neighbours' deaths.",
-)
+OTHER_EVENT = wording("reading.other_municipality")
 
 
 def _named_once(block: Block, column: int, states: bool) -> bool:

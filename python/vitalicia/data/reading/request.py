@@ -198,8 +198,8 @@ def _checked(name: str, value: object) -> object:
 def question(text: Text, option: str, choices: Iterable[str | int]) -> Ambiguity:
     """An ambiguity whose message ends with the choices and the flag that takes them."""
     choices = tuple(dict.fromkeys(choices))
-    ending = f"--{option.replace('_', '-')}: {listing(choices, 40)}."
-    return Ambiguity.of(text + Text(" Elija con ", " Choose with ") + ending, option, choices)
+    ending = wording("reading.choose_among", flag=option.replace("_", "-"), choices=listing(choices, 40))
+    return Ambiguity.of(text + ending, option, choices)
 
 
 def amount(value: float) -> str:

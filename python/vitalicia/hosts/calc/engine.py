@@ -35,7 +35,7 @@ class CellServer:
             self._language, self._language_read = saved_language(), time.monotonic()
         outcome = self._answer(name, tuple(map(self._argument, arguments)), datetime.date(*day_zero))
         rows = None if outcome.error else to_calc(outcome.value)
-        return rows, [message.say(self._language) for message in outcome.messages]
+        return rows, outcome.said(self._language)
 
     def _answer(self, name: str, arguments: tuple[Any, ...], day_zero: datetime.date) -> Outcome:
         """Slow answers are kept, since explaining a cell or respelling its formula makes Calc ask again."""

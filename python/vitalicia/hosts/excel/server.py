@@ -38,7 +38,7 @@ def _cell(request: Sequence[Any], day_zero: datetime.date) -> list[Any]:
     language = saved_language()
     with counting_from(day_zero):
         outcome = answer(str(name), list(map(from_excel, arguments)), language)
-    messages = "\n\n".join(message.say(language) for message in outcome.messages)
+    messages = "\n\n".join(outcome.said(language))
     return [outcome.error is None, messages, to_excel(outcome.value)]
 
 
