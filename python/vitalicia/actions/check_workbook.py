@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from vitalicia.actions.declare import WORKBOOK, button
+from vitalicia.actions.declare import REPORT, button
 from vitalicia.actions.host import FormulaCell, Host, publish
 from vitalicia.actions.misspellings import Speller, functions_in
 from vitalicia.formulas import FORMULAS
@@ -35,8 +35,8 @@ class Finding:
 
 
 @button(
-    WORKBOOK,
-    11,
+    REPORT,
+    10,
     "check",
     TITLE,
     Text(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from vitalicia import formulas
 from vitalicia.actions import inputs, layout, table_list
-from vitalicia.actions.declare import VALUATION, button
+from vitalicia.actions.declare import TABLES, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.layout import AGE
 from vitalicia.actions.our_sheets import KINDS
@@ -21,9 +21,9 @@ COMPARISON = KINDS["compare_tables"].title
 
 
 @button(
-    VALUATION,
-    80,
-    "compare",
+    TABLES,
+    40,
+    "scales",
     COMPARISON,
     Text(
         "Compara la tabla de la hoja activa con otra por razón de tasas, esperanza de vida y precio.",

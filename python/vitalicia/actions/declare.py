@@ -14,10 +14,13 @@ Action = Callable[[Host], None]
 
 DATA = Text("Datos", "Data")
 MORTALITY = Text("Mortalidad", "Mortality")
+TABLES = Text("Otras tablas", "Other tables")
 VALUATION = Text("Valuación", "Valuation")
+REPORT = Text("Nota técnica", "Technical note")
 WORKBOOK = Text("Libro", "Workbook")
 HELP = Text("Ayuda", "Help")
-GROUPS = (DATA, MORTALITY, VALUATION, WORKBOOK, HELP)
+# In the order of the work.
+GROUPS = (DATA, MORTALITY, TABLES, VALUATION, REPORT, WORKBOOK, HELP)
 
 
 @dataclass(frozen=True)

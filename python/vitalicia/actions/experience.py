@@ -10,7 +10,7 @@ import numpy as np
 
 from vitalicia import formulas
 from vitalicia.actions import inputs, layout, table_list
-from vitalicia.actions.declare import VALUATION, button
+from vitalicia.actions.declare import TABLES, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.layout import AGE_ROWS, curve, show
 from vitalicia.actions.lists import answered_copy, confirm, list_at, list_from_file
@@ -35,8 +35,8 @@ _EVENTS = ("entry_date", "exit_date", "death_date")
 
 
 @button(
-    VALUATION,
-    70,
+    TABLES,
+    30,
     "experience",
     EXPERIENCE,
     Text(

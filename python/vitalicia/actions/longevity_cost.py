@@ -32,7 +32,7 @@ ENTRY_AGES = range(20, 85, 5)
 @button(
     VALUATION,
     40,
-    "forecast",
+    "longevity",
     TITLE,
     Text(
         "Cuánto cuesta tarifar con una tabla estática si la mortalidad sigue la proyección, por edad de entrada.",

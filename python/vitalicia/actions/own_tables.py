@@ -9,7 +9,7 @@ from pathlib import Path
 
 from vitalicia import formulas
 from vitalicia.actions import inputs, layout
-from vitalicia.actions.declare import VALUATION, button
+from vitalicia.actions.declare import TABLES, button
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.our_sheets import IMPORTED_FROM
 from vitalicia.actions.source import asking
@@ -29,9 +29,9 @@ from vitalicia.workbooks.sheet import Sheet, call
 
 
 @button(
-    VALUATION,
-    60,
-    "library",
+    TABLES,
+    20,
+    "table_in",
     Text("Importar tabla", "Import table"),
     Text(
         "Guarda en el libro una tabla propia, como EMSSA-09, CNSF M 2013 o PERM/F, para usarla por su nombre.",
@@ -53,8 +53,8 @@ def import_table(host: Host) -> None:
 
 
 @button(
-    VALUATION,
-    50,
+    TABLES,
+    10,
     "library",
     Text("Tablas estándar", "Standard tables"),
     Text("Lista las tablas que se pueden usar por su nombre.", "Lists the tables that can be used by name."),

@@ -37,7 +37,7 @@ MOST_SHEET_POLICIES = 100_000
 @button(
     VALUATION,
     30,
-    "import",
+    "policies",
     Text("Importar pólizas", "Import policies"),
     Text(
         "Trae a una hoja un archivo con una póliza por fila, para valuarlo con el botón Cartera.",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from vitalicia.actions.declare import WORKBOOK, button
+from vitalicia.actions.declare import REPORT, TABLES, button
 from vitalicia.actions.host import Host
 from vitalicia.actions.report_study import study_on
 from vitalicia.actions.table_choice import table_on
@@ -17,8 +17,8 @@ _MOST_LINES = 10
 
 
 @button(
-    WORKBOOK,
-    12,
+    REPORT,
+    20,
     "report",
     Text("Informe", "Report"),
     Text(
@@ -42,9 +42,9 @@ def make_report(host: Host) -> None:
 
 
 @button(
-    WORKBOOK,
-    14,
-    "report",
+    REPORT,
+    30,
+    "study",
     Text("Informe de un estudio", "Report a study"),
     Text(
         "Escribe la nota técnica de un archivo de estudio, con su diseño y sus formularios.",
@@ -73,9 +73,9 @@ def _show(host: Host, pdf: Path, workbook: Path, notes: Iterable[Text]) -> None:
 
 
 @button(
-    WORKBOOK,
-    16,
-    "quality",
+    REPORT,
+    40,
+    "verify",
     Text("Verificar informe", "Verify report"),
     Text(
         "Repite el cálculo de un informe y dice si cambió algún archivo o alguna cifra.",
@@ -92,9 +92,9 @@ def verify_report(host: Host) -> None:
 
 
 @button(
-    WORKBOOK,
-    25,
-    "export",
+    TABLES,
+    50,
+    "table_out",
     Text("Exportar tabla", "Export table"),
     Text(
         "Guarda la tabla de la hoja activa como CSV o como XTbML, el formato de la Society of Actuaries.",

@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 from tests.support.shared import ROOT
 from vitalicia import InputError
 from vitalicia.actions import buttons
+from vitalicia.actions.declare import GROUPS
 from vitalicia.formulas import FORMULAS
 from vitalicia.hosts import calc
 from vitalicia.hosts.calc.extension import DECLARED, contents
@@ -66,6 +67,12 @@ def test_every_button_has_its_label_and_icon(files, bar):
     icons = [value.text.removeprefix("%origin%/") for value in ribbon.iter("value") if value.text.endswith(".png")]
     assert len(icons) == 2 * len(buttons())
     assert all(files[icon].startswith(b"\x89PNG") for icon in icons)
+
+
+def test_the_menu_has_a_submenu_for_each_group_and_no_two_buttons_look_alike(files):
+    menu = ElementTree.fromstring(files["Addons.xcu"]).find(f".//node[@{NAME}='Submenu']")
+    assert [texts(node, "Title")["es"] for node in menu] == [group.es for group in GROUPS]
+    assert len({files[f"icons/{button.icon}-16.png"] for button in buttons()}) == len(buttons())
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "addin/libreoffice").rglob("*.py")), ids=lambda path: path.name)
