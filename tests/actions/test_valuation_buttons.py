@@ -8,7 +8,9 @@ from tests.support.valuation import gompertz
 from vitalicia import formulas
 from vitalicia.actions import press
 from vitalicia.actions.host import Selection
+from vitalicia.actions.our_sheets import our_sheets
 from vitalicia.actions.own_tables import defined_name
+from vitalicia.actions.table_choice import priced_on
 from vitalicia.workbooks.sheet import Call, evaluate
 
 
@@ -94,7 +96,7 @@ def test_a_forecast_sheet_is_priced_along_the_cohort(imported):
         assert beside(sheet, "Balance needed") == pytest.approx(96_000 * price)
         assert (beside(sheet, "Pensioner's table"), beside(sheet, "Spouse's table")) == ("Forecast", "EMSSAH-97")
     host.selected = Selection(forecast.name)
-    assert arguments(pressed(host, "make_longevity_cost"), formulas.LONGEVITY_COST)[0] == block
+    assert arguments(pressed(host, "make_longevity_cost"), formulas.LONGEVITY_COST)[0][: len(block)] == block
     host.rows[forecast.name], host.selected = host.rows.pop(forecast.name), Selection(forecast.name)
     assert not press("renta_vitalicia", host)
     assert "Select the block" in host.failures[0]
@@ -158,3 +160,48 @@ def test_the_longevity_cost_needs_a_forecast():
     host = FakeHost()
     assert not press("make_longevity_cost", host)
     assert "A forecast is needed" in host.failures[0]
+
+
+def test_a_price_on_san_luis_potosi_says_its_year_and_warns_of_the_pandemic(imported):
+    host = FakeHost(imported)
+    pressed(host, "make_life_table")
+    caption, _, first_warning, *_ = stated(pressed(host, "renta_vitalicia"))
+    assert caption == "Pensioner's table: San Luis Potosí, 2020, both sexes"
+    assert "pandemic" in first_warning
+
+
+@pytest.fixture
+def with_table(tmp_path):
+    """A workbook with one sex's own table, and another sheet active."""
+    (tmp_path / "mine.csv").write_text("age,sex,qx\n" + "".join(f"{age},male,{qx}\n" for age, qx in gompertz(20)))
+    host = FakeHost({"Blank": []}, files=[tmp_path / "mine.csv"])
+    pressed(host, "import_table")
+    host.selected = Selection("Blank")
+    return host
+
+
+def test_the_workbooks_only_table_is_used_and_listed_with_the_standard_ones(with_table):
+    sheet = pressed(with_table, "make_pension_plan")
+    assert (beside(sheet, "Table"), with_table.questions) == ("mine male", [])
+    assert sheet.validations[0][1].choices[:2] == ("mine male", "EMSSAH-97")
+    found = priced_on(with_table, our_sheets(with_table)[-1])
+    assert (found.name, found.sex, found.sheet.kind) == ("mine male", "male", "imported_table")
+
+
+def test_the_other_sex_and_a_second_table_are_asked_about(with_table):
+    assert not press("make_portfolio", with_table)
+    assert with_table.questions == [("On which table are women valued?", ["EMSSAM-97"])]
+    pressed(with_table, "import_table")
+    with_table.selected = Selection("Blank")
+    assert not press("make_pension_plan", with_table)
+    assert [name.partition(":")[0] for name in with_table.questions[1][1][:3]] == [
+        "mine male",
+        "mine male_2",
+        "EMSSAH-97",
+    ]
+
+
+def test_a_sheet_of_results_is_not_taken_for_policies():
+    host = FakeHost()
+    pressed(host, "compare_with_table")
+    assert pressed(host, "make_portfolio").cells[0, 0].endswith("EXAMPLE")

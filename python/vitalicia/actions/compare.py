@@ -23,12 +23,12 @@ from vitalicia.messages.words import capital
 from vitalicia.study.basis import counts_of
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import COLUMN_PIXELS, ROW_PIXELS, Chart, Ref, Series, Sheet, call
+from vitalicia.workbooks.sheet import ROW_PIXELS, Chart, Ref, Series, Sheet, call, joined
 
-_CHART_ROWS, _RATE_ROWS = 13, 22
+_CHARTS_ACROSS, _CHART_ROWS, _RATE_ROWS = 3, 12, 22
 _HOW_TO_READ = Text(
-    "El primero tiene el menor qaic: la devianza, descontado el ruido de los datos, más 2 por cada grado de libertad "
-    "(edf). Una diferencia menor de 2 es un empate, y una mayor de 10 es clara. Los residuos de un buen ajuste no "
+    "El primero tiene el menor QAIC: la devianza, descontado el ruido de los datos, más 2 por cada grado de "
+    "libertad. Una diferencia menor de 2 es un empate, y una mayor de 10 es clara. Los residuos de un buen ajuste no "
     "dibujan ondas ni tramos de un solo signo.",
     "The first has the least qaic: the deviance, allowing for the noise in the data, plus 2 for each degree of freedom "
     "(edf). A difference under 2 is a tie, and one over 10 is clear. The residuals of a good fit show no waves and no "
@@ -94,8 +94,9 @@ def comparison_sheets(
     page.hints()
     page.heading(Text("Clasificación", "Ranking"))
     page.paragraph(_HOW_TO_READ)
-    ranking = show(page, compared("ranking"), dict.fromkeys(("qaic", "edf", "deviance"), "#,##0.0"))
-    page.sheet.widths[1] = 22
+    ranking = show(
+        page, compared("ranking"), dict.fromkeys(("qaic", "edf", "deviance"), "#,##0.0"), Ref(page.sheet, page.row, 0)
+    )
     with page.at(results):
         page.headline(Text("Mejor método", "Best method"), ranking.under("method")[0, 0])
     shared = {"mid_age": "0.0", "crude": style.RATE}
@@ -105,21 +106,33 @@ def comparison_sheets(
     def plotted(table: Ref, at: int, **look: Any) -> Series:
         """Named by the method's cell, so that the legend follows it."""
         color, x = style.SERIES_COLORS[at % len(style.SERIES_COLORS)], table.under("mid_age")
-        drawn = curve(behind, METHODS_AND_LAWS.word(names[at]), x, table.under(names[at]), color=color, **look)
+        drawn = curve(
+            behind,
+            METHODS_AND_LAWS.word(names[at]),
+            x,
+            table.under(names[at]),
+            color=color,
+            keys=table.under("age"),
+            **look,
+        )
         return replace(drawn, label=cells[at])
 
     crude = rates.under("mid_age"), rates.under("crude")
     curves = [plotted(rates, at, positive=True) for at in range(len(names))]
-    curves.append(curve(behind, Text("Bruta", "Crude"), *crude, "points", style.GREY, positive=True))
+    curves.append(
+        curve(behind, Text("Bruta", "Crude"), *crude, "points", style.GREY, positive=True, keys=rates.under("age"))
+    )
     wide = Chart(Text("Tasas", "Rates"), tuple(curves), x_title=AGE, y_title=RATE, log_y=True)
     page.charts(replace(wide, width=PAGE_PIXELS, height=_RATE_ROWS * ROW_PIXELS))
-    points = [plotted(residuals, at, mark="points") for at in range(len(names))]
-    small = Chart(
-        Text("Residuos", "Residuals"), (), x_title=AGE, width=6 * COLUMN_PIXELS - 10, height=_CHART_ROWS * ROW_PIXELS
-    )
-    charts = [replace(small, series=tuple(points[at : at + 2])) for at in range(0, len(points), 2)]
-    for first in range(0, len(charts), 2):
-        page.charts(*charts[first : first + 2])
+    for first in range(0, len(names), _CHARTS_ACROSS):
+        top = page.reserve(_CHART_ROWS + 1)
+        for at, column in zip(range(first, len(names)), (0, 4, 9), strict=False):
+            # A chart's own title cannot follow the method's cell.
+            page.sheet.put(top, column, joined(str(Text("Residuos de ", "Residuals of ")), cells[at]), style.CAPTION)
+            chart = Chart(
+                "", (plotted(residuals, at, mark="points"),), x_title=AGE, width=430, height=_CHART_ROWS * ROW_PIXELS
+            )
+            page.sheet.charts.append((Ref(page.sheet, top + 1, column), chart))
     return [page.done(), behind.done(), *subject.copies]
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -190,7 +189,6 @@ def _own_table(reference: table_list.Listed, factor: Ref, sex: Ref, warnings: Re
     page = Page(title, title, about)
     with page.at(layout.open_with_results(page, 1)):
         multiplier = page.headline(Text("Factor", "Factor"), factor, "0.0%")
-    # A formula, which follows the policies that count. The caption takes the sex from where it is an input.
     page.fact(inputs.SUBJECT["sex"].label, sex)
     prudent = Text("Negativo para rentas, positivo para seguros.", "Negative for annuities, positive for insurance.")
     margin = page.parameter(Text("Margen de seguridad", "Safety margin"), 0, prudent, style.PERCENT, (-0.9, 3))
@@ -199,8 +197,8 @@ def _own_table(reference: table_list.Listed, factor: Ref, sex: Ref, warnings: Re
         joined(str(EXPERIENCE + ", "), sex),
         joined(str(Text("Ajuste de ", "Adjusted from ")), reference.statement.caption),
     )
-    layout.state(page, warnings, layout.warnings_of(page, adjusted), captions=captions)
-    page.hints()
+    with page.at(page.row):
+        layout.state(page, warnings, layout.warnings_of(page, adjusted), captions=captions)
     page.heading(title)
     show(page, adjusted, rows=AGE_ROWS)
     return page.done()
@@ -214,6 +212,6 @@ def _rejected(asked: Any, records: Ref) -> list[Sheet]:
     page = Page(title, title, Text("El encabezado de las pólizas es la fila 1.", "The policies' header is row 1."))
     page.row += 1
     listed = show(page, asked, rows=min(count + 1000, records.height))
-    page.sheet.styles += [(listed[1:, 1], style.PLAIN), (listed[0, 1], replace(style.HEADER, align="left"))]
+    page.sheet.styles += layout.as_text(listed, 1)
     page.sheet.widths[1] = 90
     return [page.done()]

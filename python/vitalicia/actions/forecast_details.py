@@ -8,7 +8,7 @@ from typing import Any
 
 from vitalicia import formulas
 from vitalicia.actions import inputs
-from vitalicia.actions.layout import AGE, AGE_ROWS, LIFETIME_ROWS, PARAMETERS, YEAR, curve, has_value, quietly, show
+from vitalicia.actions.layout import AGE, LIFETIME_ROWS, PARAMETERS, YEAR, curve, has_value, quietly, show
 from vitalicia.actions.our_sheets import KINDS
 from vitalicia.actions.subject import Subject
 from vitalicia.forecast.methods import MODELS
@@ -54,18 +54,18 @@ class Fitted:
             if self.is_live
             else {"lower": wording("sheets.forecast_lower"), "upper": wording("sheets.forecast_upper")}
         )
-        rows = AGE_ROWS if self.is_live else len(outlook.data.deaths.ages) + 1
+        rows = self.rows = 1 + max(subject.most_ages, len(outlook.data.deaths.ages))
         tops, tables = [page.reserve(rows + 1) - 1 for _ in outputs], page.reserve(LIFETIME_ROWS + 7) - 1
         self.data = [self._history(page, subject, output) for output in ("deaths", "exposure")]
         ahead = datetime.date.today().year + _YEARS_PRICED - int(outlook.data.deaths.years[-1])
         far, blocks = min(max(ahead, longest) + 10, LONGEST_HORIZON), {}
         for top, (output, title) in zip(tops, outputs.items(), strict=True):
             options = [cells[word] for word in ("level", "jump_off", "clip")] + [sex, excluded, cells["series"]]
-            horizon = far if output == "qx" else cells["horizon"]
+            horizon = far if output == "qx" else outlook.chosen.horizon
             asked = call(formulas.MORTALITY_FORECAST, *self.data, horizon, cells["model"], output, *options)
             with page.at(top):
                 page.heading(title)
-                blocks[output] = show(page, asked, style.RATE, rows=rows, columns=self.is_live * (1 + longest) or None)
+                blocks[output] = show(page, asked, style.RATE, rows=rows)
         self.qx = blocks["qx"]
         with page.at(tables):
             self._tables(page, blocks["mx"], sex)
@@ -78,7 +78,7 @@ class Fitted:
         title = {"deaths": Text("Defunciones", "Deaths"), "exposure": Text("Exposición", "Exposure")}[output]
         page.heading(Text("Datos: ", "Data: ") + (title if counted else Text("Tasas centrales", "Central rates")))
         content = subject.output(formulas.STUDY_FORECAST, output, lambda: history_rows(self.outlook, output))
-        return show(page, content, style.WHOLE if counted else style.RATE, rows=AGE_ROWS, columns=1 + self.years)
+        return show(page, content, style.WHOLE if counted else style.RATE, rows=self.rows, columns=1 + self.years)
 
     def _tables(self, page: Page, mx: Ref, sex: Ref) -> None:
         """One year's life table beside one cohort's qx. Years count from the forecast's first, so they move with it."""
@@ -106,11 +106,9 @@ class Fitted:
         page.sheet.put(2, 0, wording("sheets.residual_colours"), style.HINT)
         page.row += 2
         fit = self._fit(self.cells["model"], "residuals")
-        residuals = show(
-            page, fit, "0.0", rows=len(self.outlook.data.deaths.ages) + 20 * self.is_live, columns=1 + self.years
-        )
+        residuals = show(page, fit, "0.0", rows=self.rows, columns=1 + self.years)
         page.sheet.heat_maps.append(residuals[1:, 1:])
-        page.sheet.widths |= dict.fromkeys(range(1, residuals.width), 6.0)
+        page.sheet.widths |= dict.fromkeys(range(1, residuals.width), 8.0)
         beside, fits = residuals, []
         for name in (model, "lc") if model == "auto" else (model,):
             # Lee-Carter is only an extra here, and sparse data may have no such fit.

@@ -106,6 +106,7 @@ def rows_table(page: Page, counts: Counts, header: bool = True) -> Ref:
     rows, whole = worded(counts.rows(), current_language()), (counts.frame["value"] % 1 == 0).all()
     table = page.table(rows[not header :], {"value": style.WHOLE} if whole else {}, header=header, keys=COLUMNS)
     page.sheet.styles.append((table[header:, 0], style.BODY_TEXT))
+    page.sheet.styles += [(table[0, 0], replace(style.HEADER, align="left"))] * header
     return table
 
 

@@ -135,6 +135,12 @@ def show(
     return page.table(shown, formats, beside, keys=() if isinstance(formats, str) else found[0])
 
 
+def as_text(table: Ref, column: int) -> list[tuple[Ref, style.Style]]:
+    """The styles of a last column of words, which say what is wrong with a row."""
+    gap = replace(style.HEADER, align="center")
+    return [(table[1:, column], style.WARNING), (table[0, column], gap)]
+
+
 def curve(
     page: Page,
     name: Text | str,

@@ -24,8 +24,8 @@ from vitalicia.study.file_tables import FileTable, file_tables, with_scales
 from vitalicia.study.loading import read_file
 from vitalicia.tables.survival import SurvivalTable
 from vitalicia.workbooks import style
-from vitalicia.workbooks.page import Page
-from vitalicia.workbooks.sheet import Sheet, call
+from vitalicia.workbooks.page import SIDE_COLUMN, Page
+from vitalicia.workbooks.sheet import Sheet, call, joined
 
 
 @button(
@@ -70,7 +70,11 @@ def list_standard_tables(host: Host) -> None:
     table = layout.show(page, call(formulas.STANDARD_TABLES))
     page.sheet.widths |= {6: 60, 7: 90}
     wrapping = replace(style.BODY_TEXT, size=10, wrap=True)
-    page.sheet.styles += [(table[1:, 0], style.BODY_TEXT), (table[1:, 6:], wrapping)]
+    page.sheet.styles += [
+        (table[1:, 0], style.BODY_TEXT),
+        (table[1:, 5], replace(style.BODY, align="center")),
+        (table[1:, 6:], wrapping),
+    ]
     page.sheet.styles += [(table[0, at], replace(style.HEADER, align="left")) for at in (0, 6, 7)]
     publish(host, [page.done()])
 
@@ -95,27 +99,29 @@ def own_table_sheet(table: FileTable, path: Path, taken: Iterable[str] = ()) -> 
     """The table's cells on a new sheet, which defines a name for them."""
     name, rows, held = defined_name(table.family, table.sex, taken), _rows(table), table.mortality
     word = name[name.rindex("_", 0, len(name) - 3) + 1 :]
-    page = Page(f"{table.family[:20]} {word.lower()}", table.family, IMPORTED_FROM + path.name, max(14, len(rows[0])))
+    page = Page(f"{table.family[:20]} {word.lower()}", table.family, IMPORTED_FROM + path.name, max(17, len(rows[0])))
     page.heading(layout.RESULTS)
     result = page.reserve(0) - 1
     page.fact(inputs.SUBJECT["sex"].label, SEXES.word(table.sex))
-    dated = not isinstance(held, SurvivalTable)
-    use = wording("sheets.use_by_name", name=name)
-    with page.at(layout.STATEMENT_ROW + 3 + layout.WARNING_ROWS):
-        page.paragraph(
-            use + (Text(" Cambia con el año: indíquelo.", " It changes with the year: give it.") if dated else "")
+    dated = "" if isinstance(held, SurvivalTable) else Text(" Indique también el año.", " Give the year too.")
+    page.sheet.put(2, 0, wording("sheets.use_by_name", name=name) + dated, style.HINT)
+    # A few columns fit beside the statement.
+    with page.at(page.row + 1 if len(rows[0]) < SIDE_COLUMN else layout.STATEMENT_ROW + 4 + layout.WARNING_ROWS):
+        cells = layout.show(
+            page, rows, style.RATE if table.is_block else dict.fromkeys(("lambda", "improvement"), "0.00000")
         )
-        formats = style.RATE if table.is_block else dict.fromkeys(("lambda", "improvement"), "0.00000")
-        cells = layout.show(page, rows, formats)
     if "base_year" in rows[0]:
         page.sheet.styles.append((cells.under("base_year")[0, 0], style.INPUT))
     age, year = int(min(max(65, held.first_age), held.last_age)), getattr(held, "first_year", None)
     year = year or (cells.under("base_year")[0, 0] if "base_year" in rows[0] else None)
     asked = call(formulas.LIFE_EXPECTANCY, cells, age, None, year)
+    label = layout.EXPECTANCY + Text(f" a los {age}", f" at {age}")
     if layout.has_value(asked):
         with page.at(result):
             page.headline(
-                layout.EXPECTANCY + Text(f" a los {age}", f" at {age}"), layout.quietly(asked), style.TWO_PLACES
+                joined(str(label + Text(" en ", " in ")), year) if year else label,
+                layout.quietly(asked),
+                style.TWO_PLACES,
             )
     years = table.rates.context.years
     read = layout.lines_of((*pandemic_doubts(() if table.is_block else years), *table.rates.notes), DOUBT)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from vitalicia import formulas
@@ -198,7 +197,8 @@ def portfolio_sheets(
     others: Sequence[TableChoice] = (),
 ) -> list[Sheet]:
     """Results and cash flows; the risk; each policy's reserve or fault; and the history, if there is one."""
-    page = Page(TITLE, TITLE, f"{policies.sheet.name}, {policies.address().replace('$', '')}")
+    place = f"{policies.sheet.name}, {policies.address().replace('$', '')}"
+    page = Page(TITLE, TITLE + (Text(": EJEMPLO", ": EXAMPLE") if _EXAMPLE in remarks else ""), place)
     results, tables = (
         layout.open_with_results(page, len(VALUE_LABELS)),
         table_list.TableList(page, (men, women), others),
@@ -240,7 +240,7 @@ def portfolio_sheets(
         listed, output(formulas.PORTFOLIO_VALUE, "policies"), {"reserve": style.MONEY}, rows=policies.height
     )
     listed.sheet.widths |= {0: 18, 1: 21, 2: 90}
-    listed.sheet.styles += [(each[1:, 2], style.PLAIN), (each[0, 2], replace(style.HEADER, align="left"))]
+    listed.sheet.styles += layout.as_text(each, 2)
     risk = risk_sheets(output, given, history, statement) if given.scenarios else []
     return [page.done(), *risk[:1], listed.done(), *risk[1:]]
 

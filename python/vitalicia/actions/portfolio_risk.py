@@ -103,7 +103,13 @@ def risk_sheets(
     read = layout.lines_of(history.doubts, DOUBT) + layout.lines_of(history.data.notes, REPAIR) if history else []
     captions = tuple(Builtin("{0}&{1}", (cell, ""), cell.values()[0][0]) for cell in _each(priced.caption))
     layout.state(
-        page, priced.warnings, layout.warnings_of(page, asked), read, captions=captions, column=VALUE_COLUMN + 3
+        page,
+        priced.warnings,
+        layout.warnings_of(page, asked),
+        read,
+        captions=captions,
+        column=VALUE_COLUMN + 3,
+        rows=28,
     )
     page.hints()
     page.paragraph(wording("sheets.risk_results"), replace(style.HINT, wrap=True))

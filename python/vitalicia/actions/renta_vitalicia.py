@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from vitalicia import formulas
@@ -128,7 +129,8 @@ def _saving(page: Page, needed: Ref, today: Ref, savings: float, terms: dict[str
     asked = call(formulas.SAVING_NEEDED, needed, today, terms["age"], terms["rate"], saved, growth, terms["frequency"])
     saving = page.result(SAVING, asked, style.MONEY, wording("sheets.saving_hint"))
     page.result(Text("   cada depósito", "   each deposit"), _each(saving, terms["frequency"]), style.MONEY)
-    return asked
+    # What can be wrong here does not depend on the balance, whose own faults are told apart.
+    return replace(asked, arguments=(1, *asked.arguments[1:]))
 
 
 def _covers(lives: list[tuple[TableChoice, Ref]], step: int) -> bool:

@@ -126,6 +126,7 @@ def _tests_table(page: Page, tests: Any) -> None:
     page.sheet.styles += [
         (table.under("passed"), replace(style.PLAIN, align="center")),
         (table.under("verdict"), replace(style.PLAIN, size=10)),
+        (Ref(page.sheet, table.row, 0, 1, table.column), style.HEADER),
         (table[0, -2], replace(style.HEADER, align="center")),
         (table[0, -1], replace(style.HEADER, align="left", wrap=False)),
         (replace(table[0, -1], column=table.column + table.width, width=6), style.HEADER),
@@ -134,12 +135,12 @@ def _tests_table(page: Page, tests: Any) -> None:
 
 def _rates_chart(behind: Page, rates: Ref, residuals: Ref, table: Ref) -> Chart:
     def line(name: Text, cells: Ref, key: str, *look: Any, across: str = "age") -> Any:
-        return curve(behind, name, cells.under(across), cells.under(key), *look, positive=True)
+        return curve(behind, name, cells.under(across), cells.under(key), *look, positive=True, keys=cells.under("age"))
 
     curves = (
         line(Text("Bruta", "Crude"), residuals, "crude", "points", style.RUST, across="mid_age"),
-        line(Text("Tabla cerrada", "Closed table"), table, "mx", "line", style.TEAL),
         line(Text("Graduada", "Graduated"), rates, "mx", "line", style.NAVY),
+        line(Text("Tabla cerrada", "Closed table"), table, "mx", "dashed", style.TEAL),
         line(Text("Inferior", "Lower"), rates, "lower", "dashed", style.GREY),
         line(Text("Superior", "Upper"), rates, "upper", "dashed", style.GREY),
     )
@@ -152,5 +153,6 @@ def _residual_chart(behind: Page, residuals: Ref) -> Chart:
     title = Text(
         "Residuos: por azar, casi todos quedan entre −2 y 2", "Residuals: by chance, nearly all lie from −2 to 2"
     )
-    points = curve(behind, DEVIATION, residuals.under("mid_age"), residuals.under("deviation"), "points", style.NAVY)
+    x, y, ages = map(residuals.under, ("mid_age", "deviation", "age"))
+    points = curve(behind, DEVIATION, x, y, "points", style.NAVY, keys=ages)
     return Chart(title, (points,), x_title=AGE, width=PAGE_PIXELS, height=_RESIDUAL_ROWS * ROW_PIXELS)

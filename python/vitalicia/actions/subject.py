@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -32,6 +33,7 @@ class Live:
     region: Region
     regions: list[str]
     notes: tuple[Text, ...]
+    most_ages: int
     copies: tuple[Sheet, ...] = ()
 
 
@@ -50,12 +52,14 @@ def live_rows(source: Source, region: Region) -> Live:
     regions = [name for name in Catalogue(Counts(frame)).regions() if name]
     regions = [NATION] * (set(STATES) <= set(regions) and NATION not in regions) + regions
     if ref:
-        return Live(ref[frame.index[0] + 1 : frame.index[-1] + 2, :], region, regions, counts.notes)
+        return Live(
+            ref[frame.index[0] + 1 : frame.index[-1] + 2, :], region, regions, counts.notes, frame["age"].nunique()
+        )
     about = Text("Copia de las filas que usan las hojas anteriores.", "A copy of the rows that the sheets before use.")
     page = Page(Text("Fuente", "Source"), COPY_TITLE, about)
     # Without its header, this copy is not taken for one more imported sheet.
     rows = rows_table(page, Counts(frame), header=False)
-    return Live(rows, region, regions, counts.notes, (page.done(),))
+    return Live(rows, region, regions, counts.notes, frame["age"].nunique(), (page.done(),))
 
 
 def data_line(context: Context) -> Text | str:
@@ -76,7 +80,9 @@ class Subject:
         if context.region:
             self._put(page, "region", context.region, among=names if live else [context.region])
         held = _years_of(region, span) if region else []
-        self.years_held = held[-1] - held[0] + 1 if held else 0
+        # Room for any choice, but for years that have yet to come.
+        self.years_held = min(held[-1], max(datetime.date.today().year, *years[-1:], 0)) - held[0] + 1 if held else 0
+        self.most_ages = live.most_ages if live else 0
         if years:
             words = ("first_year", "last_year") if span else ("year", "pool_to")
             pools = len(years) > 1 or (region and region.has_counts and len(held) > 1)

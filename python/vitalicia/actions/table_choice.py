@@ -12,11 +12,12 @@ from vitalicia.actions.layout import AGE_ROWS, Statement
 from vitalicia.actions.our_sheets import KINDS, OurSheet, our_sheets, read_sheet
 from vitalicia.actions.source import active_cells, is_imported, tables_among, used_cells
 from vitalicia.data.column_letters import column_number
-from vitalicia.formulas.cells import is_blank
-from vitalicia.formulas.table_argument import mortality
+from vitalicia.formulas.cells import Grid, is_blank
+from vitalicia.formulas.table_argument import holds_years, mortality
 from vitalicia.messages import InputError, Text, refusal
 from vitalicia.study.loading import standard_entry
-from vitalicia.tables.generational import FIRST_YEAR, CohortTable, GenerationalTable
+from vitalicia.tables.columns import header_key
+from vitalicia.tables.generational import FIRST_YEAR
 from vitalicia.tables.survival import Mortality
 from vitalicia.workbooks.sheet import MOST_ROWS, Ref, Sheet, evaluate
 
@@ -58,10 +59,9 @@ class TableChoice:
 
     @property
     def is_dated(self) -> bool:
-        try:
-            return isinstance(self.table, CohortTable | GenerationalTable)
-        except InputError:
-            return False
+        """By its header, since building a forecast's table takes a while."""
+        top: Grid = [*self.source[:2, :].values()] if isinstance(self.source, Ref) else [[None]]
+        return (holds_years(top) and len(top[0]) > 2) or "base_year" in map(header_key, top[0])
 
 
 def default_table(sex: str) -> TableChoice:

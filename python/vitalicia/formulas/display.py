@@ -14,7 +14,7 @@ from vitalicia.messages import InputError, Language, Text, announce, collect_not
 from vitalicia.study.choices import LANGUAGE_WORDS
 from vitalicia.workbooks import style
 from vitalicia.workbooks.fitting import wrapped
-from vitalicia.workbooks.headings import worded
+from vitalicia.workbooks.headings import led_in_words, worded
 from vitalicia.workbooks.page import SIDE_PIXELS
 
 # What leads a failure, a doubt and a repair, in the order in which they are listed.
@@ -100,13 +100,17 @@ def CHART_POINTS(
     positive: Annotated[
         bool, Arg(flag, "VERDADERO omite los ceros, para un eje logarítmico.", "TRUE skips zeros, for a log axis.")
     ] = False,
-    keys: Annotated[Grid | None, Arg(_cells, "Una columna de nombres.", "A column of names.")] = None,
+    keys: Annotated[
+        Grid | None, Arg(_cells, "Nombres, o edades si no hay key.", "Names; or ages, with no key.")
+    ] = None,
     key: Annotated[str, Arg(text, "Toma solo las filas con este nombre.", "Takes only the rows with this name.")] = "",
 ) -> Rows:
     points = [
         [across[0], *along]
-        for across, along, name in zip(x, y, keys or [[key]] * len(x), strict=False)
-        if name[0] == key and cell_types([across[:1], along]) <= {float, int} and not (positive and min(along) <= 0)
+        for across, along, name in zip(x, y, keys or x, strict=False)
+        if (name[0] == key if key else not isinstance(name[0], str))
+        and cell_types([across[:1], along]) <= {float, int}
+        and not (positive and min(along) <= 0)
     ]
     if not 0 < len(points) <= (rows or len(points)) or rows * len(y[0]) > _MOST_CELLS:
         raise refusal("sheets.no_points")
@@ -175,7 +179,7 @@ def WARNINGS_OF(
     with collect_notes() as notes:
         try:
             called.call(*given[: len(called.arguments)])
-            lines = note_lines(notes, DOUBT)
+            lines = note_lines(map(led_in_words, notes), DOUBT)
         except InputError as error:
-            lines = note_lines([error.text], FAILURE)
+            lines = note_lines([led_in_words(error.text)], FAILURE)
     return [[line] for line in lines] or [[None]]

@@ -26,6 +26,7 @@ from vitalicia.study.typed import choose, fill
 from vitalicia.tables.closure import CLOSURES
 from vitalicia.tables.ending import counted_ages
 from vitalicia.tables.period import METHODS
+from vitalicia.workbooks.headings import led_in_words
 
 SHOCKS = Options({"auto": ["auto", "automático"], "none": ["ninguno"]})
 _TABLE_OUTPUTS = Options({"table": ["tabla"], "counts": ["conteos"], "basis": ["base"]})
@@ -101,7 +102,7 @@ def _or_failure(rows: Callable[[], Rows]) -> Rows:
         return rows()
     except InputError as error:
         top = Text("Sin tabla", "No table"), Text("Revise las celdas amarillas", "Check the yellow cells")
-        return [[line] for line in (*top, *note_lines([error.text], FAILURE))]
+        return [[line] for line in (*top, *note_lines([led_in_words(error.text)], FAILURE))]
 
 
 def charted_row(outlook: Outlook) -> int:

@@ -29,13 +29,14 @@ _EMS = {
     )
     for letter in letters
 }
-_MARGIN, _LINE_POINTS = 8, 1.3
+# A screen rounds letters to whole pixels, which can add a twentieth.
+_MARGIN, _LINE_POINTS, _PIXELS_A_POINT = 8, 1.3, 1.05 * 96 / 72
 
 
 @lru_cache(maxsize=4096)
 def text_pixels(text: str, size: int = 11, bold: bool = False) -> float:
     ems = sum(_EMS.get(letter, 0.78 if letter.isupper() else 0.64) for letter in text)
-    return ems * size * 96 / 72 * (1.17 if bold else 1)
+    return ems * size * _PIXELS_A_POINT * (1.17 if bold else 1)
 
 
 def wrapped(text: str, pixels: float, size: int = 11, bold: bool = False, indent: str = "") -> list[str]:

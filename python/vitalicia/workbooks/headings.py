@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from vitalicia.forecast.methods import MODELS
 from vitalicia.graduation.comparison import METHODS_AND_LAWS
 from vitalicia.graduation.verdicts import TEST_NAMES
-from vitalicia.messages import Language
+from vitalicia.messages import Language, Text
 from vitalicia.messages.words import SEXES, Options, capital
 
 
@@ -67,6 +68,28 @@ _WORDS = {
 _YES_OR_NO = {"es": {False: "no", True: "sí"}, "en": {False: "no", True: "yes"}}
 
 
+# The arguments and columns that lead a message, as the sheets label them.
+_LEADS = HEADINGS | _pairs("""
+    table Tabla | female_table Tabla de las mujeres | spouse_table Tabla del cónyuge | reference Tabla de referencia
+    rate Tasa de interés | income Renta | balance Saldo | amount Importe | monthly_amount Importe mensual | count Vidas
+    frequency Pagos al año | due Pagos anticipados | growth Crecimiento | guarantee Años garantizados | term Plazo
+    deferral Diferimiento | retirement_age Edad de retiro | start_age Edad de retiro | savings Saldo ya ahorrado
+    spouse_share Parte para el cónyuge | spouse_age Edad del cónyuge | spouse_sex Sexo del cónyuge | ages Edades
+    birth_date Fecha de nacimiento | entry_date Fecha de alta | exit_date Fecha de baja | death_date Fecha de muerte
+    died Murió | policies Pólizas | records Pólizas | pool_to Sumar hasta el año | radix Raíz | order Orden
+    graduation Método | smoothing Suavizamiento | closure Cierre | close_from Cerrar desde | close_to Última edad
+    from_age Desde la edad | first_year Primer año | last_year Último año | exclude Años excluidos | level Probabilidad
+    horizon Años por proyectar | jump_off Tasas de partida | clip Cohortes recortadas | series Serie de tiempo
+    start Primer día | end Último día | scenarios Escenarios | valuation_date Fecha de valuación
+""")
+_LEAD = re.compile(r"(?:^|(?<=[.:] ))[a-z_]+(?=: )")
+
+
+def led_in_words(message: Text) -> Text:
+    """`rate: …` as `Tasa de interés: …`."""
+    return Text(_LEAD.sub(lambda key: _LEADS.get(key[0], key[0]), message.es), message.en)
+
+
 def heading(key: Any, language: Language) -> Any:
     if not isinstance(key, str):
         return key
@@ -87,6 +110,12 @@ def worded(rows: Sequence[Sequence[Any]], language: Language) -> list[list[Any]]
             words = _YES_OR_NO[language]
         elif key == "test":
             words = {name: capital(title.say(language)) for name, title in TEST_NAMES.items()}
+        elif key in ("problem", "reason"):
+            words = {
+                row[at]: led_in_words(Text(row[at], row[at])).say(language)
+                for row in rows[1:]
+                if isinstance(row[at], str)
+            }
         for row in found[1:] if words else ():
             row[at] = words.get(row[at], row[at])
     return found

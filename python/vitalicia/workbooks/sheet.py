@@ -18,6 +18,7 @@ from vitalicia.workbooks.style import Style
 MOST_ROWS, MOST_COLUMNS, LONGEST_NAME = 1_048_576, 16_384, 31
 # Charts are placed by cell and sized in pixels, so hosts must agree on these.
 COLUMN_WIDTH, COLUMN_PIXELS, ROW_PIXELS = 13.0, 96, 20
+_PLAIN = {float, int, str}
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,8 @@ class Ref:
 
     def values(self) -> list[list[Any]]:
         columns = range(self.column, self.column + self.width)
-        cells = self.sheet.cells
-        return [[cells.get((row, column)) for column in columns] for row in range(self.row, self.row + self.height)]
+        get, rows = self.sheet.cells.get, range(self.row, self.row + self.height)
+        return [[get((row, column)) for column in columns] for row in rows]
 
     def __getitem__(self, part: tuple[int | slice, int | slice]) -> Ref:
         """A part, indexed as an array is: `table[1:, 0]` is the first column less its header."""
@@ -224,7 +225,9 @@ class Sheet:
             for across, value in enumerate(values, column):
                 if (down, across) in self.cells:
                     raise ValueError(f"{self.name}!{Ref(self, down, across).address()} is described twice")
-                self.cells[down, across] = _cell_value(value)
+                self.cells[down, across] = (
+                    value if type(value) in _PLAIN and value == value and value else _stored(value)
+                )
         if isinstance(content, Ref | Call | Builtin):
             self.formulas.append((ref, content))
         else:
@@ -241,6 +244,11 @@ class Sheet:
         corners += [(ref.row, ref.column + ref.width - 1) for ref in self.merged]
         rows, columns = zip((0, 0), *corners, strict=True)
         return replace(Ref(self, 0, 0), height=max(rows) + 1, width=max(columns) + 1)
+
+
+def _stored(value: Any) -> Any:
+    """Empty text is a blank, as hosts read it."""
+    return None if (value := _cell_value(value)) == "" else value
 
 
 def _cell_value(value: Any) -> Any:
