@@ -132,7 +132,7 @@ def test_a_failure_leaves_no_folder(host, tmp_path):
     assert not press("make_report", host)
     assert not press("report_from_study", host)
     assert "order: “two” is not valid" in host.failures[0]
-    assert "not valid TOML" in host.failures[1]
+    assert "not a valid study file" in host.failures[1]
     assert [path.name for path in tmp_path.iterdir()] == ["counts.csv"]
 
 
