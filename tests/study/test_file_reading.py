@@ -11,6 +11,7 @@ from tests.data.reading.test_mapping import CRYPTIC
 from tests.data.reading.test_rates import xtbml
 from tests.support.fake_host import FakeHost
 from tests.support.shared import shared
+from vitalicia import formulas
 from vitalicia.actions import press
 from vitalicia.data.reading import read, read_rows
 from vitalicia.study.choices import Study
@@ -65,8 +66,9 @@ def test_improvement_by_age_and_year_prices():
 
 def test_chile_s_table_of_2020_has_its_factors():
     table = file_tables(read(shared("data/tables/cmf_tablas_chile.xlsx")), "TABLA CB-2020-HOMBRES")[0]
-    assert table.rates.values[65, 0] == 0.00887369
-    assert table.rates.values[0, 2] == pytest.approx(0.00615389 * (1 - 0.039574) * (1 - 0.037487))
+    rates = table.mortality.in_years(2020, 2022).values
+    assert rates[65, 0] == 0.00887369
+    assert rates[0, 2] == pytest.approx(0.00615389 * (1 - 0.039574) * (1 - 0.037487))
 
 
 @pytest.mark.parametrize(
@@ -94,12 +96,14 @@ def test_a_scale_in_a_file_of_its_own(tmp_path):
         for path in (table, scale):
             archive.write(path, path.name)
     for counts in (with_scales(read(table), [read(scale)]), read(both)):
-        assert file_tables(counts, base_year=2019)[0].rates.values[0, 3] == pytest.approx(0.01 * 0.98 * 0.99**2)
+        assert file_tables(counts, base_year=2019)[0].mortality.in_years(2019, 2022).values[0, 3] == pytest.approx(
+            0.01 * 0.98 * 0.99**2
+        )
     host = FakeHost(files=[scale, table], answers=["2019"])
     assert press("import_table", host), host.failures
-    assert any(
-        cell == pytest.approx(0.01 * 0.98 * 0.99**2) for rows in host.rows.values() for row in rows for cell in row
-    )
+    (cells_named,) = (cells for sheet in host.drawn for _, cells in sheet.names)
+    q = [0.01 * 0.98 * 0.99, 0.0111 * 0.98 * 0.99**2]
+    assert formulas.ANNUITY_AX(cells_named.values(), 60, 0.03, 2, year=2021) == pytest.approx(annuity(q, 0.03))
     save(scale, scale.read_text().replace("Female", "Male"))
     with pytest.raises(vt.InputError, match="factors for women"):
         file_tables(with_scales(read(table), [read(scale)]), base_year=2019)

@@ -15,14 +15,13 @@ import numpy as np
 from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import Counts
 from vitalicia.data.merging import combine
-from vitalicia.data.reading.request import LAST_YEAR
 from vitalicia.data.surface import Surface
 from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal, wording
 from vitalicia.messages.words import SEX_NAMES, SEXES, fold
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.any_table import table_of_columns
 from vitalicia.tables.columns import Columns
-from vitalicia.tables.generational import CONVENTIONS, FASTEST_IMPROVEMENT, cohort_table
+from vitalicia.tables.generational import CONVENTIONS, cohort_table
 from vitalicia.tables.period import RADIX, LifeTable, life_table, life_table_as_stated
 from vitalicia.tables.stated import stated_rates
 from vitalicia.tables.survival import Mortality
@@ -32,7 +31,6 @@ Held = TypeVar("Held")
 # Base years that a table's name suggests. The user confirms them.
 _BASE_YEARS = {r"emss\w*?09": 2009, r"per\w*?2020": 2012, r"per\w*?2000": 2000}
 _SAME_EXPECTANCY = 0.005
-_PROJECTED_YEARS = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +148,7 @@ def file_tables(
         raise Ambiguity.of(wording("study.which_table", name=file, families=listing(families, 40)), "name", families)
     tables = []
     for region in map(catalogue.named, chosen):
-        family = _family(region.name) or _family(PurePath(file).stem)
+        family = _family(region.name) or _family(PurePath("".join(counts.context.source[:1])).stem)
         if region.rates is None:
             raise refusal("study.no_rates").within(file)
         improving = (
@@ -205,33 +203,22 @@ def _improved(table: FileTable, region: Region, header: str, base_year: int) -> 
     if not {table.sex, "total"} & set(series.listed_sexes):
         raise refusal("reading.scale_of_other_sex", sex=SEX_NAMES[table.sex])
     factors = series.surface(series.years or [0], table.sex if table.sex in series.listed_sexes else "total")
-    if len(factors.years) > 1 and table.kind == "qx" and not table.is_block and not table.beside:
-        return _projected(table, factors, header == "lambda", base_year)
-    if table.is_block or len(factors.years) > 1 or not np.isin(starts[:-1], factors.ages.start).all():
+    years, rows = factors.years.tolist(), np.searchsorted(factors.ages.start, starts, side="right") - 1
+    if len(years) > 1 and not table.is_block:
+        if years[0] > base_year + 1 or years[-1] - years[0] + 1 != len(years):
+            raise refusal("reading.scale_unfit", first=years[0], last=years[-1], base_year=base_year)
+        yearly = factors.values[np.maximum(rows, 0)]
+        yearly = -np.expm1(-yearly) if header == "lambda" else yearly
+        later = [at for at, year in enumerate(years) if year > base_year] or [-1]
+        columns = {f"improvement_{max(years[at], base_year + 1)}": yearly[:, at] for at in later}
+        notes = [wording("reading.scale_starts_late", age=factors.ages.start[0])] * int(rows[0] < 0)
+        table = replace(table, rates=replace(table.rates, notes=(*table.rates.notes, *notes)))
+    elif table.is_block or not np.isin(starts[:-1], factors.ages.start).all():
         raise refusal("study.improvement_by_age")
-    columns = {
-        header: np.interp(starts, factors.ages.start, factors.values[:, 0]),
-        "base_year": np.append(float(base_year), np.full(len(starts) - 1, np.nan)),
-    }
+    else:
+        columns = {header: np.interp(starts, factors.ages.start, factors.values[:, 0])}
+    columns["base_year"] = np.append(float(base_year), np.full(len(starts) - 1, np.nan))
     return replace(table, beside=table.beside | {name: column[:, None] for name, column in columns.items()})
-
-
-def _projected(table: FileTable, factors: Surface, continuous: bool, base_year: int) -> FileTable:
-    """q(x, t) = q(x)·Π(1 − f(x, s)) over the years s after the base, up to t. The last year's factors go on."""
-    first, last, starts = int(factors.years[0]), int(factors.years[-1]), table.rates.ages.start
-    whole = last - first + 1 == len(factors.years) and (np.abs(factors.values) < FASTEST_IMPROVEMENT).all()
-    if first > base_year + 1 or base_year >= LAST_YEAR or not whole:
-        raise refusal("reading.scale_unfit", first=first, last=last, base_year=base_year)
-    years = np.arange(base_year, min(base_year + _PROJECTED_YEARS, LAST_YEAR) + 1)
-    rows = np.maximum(np.searchsorted(factors.ages.start, starts, side="right") - 1, 0)
-    yearly = factors.values[rows][:, np.minimum(years[1:], last) - first]
-    kept = np.cumprod(np.column_stack([np.ones(len(rows)), np.exp(-yearly) if continuous else 1 - yearly]), axis=1)
-    base = table.rates.values[:, :1]
-    notes = [wording("reading.scale_applied", base_year=base_year, last=last)]
-    if starts[0] < factors.ages.start[0]:
-        notes.append(wording("reading.scale_starts_late", age=factors.ages.start[0]))
-    values = np.where(base == 1, 1, np.minimum(base * kept, 1))
-    return replace(table, rates=replace(table.rates, values=values, years=years, notes=(*table.rates.notes, *notes)))
 
 
 def of_sex(by_sex: Mapping[str, Held], sex: str | None, flag: str = "--sex") -> Held:
