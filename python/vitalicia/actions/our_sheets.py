@@ -47,6 +47,11 @@ KINDS = {
         Text("Saldo necesario", "Balance needed"),
         tables=((inputs.OWN_TABLE,), (inputs.SPOUSE_TABLE,)),
     ),
+    "pension": Kind(
+        Text("Pensión con su familia", "Pension with its family"),
+        Text("Pensión básica mensual", "Monthly basic pension"),
+        tables=((inputs.MEN_TABLE,), (inputs.WOMEN_TABLE,)),
+    ),
     "plan": Kind(
         Text("Plan de pensiones", "Pension plan"),
         Text("Pensión del primer año", "Pension in the first year"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from vitalicia import formulas
@@ -14,16 +14,19 @@ from vitalicia.actions.host import Host, publish
 from vitalicia.actions.lists import answered_copy, confirm, list_at, list_from_file
 from vitalicia.actions.longevity_cost import imported_source
 from vitalicia.actions.our_sheets import KINDS, read_sheet
+from vitalicia.actions.pension_rules import OWN_TABLES, optional_table, put_rules, state
 from vitalicia.actions.portfolio_risk import VALUE_LABELS, PortfolioChoices, risk_sheets
 from vitalicia.actions.source import is_imported
 from vitalicia.actions.table_choice import TableChoice, ask_table, chosen_table, table_on, tables_in, twin_of
 from vitalicia.data.records.dates import serial
 from vitalicia.data.records.form import HEADER_ROWS
+from vitalicia.data.records.rows import Rows
 from vitalicia.formulas.cells import is_blank
 from vitalicia.formulas.display import DOUBT
 from vitalicia.messages import InputError, Text, announce, collect_notes, refusal, wording
 from vitalicia.study.outlook import Outlook
-from vitalicia.valuation.policies import FORM, check_valued
+from vitalicia.valuation.family.portfolio import read_families, value_families
+from vitalicia.valuation.policies import FORM, check_valued, holds_families
 from vitalicia.valuation.portfolio import value_portfolio
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import Page
@@ -74,7 +77,12 @@ def make_portfolio(host: Host) -> None:
     if rows := answered_copy(host, policies, FORM):
         policies = policies_sheet(rows, policies.sheet.name)
         added = [policies.sheet]
-    men, women = _tables(host, tables, not on_policies, _has(policies, "sex"))
+    men, women = tables_by_sex(host, tables, not on_policies, _has(policies, "sex"))
+    if holds_families(Rows(list_at(policies, FORM).columns, FORM, None)) and (rules := _rules_asked(host)):
+        confirm(host, lambda: _check_families(policies, rules, men, women))
+        chosen = PortfolioChoices(scenarios=0, rules=rules)
+        publish(host, [*portfolio_sheets(layout.with_room(policies), men, women, chosen, others=tables), *added])
+        return
     confirm(host, lambda: _check_rows(policies, men, women))
     host.progress(0.2, str(Text("Valuando y simulando", "Valuing and simulating")))
     with collect_notes() as reasons:
@@ -87,7 +95,7 @@ def _has(policies: Ref, *roles: str) -> bool:
     return any(FORM.role(header) in roles for header in policies[0, :].values()[0])
 
 
-def _tables(host: Host, tables: list[TableChoice], active: bool, by_sex: bool) -> tuple[TableChoice, TableChoice]:
+def tables_by_sex(host: Host, tables: list[TableChoice], active: bool, by_sex: bool) -> tuple[TableChoice, TableChoice]:
     """The men's and the women's. Where the workbook has a table for one sex alone, the other's is asked for."""
     is_pair = by_sex and len(tables) == 2 and twin_of(tables[0], tables) is tables[1]
     own = (table_on(host, tables) if active else None) or (tables[0] if is_pair else chosen_table(host, tables, False))
@@ -120,6 +128,20 @@ def _example() -> list[list[Any]]:
         *([f"A-{age}", men, age, 120_000, 200 - 2 * age, 12, 0, age - 3, women, 0.9] for age in range(60, 90, 5)),
         *([f"B-{age}", women, age, 96_000, 220 - 2 * age, 12, 0, None, None, None] for age in range(60, 90, 5)),
     ]
+
+
+def _rules_asked(host: Host) -> str | None:
+    answers = {
+        "imss": "IMSS",
+        "chile": "Chile",
+        None: Text("Cada fila es una renta aparte", "Each row is an annuity apart"),
+    }
+    return list(answers)[host.choose(str(wording("pensions.which_rules")), list(map(str, answers.values())))]
+
+
+def _check_families(policies: Ref, rules: str, men: TableChoice, women: TableChoice) -> None:
+    families = read_families(list_at(policies, FORM).columns, datetime.date.today(), policies.row + 2)
+    value_families(families, 0.0, rules, men.table, women.table)
 
 
 def _check_rows(policies: Ref, men: TableChoice, women: TableChoice) -> None:
@@ -195,18 +217,27 @@ def portfolio_sheets(
     history: Outlook | None = None,
     remarks: Sequence[Text] = (),
     others: Sequence[TableChoice] = (),
+    own_tables: Mapping[str, TableChoice] | None = None,
 ) -> list[Sheet]:
-    """Results and cash flows; the risk; each policy's reserve or fault; and the history, if there is one."""
+    """Results and cash flows; the risk; each policy's reserve or fault; and the history, if there is one.
+
+    Families have a sheet of rules too, and their pensioners' `own_tables` by the names of the arguments.
+    """
+    own_tables = own_tables or {}
     place = f"{policies.sheet.name}, {policies.address().replace('$', '')}"
     page = Page(TITLE, TITLE + (Text(": EJEMPLO", ": EXAMPLE") if _EXAMPLE in remarks else ""), place)
     results, tables = (
         layout.open_with_results(page, len(VALUE_LABELS)),
-        table_list.TableList(page, (men, women), others),
+        table_list.TableList(page, (men, women, *own_tables.values()), others),
     )
-    if men == women and not (others and _has(policies, "sex")):
+    if men == women and not (others and _has(policies, "sex")) and not given.rules:
         lists = [tables.put(inputs.ONE_TABLE, men)]
     else:
         lists = [tables.put(inputs.MEN_TABLE, men), tables.put(inputs.WOMEN_TABLE, women)]
+    offered = [name for name in OWN_TABLES if given.rules and ("disabled" not in name or _has(policies, "kind"))]
+    theirs = {name: optional_table(tables, name, own_tables.get(name)) for name in offered}
+    law = put_rules(page, given.rules, given.changes or {}) if given.rules else None
+    terms = {name: one.table for name, one in theirs.items()} | ({"rules": law.rules} if law else {})
     rate, date = inputs.PRODUCT["rate"].put(page, given.rate), None
     if _has(policies, "birth_date", "spouse_birth_date"):
         day = given.date or serial(datetime.date.today())
@@ -215,7 +246,7 @@ def portfolio_sheets(
 
     def output(function: Any, name: str, *more: Any) -> Any:
         female_table = lists[1].table if lists[1:] else None
-        return call(function, policies, lists[0].table, rate, female_table, year, name, date, *more)
+        return call(function, policies, lists[0].table, rate, female_table, year, name, date, *more, **terms)
 
     summary = layout.hidden_summary(page, output(formulas.PORTFOLIO_VALUE, "summary"))
     with page.at(results):
@@ -224,7 +255,8 @@ def portfolio_sheets(
                 label, layout.summary_figure(key, summary), style.WHOLE
             )
     own = layout.warnings_of(page, output(formulas.PORTFOLIO_VALUE, "summary"))
-    statement = table_list.state(page, lists, own, layout.beyond(page, policies, layout.lines_of(remarks, DOUBT)))
+    beyond = layout.beyond(page, policies, layout.lines_of(remarks, DOUBT))
+    statement = state(page, [*lists, *theirs.values()], law and law.warnings, own, beyond)
     page.hints()
     charts = page.reserve()
     page.heading(Text("Flujos anuales esperados", "Expected yearly cash flows"))
@@ -242,7 +274,7 @@ def portfolio_sheets(
     listed.sheet.widths |= {0: 18, 1: 21, 2: 90}
     listed.sheet.styles += layout.as_text(each, 2)
     risk = risk_sheets(output, given, history, statement) if given.scenarios else []
-    return [page.done(), *risk[:1], listed.done(), *risk[1:]]
+    return [page.done(), *risk[:1], listed.done(), *risk[1:], *([law.sheet] if law else [])]
 
 
 _EVERY_ROW = Text("Una fila con errores no tiene reserva, y dice por qué.", "A bad row has no reserve, and says why.")

@@ -58,6 +58,8 @@ class PortfolioChoices:
     hedge: str = "none"
     share: float = 0.5
     loading: float = 0.0
+    rules: str | None = None
+    changes: dict[str, Any] | None = None
 
 
 def risk_sheets(

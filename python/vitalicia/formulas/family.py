@@ -10,11 +10,12 @@ from vitalicia.formulas.declare import VALUATION, Arg, formula
 from vitalicia.formulas.results import Rows, summary_rows, table_rows
 from vitalicia.formulas.table_argument import mortality
 from vitalicia.formulas.valuation_arguments import Rate, Year, optional_table, values
-from vitalicia.messages import announce, collect_notes, refusal
+from vitalicia.messages import InputError, announce, collect_notes, refusal
 from vitalicia.messages.words import Options
 from vitalicia.tables.survival import Mortality, Numbers
 from vitalicia.valuation.family.members import KINDS
 from vitalicia.valuation.family.pension import FamilyPension, family_pension
+from vitalicia.valuation.family.portfolio import FamiliesValue, read_families, value_families
 from vitalicia.valuation.family.rules import FamilyRules, family_rules
 
 OUTPUTS = Options(
@@ -79,6 +80,47 @@ Rules = Annotated[
         "chile (the CNU), imss (not certified), or a range of keys and values such as FAMILY_RULES's.",
     ),
 ]
+
+
+def _optional_rules(value: Any) -> FamilyRules | None:
+    return None if isinstance(value, int | float) and value == 0 else pension_rules(value)
+
+
+FamiliesRules = Annotated[
+    FamilyRules | None,
+    Arg(
+        _optional_rules,
+        "Para valuar familias: chile, imss o un rango de FAMILY_RULES. Cada fila es entonces una persona, con su "
+        "parentesco y la póliza de su familia.",
+        "To value families: chile, imss or a range from FAMILY_RULES. Each row is then a person, with a role and the "
+        "family's policy number.",
+    ),
+]
+PensionersTable = Annotated[
+    Mortality | None,
+    Arg(optional_table, "Con rules: tabla de los pensionados por vejez.", "With rules: the retired pensioners' table."),
+]
+DisabledTable = Annotated[
+    Mortality | None,
+    Arg(
+        optional_table,
+        "Con rules: tabla de los pensionados por invalidez.",
+        "With rules: the disabled pensioners' table.",
+    ),
+]
+WomensOwnTable = Annotated[
+    Mortality | None,
+    Arg(optional_table, "Lo mismo para las mujeres, si su tabla es otra.", "The same for women, if theirs is another."),
+]
+
+
+def families_valued(policies: Any, date: Any, *basis: Any) -> FamiliesValue:
+    """A cell cannot ask, so it goes on without the bad families, and names them."""
+    try:
+        families = read_families(policies, date, insist=True)
+    except InputError as error:
+        raise error.within("policies") from None
+    return value_families(families, *basis)
 
 
 @formula(

@@ -9,12 +9,13 @@ from vitalicia.formulas.arguments import Seed
 from vitalicia.formulas.cells import grid, is_omitted
 from vitalicia.formulas.convert import Option, block, number, scalar, short_vector, whole
 from vitalicia.formulas.declare import LONGEVITY, Arg, formula
+from vitalicia.formulas.family import DisabledTable, FamiliesRules, PensionersTable, WomensOwnTable, families_valued
 from vitalicia.formulas.forecast_arguments import MALE_RATES, Exclude, ExposureBlock, ModelName
 from vitalicia.formulas.replicates import check_replicates
 from vitalicia.formulas.results import Rows, summary_rows, table_rows
 from vitalicia.formulas.table_argument import Table
 from vitalicia.formulas.valuation_arguments import interest, optional_table
-from vitalicia.messages import InputError, announce
+from vitalicia.messages import InputError, announce, refusal
 from vitalicia.messages.words import Options
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.generational import FIRST_YEAR, LAST_YEAR
@@ -150,8 +151,20 @@ def PORTFOLIO_VALUE(
         ),
     ] = "summary",
     valuation_date: ValuationDate = None,
+    rules: FamiliesRules = None,
+    pensioner_table: PensionersTable = None,
+    female_pensioner_table: WomensOwnTable = None,
+    disabled_table: DisabledTable = None,
+    female_disabled_table: WomensOwnTable = None,
 ) -> Rows:
-    value = _valued(policies, table, rate, female_table, year, valuation_date)
+    own = pensioner_table, female_pensioner_table, disabled_table, female_disabled_table
+    if rules is None and any(own):
+        raise refusal("pensions.tables_need_rules")
+    value = (
+        _valued(policies, table, rate, female_table, year, valuation_date)
+        if rules is None
+        else families_valued(policies, valuation_date, rate, rules, table, female_table, year, *own)
+    )
     announce(value.notes)
     if output == "summary":
         return summary_rows(value.summary(), value.notes)

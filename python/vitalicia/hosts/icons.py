@@ -46,6 +46,10 @@ ICONS: dict[str, tuple[Stroke, ...]] = {
     "forecast": (*_AXES, ("fill", GOLD, 15, 14, 30, 10, 30, 27), ("line", NAVY, 6, 7, 15, 14, 29, 18)),
     "annuity": (("disc", GOLD, 2, 2, 30, 30), ("text", NAVY, 16, 16, 22, "$")),
     "pension": (("box", TEAL, 3, 21, 10, 29), ("box", TEAL, 12, 13, 19, 29), ("box", GOLD, 21, 4, 29, 29)),
+    "family": (
+        *(("disc", NAVY, 2, 3, 11, 12), ("box", NAVY, 2, 14, 11, 29), ("disc", TEAL, 21, 3, 30, 12)),
+        *(("box", TEAL, 21, 14, 30, 29), ("disc", GOLD, 13, 13, 19, 19), ("box", GOLD, 13, 21, 19, 29)),
+    ),
     "portfolio": (("frame", NAVY, 11, 4, 21, 12), ("box", TEAL, 3, 10, 29, 28), ("box", GOLD, 13, 16, 19, 21)),
     "experience": (
         ("disc", TEAL, 6, 5, 15, 14),

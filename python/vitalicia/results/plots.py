@@ -132,6 +132,7 @@ _CHARTS: dict[str, Callable[[Any], Chart]] = {
         payments=Text("Pagos", "Payments"),
         present_value=Text("Valor presente", "Present value"),
     ),
+    "FamiliesValue": lambda value: _CHARTS["PortfolioValue"](value),
     "PortfolioRisk": lambda risk: _lines(
         risk.distribution(),
         "loss",

@@ -2,6 +2,7 @@
 
 from vitalicia.valuation.annuities import annuity, joint_annuity
 from vitalicia.valuation.family.pension import FamilyPension, family_pension
+from vitalicia.valuation.family.portfolio import Families, FamiliesValue, read_families, value_families
 from vitalicia.valuation.family.rules import FamilyRules, family_rules
 from vitalicia.valuation.insurances import insurance, joint_insurance
 from vitalicia.valuation.interest import YieldCurve, yield_curve
@@ -17,6 +18,8 @@ from vitalicia.valuation.static_table import StaticCost, static_cost
 __all__ = [
     "Commutation",
     "Contract",
+    "Families",
+    "FamiliesValue",
     "FamilyPension",
     "FamilyRules",
     "PensionPlan",
@@ -36,11 +39,13 @@ __all__ = [
     "joint_insurance",
     "pension_factor",
     "pension_plan",
+    "read_families",
     "read_policy_file",
     "read_portfolio",
     "saving_needed",
     "simulate_portfolio",
     "static_cost",
+    "value_families",
     "value_portfolio",
     "yield_curve",
 ]

@@ -18,6 +18,7 @@ from vitalicia.data.records.vocabulary import meanings
 from vitalicia.messages import Ambiguity, Text, listing, refusal, wording
 from vitalicia.messages.words import Options, fold
 from vitalicia.results.arrays import Flags, Floats, Integers
+from vitalicia.valuation.family.members import ROLE_HEADERS
 from vitalicia.valuation.inputs import FREQUENCIES, LONGEST, MOST_PAYMENTS_A_YEAR, USUAL_RATES
 
 COLUMNS = spelled(
@@ -40,6 +41,8 @@ COLUMNS = spelled(
     spouse_age="edad_cónyuge",
     spouse_birth_date="nacimiento_cónyuge fecha_nacimiento_cónyuge",
     spouse_sex="sexo_cónyuge",
+    role=ROLE_HEADERS,
+    kind="tipo_pensión tipo pension_kind pension_type",
 )
 DAYS_A_YEAR = 365.25
 
@@ -137,12 +140,13 @@ def read_portfolio(
     >>> read_portfolio({"edad": [65, 70], "renta mensual": [1000, 500]}).policies.amount.tolist()
     [12000.0, 6000.0]
     """
-    reader, today = _PolicyRows(columns, FORM, decimal), dates.one_day(valuation_date, "valuation_date")
+    reader, today = PolicyRows(columns, FORM, decimal), dates.one_day(valuation_date, "valuation_date")
     check_period(reader)
     age = reader.age("age", "birth_date", today)
     reader.require(np.isnan(age), "age")
     monthly = reader.column("monthly_amount")
     amount = reader.either("amount", reader.column("amount"), "monthly_amount", 12 * monthly)
+    reader.check_no_families(amount)
     reader.require(np.isnan(amount), "amount")
     until_start = np.maximum(reader.column("start_age") - age, 0)
     deferral = reader.either("deferral", reader.column("deferral"), "start_age", until_start)
@@ -193,6 +197,14 @@ def check_period(rows: Rows) -> None:
         rows.notes.append(wording("records.yearly_assumed", header=header))
 
 
+def holds_families(rows: Rows) -> bool:
+    """Whether rows say their roles, and several share a policy number."""
+    if not {"id", "role"} <= rows.given.keys():
+        return False
+    ids = [one for one in rows.given["id"] if not cells.is_empty(one)]
+    return len(set(ids)) < len(ids)
+
+
 def _doubts(given: Mapping[str, Any], spouses_without_share: int) -> list[Text]:
     notes = []
     if spouses_without_share:
@@ -206,7 +218,7 @@ def _doubts(given: Mapping[str, Any], spouses_without_share: int) -> list[Text]:
     return notes
 
 
-class _PolicyRows(Rows):
+class PolicyRows(Rows):
     def column(self, role: str, default: Any = math.nan) -> Floats:
         values = self.numbers(role, *LIMITS[role])
         return np.where(np.isnan(values), default, values)
@@ -227,6 +239,16 @@ class _PolicyRows(Rows):
             self.refuse((exact >= 0) & (exact < _CHILD), date_role, wording("records.which_century"))
         self.refuse((exact < 0) | (exact > OLDEST_AGE), date_role, wording("records.not_born", oldest=OLDEST_AGE))
         return self.either(date_role, exact, role, ages, margin=1.01)
+
+    def check_no_families(self, amount: Floats) -> None:
+        """Valued row by row, a family would lose its survivors' rights."""
+        if unused := [self.headers[role] for role in ("role", "kind") if role in self.given]:
+            self.notes.append(wording("records.unused_columns", names=listing(unused)))
+        if holds_families(self):
+            unpaid = np.flatnonzero(np.isnan(amount) & ~self.bad)
+            if any(not cells.is_empty(self.given["role"][row]) for row in unpaid):
+                raise refusal("pensions.needs_rules")
+            self.notes.insert(0, wording("pensions.rows_apart"))
 
     def couples(self, married: Flags) -> tuple[Integers, Integers]:
         own, spouse = self.sexes("sex", "spouse_sex")

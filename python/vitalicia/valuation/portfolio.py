@@ -67,12 +67,7 @@ class PortfolioValue(Framed):
 
     def cash_flows(self) -> dict[str, Any]:
         """Year 1 is the twelve months from the valuation date. A payment in arrears counts in the period it ends."""
-        years = max(1, len(np.trim_zeros(self.payments, "b")))
-        return {
-            "year": np.arange(1, years + 1),
-            "payments": self.payments[:years],
-            "present_value": self.present_values[:years],
-        }
+        return yearly_flows(self.payments, self.present_values)
 
     def by_policy(self) -> dict[str, Any]:
         """A row for each one that was read, with its reserve or the reason that it has none."""
@@ -81,12 +76,12 @@ class PortfolioValue(Framed):
         reserves[self.policies.index] = self.reserves
         for row, reason in self.rejected.items():
             problems[row] = str(reason)
-        return {"id": [_shown(one) for one in ids], "reserve": reserves, "problem": problems}
+        return {"id": [shown_id(one) for one in ids], "reserve": reserves, "problem": problems}
 
     def rejections(self) -> dict[str, Any]:
         return {
             "row": [row + self.portfolio.first_row for row in self.rejected],
-            "id": [_shown(self.portfolio.ids[row]) for row in self.rejected],
+            "id": [shown_id(self.portfolio.ids[row]) for row in self.rejected],
             "problem": [str(reason) for reason in self.rejected.values()],
         }
 
@@ -96,7 +91,12 @@ class PortfolioValue(Framed):
         return pd.DataFrame(self.by_policy())
 
 
-def _shown(cell: Any) -> Any:
+def yearly_flows(payments: Floats, present_values: Floats) -> dict[str, Any]:
+    years = max(1, len(np.trim_zeros(payments, "b")))
+    return {"year": np.arange(1, years + 1), "payments": payments[:years], "present_value": present_values[:years]}
+
+
+def shown_id(cell: Any) -> Any:
     if cell is None or isinstance(cell, str | int):
         return cell
     return (float(cell) if abs(float(cell)) < 1e15 else None) if isinstance(cell, float | np.number) else str(cell)

@@ -41,6 +41,8 @@ HEADINGS = _pairs("""
     first_age Primera edad | last_age Última edad | actual Reales | ratio Razón | lives Vidas
     credibility Credibilidad | credible_ratio Razón creíble
     exposure_amount_squared Exposición por importes al cuadrado
+    role Parentesco | share Parte | factor Precio de 1 | monthly Al mes | capital Capital
+    withdrawal Retiro programado | unit Unidad de renta
     name Nombre | country País | soa_id Clave de la SOA | title Título | source Fuente
     state Entidad | code Clave | municipality Municipio | e0_lower e0 inferior | e0_upper e0 superior
     state_e0 e0 de la entidad | borrowed Tomado de la entidad | basis Se apoya en
@@ -57,6 +59,7 @@ _METHODS = _spanish(METHODS_AND_LAWS)
 # What the cells of some columns say in Spanish. No other cell is touched, since it may be the user's own text.
 _WORDS = {
     "sex": _spanish(SEXES) | {"unknown": "no especificado"},
+    "role": _pairs("pensioner pensionado | spouse cónyuge | child hijo | parent ascendiente"),
     "quantity": _spanish(QUANTITIES),
     "method": _METHODS,
     "model": _spanish(MODELS),

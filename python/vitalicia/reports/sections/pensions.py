@@ -7,15 +7,14 @@ from collections.abc import Iterator
 from vitalicia.messages import Text, wording
 from vitalicia.reports.blocks import Block, Column, Figure, Heading, Paragraph, Prose, Table, joined, say, shown
 from vitalicia.reports.sections.common import WARNINGS, NoteInputs, percent, remarks, stated
-from vitalicia.reports.sections.terms import LIVES, table_name
+from vitalicia.reports.sections.terms import table_name
 from vitalicia.reports.sections.valuation import money, sensitivities
 from vitalicia.results.panels import NAVY, RUST, Curve, Panel
 from vitalicia.study.pensions import Pensioned
 from vitalicia.study.results import Results
 from vitalicia.valuation.family import words
-from vitalicia.valuation.family.rules import FamilyRules, as_said, meaning
+from vitalicia.valuation.family.rules import NOT_SHARES, FamilyRules, as_said, meaning
 
-_NOT_SHARES = ("child_age", "bonus", "survivors_bonus", "final_payments", "minimum_pension", "indexation")
 _KINDS = {
     "retirement": Text("Pensión de vejez", "Retirement pension"),
     "disability": Text("Pensión de invalidez", "Disability pension"),
@@ -98,7 +97,7 @@ def _figures(one: Pensioned, members: dict[str, list[object]]) -> Iterator[Block
             Column(
                 say("Parentesco", "Role"), [str(words.ROLE_NAMES[str(role)]) for role in members["role"]], wide=True
             ),
-            Column(say("Sexo", "Sex"), [str(LIVES[str(sex)]) for sex in members["sex"]]),
+            Column(say("Sexo", "Sex"), [str(words.SEX_WORDS[str(sex)]) for sex in members["sex"]]),
             Column(say("Edad", "Age"), members["age"], 0),
             Column(say("Parte", "Share"), members["share"], 2, percent=True),
             Column(say("Al mes", "Monthly"), members["monthly"], 2),
@@ -134,7 +133,7 @@ def _rules(one: Pensioned) -> Table:
         (
             as_said(key, value).replace("_", " ")
             if isinstance(value, str)
-            else shown(value, percent=key not in _NOT_SHARES)
+            else shown(value, percent=key not in NOT_SHARES)
         )
         + " *" * (key in changed)
         for key, value in kept.items()

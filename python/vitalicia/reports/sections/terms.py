@@ -17,7 +17,7 @@ _KINDS = {
     "increasing": Text("Seguro creciente", "Increasing insurance"),
     "decreasing": Text("Seguro decreciente", "Decreasing insurance"),
 }
-LIVES = {"male": Text("hombre", "man"), "female": Text("mujer", "woman"), "total": Text("persona", "person")}
+_LIVES = {"male": Text("hombre", "man"), "female": Text("mujer", "woman"), "total": Text("persona", "person")}
 _TABLES = {
     "study": Text("la tabla de esta nota", "this note's table"),
     "forecast": Text("la tabla proyectada", "the forecast table"),
@@ -34,7 +34,7 @@ def product_name(product: Product, number: int) -> str:
 
 
 def _life(sex: str | None, age: float | None) -> str:
-    return say(f"{LIVES[sex or 'total']} de {shown(age)} años", f"{LIVES[sex or 'total']} aged {shown(age)}")
+    return say(f"{_LIVES[sex or 'total']} de {shown(age)} años", f"{_LIVES[sex or 'total']} aged {shown(age)}")
 
 
 def table_name(name: str | None) -> str:

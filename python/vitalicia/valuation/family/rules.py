@@ -171,6 +171,7 @@ _COUNTRY_RULES = {
         dropout=tuple((age, 0.0) for age in range(16, 25)),
     ),
 }
+NOT_SHARES = ("child_age", "bonus", "survivors_bonus", "final_payments", "minimum_pension", "indexation")
 _ESSENTIAL = ("spouse", "child", "child_age")
 RulesLike = str | FamilyRules | Mapping[str, Any] | Iterable[tuple[Any, Any]]
 

@@ -8,6 +8,7 @@ ROLE_NAMES = {
     "child": Text("Hijo o hija", "Child"),
     "parent": Text("Ascendiente", "Parent"),
 }
+SEX_WORDS = {"male": Text("hombre", "male"), "female": Text("mujer", "female")}
 ANNUITY, WITHDRAWAL = Text("Renta vitalicia", "Renta vitalicia"), Text("Retiro programado", "Programmed withdrawal")
 HEAD_AGE = Text("Edad del pensionado o del primer beneficiario", "Age of the pensioner or first beneficiary")
 MONTHLY = Text("Pago mensual", "Monthly payment")
