@@ -4,10 +4,14 @@ import pytest
 
 from tests.support.fake_host import FakeHost, beside, stated
 from tests.support.families import EMSSA
+from tests.support.studies import counts_csv
 from vitalicia import use_language
 from vitalicia.actions import press
+from vitalicia.actions.host import publish
 from vitalicia.actions.pension import pension_sheets
-from vitalicia.actions.table_choice import TableChoice
+from vitalicia.actions.report_study import study_on
+from vitalicia.actions.table_choice import TableChoice, tables_in
+from vitalicia.reports import compute, read_study
 from vitalicia.study.choices import Pension
 from vitalicia.valuation import family_pension
 
@@ -49,7 +53,7 @@ def test_every_choice_reaches_the_sheet_in_spanish():
     assert beside(sheet, "Capital que falta, o suma asegurada") == pytest.approx(expected.capital - 4e5)
     assert charted(sheet)[1][:36] == pytest.approx(expected.withdrawal(0.05)["withdrawal"])
     in_force = {rules.cells[row, 0]: value for (row, column), value in rules.cells.items() if column == 2}
-    assert (in_force["spouse"], in_force["loading"], in_force["schooling"]) == (0.9, 0.02, "acumulada")
+    assert (in_force["cónyuge"], in_force["recargo"], in_force["escolaridad"]) == (0.9, 0.02, "acumulada")
 
 
 @pytest.mark.parametrize(("answer", "rules"), [("IMSS", "imss"), ("Chile", "chile")])
@@ -60,3 +64,27 @@ def test_the_portfolio_button_asks_for_the_rules_of_families(answer, rules):
         family_pension(FAMILY, 0.035, rules, *EMSSA, pension=100).capital
     )
     assert [sheet.name for sheet in host.drawn] == ["Portfolio", "Reserves", "Rules"]
+
+
+def test_the_report_button_takes_the_sheet_into_its_study(tmp_path):
+    (tmp_path / "counts.csv").write_text(counts_csv(range(2019, 2020)))
+    host = FakeHost(files=[tmp_path / "counts.csv"])
+    assert press("import_data", host) and press("make_life_table", host), host.failures
+    given = Pension(
+        family=FAMILY,
+        rules="imss",
+        changes={"loading": 0.02},
+        kind="disability",
+        pension=9e3,
+        rate=0.03,
+        fund_return=0.05,
+    )
+    own = tables_in(host)[0]
+    publish(host, pension_sheets(own, TableChoice(EMSSA[1]), TableChoice("GKM-95"), given))
+    found = study_on(host)
+    (tmp_path / "study").mkdir()
+    results = compute(read_study(found.write(tmp_path / "study")), tmp_path / "study")
+    expected = family_pension(FAMILY, 0.03, given.law, own.table, EMSSA[1], "GKM-95", None, "disability", 9e3)
+    assert results.values["pension_1_capital"] == pytest.approx(expected.capital)
+    assert results.tables["pension_1_withdrawal"]["fund"] == pytest.approx(expected.withdrawal(0.05)["fund"])
+    assert not [note for note in found.differences(results) if "Pension" in note.en]

@@ -12,14 +12,14 @@ from vitalicia.actions.layout import Statement
 from vitalicia.actions.table_choice import TableChoice
 from vitalicia.messages import Text, collect_notes, wording
 from vitalicia.messages.words import Options
-from vitalicia.valuation.family.rules import CHECKS, COUNTRIES, NOT_SHARES, as_said, family_rules, meaning
+from vitalicia.valuation.family.rules import CHECKS, COUNTRIES, NOT_SHARES, as_said, family_rules, key_said, meaning
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import VALUE_COLUMN, Page
 from vitalicia.workbooks.sheet import Builtin, Ref, Sheet, Validation, call, evaluate
 
 TITLE = Text("Reglas de la pensión", "Rules of the pension")
 COUNTRY = inputs.Input(Text("Reglas", "Rules"), wording("pensions.rules_hint"), words=COUNTRIES)
-_HEADER = Text("Clave, Su valor, En vigor,   Significado", "Key, Your value, In force,   Meaning")
+_HEADER = Text("Clave, Su valor, En vigor", "Key, Your value, In force")
 _ROOM = 80
 OWN_TABLES = {
     "pensioner_table": Text("Tabla del pensionado, si es otra", "Pensioner's table, if another"),
@@ -44,19 +44,19 @@ def put_rules(main: Page, country: str, changes: Mapping[str, Any]) -> RulesCell
     keys = [key for key in {**family_rules("imss").values(), **changes} if key != "based_on"]
     sheet, top = page.sheet, page.row + 1
     sheet.put(top, 0, [str(_HEADER).split(", ")], style.HEADER)
-    typed = sheet.put(top + 1, 0, [[key, as_said(key, changes.get(key))] for key in keys], style.BODY_TEXT)
+    typed = sheet.put(top + 1, 0, [[key_said(key), as_said(key, changes.get(key))] for key in keys], style.BODY_TEXT)
     asked = call(formulas.FAMILY_RULES, chosen, typed)
-    rules = page.hidden(call(formulas.DISPLAY_TABLE, asked, _ROOM))
+    rules = main.hidden(call(formulas.DISPLAY_TABLE, asked, _ROOM))
     for at, key in enumerate(keys):
         check = CHECKS.get(key)
         shown = "General" if key in NOT_SHARES or isinstance(check, Options) else style.PERCENT
         sheet.styles.append((typed[at, 1], style.INPUT.showing(shown)))
         sheet.put(typed.row + at, 2, layout.summary_figure(key, rules), style.BODY.showing(shown))
-        sheet.put(typed.row + at, 3, "  " + meaning(key), replace(style.BODY_TEXT, italic=True))
+        sheet.put(typed.row + at, 3, "  " + meaning(key), style.HINT)
         if isinstance(check, Options):
             sheet.validations.append((typed[at, 1], Validation(tuple(map(check.word, check.synonyms)))))
-    sheet.styles += [(Ref(sheet, top, column), replace(style.HEADER, align="left")) for column in (0, 3)]
-    sheet.widths |= {0: 27, 1: 17, 2: 17, 3: 86}
+    sheet.styles.append((Ref(sheet, top, 0), replace(style.HEADER, align="left")))
+    sheet.widths |= {0: 27, 1: 17, 2: 17}
     return RulesCells(page.done(), rules, layout.warnings_of(main, asked))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +13,9 @@ import numpy as np
 
 from vitalicia.actions.host import Host, Selection
 from vitalicia.actions.our_sheets import OurSheet, our_sheets
+from vitalicia.actions.pension_study import pension_on
 from vitalicia.actions.source import Source, looking_at, source_on
-from vitalicia.actions.table_choice import DEFAULT_TABLES, OTHER_SEX, priced_on
+from vitalicia.actions.table_choice import DEFAULT_TABLES, OTHER_SEX, listed_under, priced_on
 from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import Counts
 from vitalicia.data.mexico_2010 import example_counts
@@ -92,7 +94,25 @@ class WorkbookStudy:
             self.settings |= {"interest": {"rate": products[0].get("rate", 0)}, "products": products}
             self.settings |= {"risk": {}} if "forecast" in self.settings else {}
             save_study(path, self.settings)
+        if sheets := [sheet for sheet in self.used if sheet.kind == "pension"]:
+            self.settings["pensions"] = self._pensions(sheets, path)
+            save_study(path, self.settings)
         return path
+
+    def _pensions(self, sheets: list[OurSheet], path: Path) -> list[dict[str, Any]]:
+        from vitalicia.reports import compute, read_study
+
+        made = compute(replace(read_study(path), products=(), risk=None), path.parent)
+
+        def table_named(sheet: OurSheet, label: Text, sex: str, year: float | None) -> str:
+            choice = listed_under(self.host, sheet, label)
+            if isinstance(choice.source, str):
+                return choice.name
+            if (own := _same_as(choice.table, made)) and own[1] == sex:
+                return own[0]
+            return self._exported(choice.name.partition("!")[0], choice.table, sex, year, path.parent)
+
+        return [pension_on(sheet, partial(table_named, sheet)) for sheet in sheets]
 
     def _counts(self) -> Counts:
         """The region's rows; all of them where the region is a sum of others."""
@@ -134,11 +154,13 @@ class WorkbookStudy:
 
     def differences(self, results: Results) -> Iterator[Text]:
         """Each sheet whose headline the note does not repeat, as when a formula or its data were changed by hand."""
-        products = iter(results.products)
+        products, pensions = iter(results.products), iter(results.pensions)
         for sheet in self.used:
             shown, sex = sheet.headline, sheet.sex or "total"
             if sheet.kind == "annuity":
                 noted = next(products).value
+            elif sheet.kind == "pension":
+                noted = next(pensions).result.pension or 0.0
             elif sheet.kind == "forecast" and sex in results.outlooks:
                 noted = float(results.outlooks[sex].forecast.ex.values[0, 0])
             elif sheet.kind != "forecast" and sex in results.bases:
@@ -190,8 +212,8 @@ def study_on(host: Host) -> WorkbookStudy:
     if forecast:
         settings["forecast"] = _given(forecast.study().forecast)
     order = host.sheet_names()
-    annuities = sorted((sheet for sheet in found if sheet.kind == "annuity"), key=lambda one: order.index(one.name))
-    return WorkbookStudy(host, source, region, [*chosen, *annuities], settings)
+    priced = sorted((one for one in found if one.kind in ("annuity", "pension")), key=lambda one: order.index(one.name))
+    return WorkbookStudy(host, source, region, [*chosen, *priced], settings)
 
 
 def _given(section: Any) -> dict[str, Any]:

@@ -171,7 +171,10 @@ def twin_of(own: TableChoice, tables: Sequence[TableChoice]) -> TableChoice | No
 
 def priced_on(host: Host, sheet: OurSheet, second: bool = False) -> TableChoice:
     """The table that a valuation sheet's list names; the `second` is the spouse's, the women's or the reference."""
-    label = next(filter(sheet.cell, KINDS[str(sheet.kind)].tables[second]))
+    return listed_under(host, sheet, next(filter(sheet.cell, KINDS[str(sheet.kind)].tables[second])))
+
+
+def listed_under(host: Host, sheet: OurSheet, label: Text) -> TableChoice:
     name = (not sheet.is_current and older_sheets.table_named(sheet, label)) or str(evaluate(sheet.cell(label)))
     tables, place = tables_in(host), _RANGE.fullmatch(name)
     if place and place[1] in host.sheet_names():

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from vitalicia.data.records.cells import is_empty
+from vitalicia.data.records.form import spelled
 from vitalicia.messages import InputError, Text, listing, refusal
 from vitalicia.messages.words import Options, fold
 from vitalicia.results import Framed
@@ -172,6 +173,16 @@ _COUNTRY_RULES = {
     ),
 }
 NOT_SHARES = ("child_age", "bonus", "survivors_bonus", "final_payments", "minimum_pension", "indexation")
+KEYS = spelled(
+    based_on="basada_en", spouse="cónyuge", spouse_with_children="cónyuge_con_hijos", child="hijo", orphan="huérfano",
+    orphans_pool="fondo_huérfanos", parent="ascendiente", cap="tope", shares="partes", child_age="edad_límite",
+    bonus="aguinaldo", survivors_bonus="aguinaldo_deudos", final_payments="finiquito",
+    allowance_spouse="asignación_cónyuge", allowance_child="asignación_hijo", allowance_parent="asignación_padres",
+    allowance_one_parent="ayuda_un_padre", allowance_alone="ayuda_sin_familia", attendance_aid="ayuda_asistencial",
+    minimum_pension="pensión_mínima", increment="incremento", survivors_increment="incremento_deudos",
+    indexation="actualización", loading="recargo", within_year="pagos_del_año", ages="edades",
+    withdrawal="retiro_programado", schooling="escolaridad",
+)  # fmt: skip
 _ESSENTIAL = ("spouse", "child", "child_age")
 RulesLike = str | FamilyRules | Mapping[str, Any] | Iterable[tuple[Any, Any]]
 
@@ -179,6 +190,11 @@ RulesLike = str | FamilyRules | Mapping[str, Any] | Iterable[tuple[Any, Any]]
 def meaning(key: str) -> Text:
     match = _DROPOUT.fullmatch(key)
     return Text(f"Deserción escolar a los {match[1]} años", f"School dropout at {match[1]}") if match else MEANINGS[key]
+
+
+def key_said(key: str) -> str:
+    """A rule's key in the user's language."""
+    return KEYS.word(key) if key in CHECKS else key.replace("dropout", str(Text("deserción", "dropout")))
 
 
 def as_said(key: str, value: Any) -> Any:
@@ -225,13 +241,13 @@ def _checked(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
     for name, value in pairs:
         if is_empty(name) and is_empty(value):
             continue
-        key = re.sub(r"[\s-]+", "_", fold(str(name)[:60]))
+        key = KEYS.find(name) or re.sub(r"[\s-]+", "_", fold(str(name)[:60]))
         if match := _DROPOUT.fullmatch(key):
             key = f"dropout_{int(match[1])}"
         elif key not in CHECKS:
             from difflib import get_close_matches
 
-            near = get_close_matches(key, CHECKS, 3) or ["spouse", "child", "loading"]
+            near = get_close_matches(key, [*CHECKS, *map(KEYS.spanish, CHECKS)], 3) or map(KEYS.word, _ESSENTIAL)
             raise refusal("pensions.rule_unknown", name=str(name)[:40], near=listing(near))
         if is_empty(value):
             continue
@@ -240,5 +256,5 @@ def _checked(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
         try:
             found[key] = CHECKS.get(key, _SHARE)(value)
         except InputError as error:
-            raise error.within(key) from None
+            raise error.within(str(name).strip()) from None
     return found
