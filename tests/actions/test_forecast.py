@@ -93,3 +93,9 @@ def test_one_years_data_get_one_message_and_no_sheet():
     assert not press("make_forecast", host)
     assert "Several years" in host.failures[0]
     assert not host.drawn
+
+
+def test_baja_california_whose_open_group_improves_fast_has_room_for_its_cohorts():
+    host = inegi.host_with("bc_defunciones_1990-2024.xlsx", "bc_censo2010.xlsx", "bc_censo2020.xlsx")
+    pressed("make_forecast", host, "men")
+    assert beside(pressed("make_pension_plan", host)[0], "Table") == "Forecast"

@@ -8,7 +8,7 @@ from typing import Any
 
 from vitalicia import formulas
 from vitalicia.actions import inputs
-from vitalicia.actions.layout import AGE, LIFETIME_ROWS, PARAMETERS, YEAR, curve, has_value, quietly, show
+from vitalicia.actions.layout import AGE, AGE_ROWS, LIFETIME_ROWS, PARAMETERS, YEAR, curve, has_value, quietly, show
 from vitalicia.actions.our_sheets import KINDS
 from vitalicia.actions.subject import Subject
 from vitalicia.forecast.methods import MODELS
@@ -40,7 +40,7 @@ def can_compare(outlook: Outlook) -> bool:
 
 
 class Fitted:
-    """The sheet of `rates`, whose formulas fit the data at its foot, and what else can be asked of that fit."""
+    """The sheet of `rates`, whose formulas fit the data under them, and what else can be asked of that fit."""
 
     def __init__(
         self, outlook: Outlook, subject: Subject, cells: dict[str, Ref], excluded: Ref, caption: Ref, longest: int
@@ -55,7 +55,7 @@ class Fitted:
             else {"lower": wording("sheets.forecast_lower"), "upper": wording("sheets.forecast_upper")}
         )
         rows = self.rows = 1 + max(subject.most_ages, len(outlook.data.deaths.ages))
-        tops, tables = [page.reserve(rows + 1) - 1 for _ in outputs], page.reserve(LIFETIME_ROWS + 7) - 1
+        tops = [page.reserve(rows + 1) - 1 for _ in outputs]
         self.data = [self._history(page, subject, output) for output in ("deaths", "exposure")]
         ahead = datetime.date.today().year + _YEARS_PRICED - int(outlook.data.deaths.years[-1])
         far, blocks = min(max(ahead, longest) + 10, LONGEST_HORIZON), {}
@@ -67,8 +67,7 @@ class Fitted:
                 page.heading(title)
                 blocks[output] = show(page, asked, style.RATE, rows=rows)
         self.qx = blocks["qx"]
-        with page.at(tables):
-            self._tables(page, blocks["mx"], sex)
+        self._tables(page, blocks["mx"], sex)
         self.rates = page.done()
 
     def _history(self, page: Page, subject: Subject, output: str) -> Ref | None:
@@ -97,7 +96,7 @@ class Fitted:
         period = call(formulas.LIFE_TABLE, column, "mx", mx[1:, 0], None, None, sex)
         beside = None
         for asked in filter(has_value, (period, call(formulas.COHORT_TABLE, self.qx, age, start))):
-            beside = show(page, asked, beside=beside, rows=LIFETIME_ROWS)
+            beside = show(page, asked, beside=beside, rows=AGE_ROWS if asked is period else LIFETIME_ROWS)
 
     def fit_sheet(self) -> Sheet:
         """The residuals as a heat map. Beside them, the parameters of the model, and Lee-Carter's beside `auto`'s."""

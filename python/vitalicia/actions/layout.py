@@ -26,8 +26,8 @@ EXPECTANCY = Text("Esperanza de vida", "Life expectancy")
 PAGE_PIXELS = TEXT_COLUMNS * COLUMN_PIXELS - 10
 # The statement's heading, and the rows under its captions. A table by age has room for its header and any age.
 STATEMENT_ROW, WARNING_ROWS, AGE_ROWS = 3, 18, 137
-# A forecast's last open group can leave a trace of survivors far beyond any real age.
-LIFETIME_ROWS, _SPARE_ROWS = 260, 1000
+# An open group may be spread over 300 years, so what runs to the last survivor needs far more room.
+LIFETIME_ROWS, _SPARE_ROWS = 452, 1000
 
 
 class Statement(NamedTuple):
