@@ -43,6 +43,12 @@ def test_a_bad_cell_in_a_state_is_named_and_leaves_the_others_alone(book):
     assert_refused(book, "Zacatecas", "age 12")
 
 
+def test_the_cover_says_that_the_state_sheets_are_empty_until_a_state_is_pasted(book):
+    assert ["mpty" in book[name] for name in ("about_state_data", "about_states")] == [True, True]
+    book.paste("state_deaths", [[5]], column=93)
+    assert ["mpty" in book[name] for name in ("about_state_data", "about_states")] == [False, False]
+
+
 def test_an_empty_state_gives_a_hint(book):
     book.type(region="Sonora")
     assert_refused(book, "Sonora", "no data yet", "Data by state")

@@ -117,7 +117,8 @@ def _new_sheet(document: Any, plan: dict[str, Any]) -> Any:
 
 def _fill(document: Any, sheet: Any, plan: dict[str, Any]) -> None:
     cells = sheet.getCellRangeByPosition
-    sheet.CharFontName = plan["font"]
+    # Formatting the whole sheet would make Calc keep all its 16,384 columns, and save and load them for every row.
+    cells(0, 0, len(plan["widths"]) - 1, sheet.Rows.Count - 1).CharFontName = plan["font"]
     for width, run in groupby(enumerate(plan["widths"]), lambda column: column[1]):
         columns = [column for column, _ in run]
         cells(columns[0], 0, columns[-1], 0).Columns.Width = width

@@ -35,6 +35,16 @@ _GUIDE = {
         "Compare men's and women's life expectancy in the 32 states.",
     ),
 }
+_WHILE_EMPTY = {
+    "state_data": Text(
+        "Opcional, y vacía por ahora: pegue aquí los estados que quiera comparar.",
+        "Optional, and empty for now: paste here the states that you want to compare.",
+    ),
+    "states": Text(
+        "Vacía hasta que pegue algún estado en «Datos por estado».",
+        "Empty until you paste a state on “Data by state”.",
+    ),
+}
 _METHODS = {
     "standard": Text(
         "a0 de Andreev y Kingkade (2015), ax = 0.5 después; el grupo abierto vive 1/m años.",
@@ -94,7 +104,8 @@ def add_cover(tab: Tab, tabs: dict[str, Tab]) -> None:
     link = replace(layout.LABEL, bold=True, color=style.NAVY)
     for step, (key, advice) in enumerate(_GUIDE.items(), 1):
         tab.page.write_url(f"B{10 + step}", f"internal:'{tabs[key].name}'!A1")
-        _line(tab, 10 + step, f"{step}. {tabs[key].name}", advice, link)
+        _line(tab, 10 + step, f"{step}. {tabs[key].name}", _unless_empty(key, advice), link)
+        tab.book.define(f"about_{key}", tab[f"C{10 + step}"])
     _line(
         tab,
         18,
@@ -121,7 +132,14 @@ def add_cover(tab: Tab, tabs: dict[str, Tab]) -> None:
     tab.page.fit_to_pages(1, 1)
 
 
-def _line(tab: Tab, row: int, label: Text | str, text: Text, look: style.Style) -> None:
+def _unless_empty(key: str, advice: Text) -> Text | CellFormula:
+    """The state sheets start empty, and the cover says so until something is pasted."""
+    if key not in _WHILE_EMPTY:
+        return advice
+    return CellFormula(f'IF(COUNT(state_deaths,state_population)=0,"{_WHILE_EMPTY[key]}","{advice}")')
+
+
+def _line(tab: Tab, row: int, label: Text | str, text: Text | CellFormula, look: style.Style) -> None:
     tab.page.set_row(row - 1, 19)
     tab.put(f"B{row}", label, look)
     tab.merge(f"C{row}:F{row}", text, replace(layout.LABEL, align="left"), indent=1)
