@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,3 +43,22 @@ def answer(name: str, arguments: Sequence[Any], language: Language | None = None
             return Outcome(FORMULAS[name].call(*arguments), notes=tuple(notes))
         except Exception as error:
             return Outcome(error=describe_failure(error))
+
+
+class SlowAnswers:
+    """The last answers that took a while. A host asks again to explain a cell, to check a workbook or to respell."""
+
+    def __init__(self, most: int = 48, seconds: float = 0.01) -> None:
+        self._seconds = seconds
+        self._kept: deque[tuple[object, Outcome]] = deque(maxlen=most)
+
+    def get(self, key: object, work: Callable[[], Outcome]) -> Outcome:
+        """`key` holds all that the answer depends on. It is compared, not hashed, which spares walking a range."""
+        for earlier, outcome in self._kept:
+            if earlier == key:
+                return outcome
+        start = time.monotonic()
+        outcome = work()
+        if time.monotonic() - start >= self._seconds and not outcome.error:
+            self._kept.appendleft((key, outcome))
+        return outcome

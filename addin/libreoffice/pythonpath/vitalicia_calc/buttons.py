@@ -15,6 +15,7 @@ from com.sun.star.lang import XInitialization
 from vitalicia_calc import main_thread
 from vitalicia_calc.declared import COMMAND, NAMES
 from vitalicia_calc.dialogs import Dialogs, Script
+from vitalicia_calc.functions import calculator
 from vitalicia_calc.link import EngineDown, Link
 from vitalicia_calc.office import SPREADSHEET, Cancelled, Refused, command, is_a
 from vitalicia_calc.workbook import Workbook
@@ -83,6 +84,7 @@ def _press(button: str, workbook: Workbook, user: Dialogs) -> bool:
     try:
         if not _link.running():
             _link.start()
+            calculator.prepare()
         word, *details = _exchange(user, "press", button)
         while word == "ask":
             word, *details = _exchange(user, *_reply(workbook, user, *details))

@@ -6,7 +6,6 @@ Calc does not tell an add-in which cell is calling, so the cell is calculated ag
 from __future__ import annotations
 
 import re
-from itertools import product
 from typing import Any, Callable
 
 from com.sun.star.sheet.FormulaResult import ERROR
@@ -37,17 +36,10 @@ class Examiner:
 
     def sheet(self, sheet: Any, progress: Callable[[float], None]) -> list[tuple]:
         """The column, row, text and error of each formula, and what `cell` gives for it. An array counts once."""
-        texts = {(column, row): text for column, row, text in formulas(sheet)}
-        for column, row in sorted(place for place, text in texts.items() if text[0] == "{"):
-            if (column, row) in texts:
-                box = whole_formula(sheet.getCellByPosition(column, row)).getRangeAddress()
-                for place in product(range(box.StartColumn, box.EndColumn + 1), range(box.StartRow, box.EndRow + 1)):
-                    if place != (column, row):
-                        texts.pop(place, None)
-        found = []
+        texts, found = formulas(sheet), []
         with unnoticed(self._document):
             # Formulas mostly read those before them, which go last so as not to be calculated for each that follows.
-            for (column, row), text in sorted(texts.items(), key=lambda item: item[0][::-1], reverse=True):
+            for column, row, text in reversed(texts):
                 progress(len(found) / len(texts))
                 cell = sheet.getCellByPosition(column, row)
                 heard = self._traced(cell) if next(arguments(text, FUNCTIONS), None) else None

@@ -15,7 +15,7 @@ from vitalicia_calc.link import Calculator
 from vitalicia_calc.mending import PROBE, Watch
 from vitalicia_calc.office import day_zero
 
-_calculator = Calculator(COMMAND)
+calculator = Calculator(COMMAND)
 _recordings: list[list[tuple]] = []
 
 
@@ -46,7 +46,7 @@ def _method(name: str, zero_matters: list[int]) -> Callable[..., tuple]:
         for place in zero_matters:
             if arguments[place] == 0:
                 self.watch.zero_given(name, place)
-        rows, messages = _calculator.call(name, arguments, day_zero(settings))
+        rows, messages = calculator.call(name, arguments, day_zero(settings))
         for calls in _recordings:
             calls.append((name, rows, messages))
         if rows is None:

@@ -101,6 +101,18 @@ class Calculator:
             self._retry_at = time.monotonic() + _PAUSE
             return [None, [self._failure]]
 
+    def prepare(self) -> None:
+        """Start the engine on another core, so that it is ready when a button has written its formulas."""
+
+        def start() -> None:
+            with self._lock, suppress(EngineDown):
+                if not self._link.running():
+                    self._held.clear()
+                    self._link.start()
+                    self._link.exchange("prepare")
+
+        threading.Thread(target=start, daemon=True).start()
+
     def _call(self, name: str, arguments: tuple, day_zero: tuple) -> list[Any]:
         if not self._link.running():
             self._held.clear()

@@ -77,7 +77,6 @@ def mend(document: Any, zeros: Mapping[str, Container[int]], texts: Container[st
     """`zeros` has the places of the arguments to check, by function; `texts` has the functions that may give text."""
     texts = texts if texts and misses_text() else ()
     for sheet in members(document.Sheets) if zeros or texts else ():
-        # The cells of an array formula share its text.
         places: dict[str, list[tuple[int, int]]] = {}
         for column, row, text in formulas(sheet):
             places.setdefault(text, []).append((column, row))

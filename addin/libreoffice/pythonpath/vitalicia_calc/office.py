@@ -94,13 +94,39 @@ def unnoticed(document: Any) -> Iterator[None]:
             document.setModified(modified)
 
 
-def formulas(sheet: Any) -> Iterator[tuple[int, int, str]]:
-    """The column, row and text of each cell with a formula. Cells of an array formula have it in braces."""
-    for box in sheet.queryContentCells(FORMULA).getRangeAddresses():
-        cells = sheet.getCellRangeByPosition(box.StartColumn, box.StartRow, box.EndColumn, box.EndRow)
-        for row, texts in enumerate(cells.getFormulaArray(), box.StartRow):
-            for column, text in enumerate(texts, box.StartColumn):
-                yield column, row, text
+def formulas(sheet: Any) -> list[tuple[int, int, str]]:
+    """The column, row and text of each formula, row by row. An array formula comes once, in braces."""
+    found: dict[tuple[int, int], str] = {}
+    boxes = list(map(_corners, sheet.queryContentCells(FORMULA).getRangeAddresses()))
+
+    def take_array(column: int, row: int, text: str) -> tuple[int, int]:
+        left, top, right, bottom = _corners(whole_formula(sheet.getCellByPosition(column, row)).getRangeAddress())
+        found[top, left] = text
+        return right, bottom
+
+    while boxes:
+        left, top, right, bottom = boxes.pop()
+        if left > right or top > bottom:
+            continue
+        text = sheet.getCellByPosition(left, top).getFormula()
+        if text.startswith("{"):
+            # Each of its thousands of cells would spell the same formula out, so they are stepped over.
+            across, down = take_array(left, top, text)
+            boxes += [(across + 1, top, right, bottom), (left, down + 1, min(across, right), bottom)]
+            continue
+        taken = {}  # the last row of the array that covers each column
+        for row, texts in enumerate(sheet.getCellRangeByPosition(left, top, right, bottom).getFormulaArray(), top):
+            for column, text in enumerate(texts, left):
+                if not text.startswith("{"):
+                    found[row, column] = text
+                elif taken.get(column, -1) < row:
+                    across, down = take_array(column, row, text)
+                    taken.update(dict.fromkeys(range(column, across + 1), down))
+    return [(column, row, text) for (row, column), text in sorted(found.items())]
+
+
+def _corners(box: Any) -> tuple[int, int, int, int]:
+    return box.StartColumn, box.StartRow, box.EndColumn, box.EndRow
 
 
 def cell_at(document: Any, sheet: Any, text: str) -> Any:

@@ -47,10 +47,7 @@ def bind(document: Any) -> None:
         return
     with unnoticed(document):
         for sheet, column, row, text in cells:
-            cell = sheet.getCellByPosition(column, row)
-            # An array formula changes with its first cell.
-            if cell.getFormula() == text:
-                enter(cell, _respelled(document, sheet, text, ours))
+            enter(sheet.getCellByPosition(column, row), _respelled(document, sheet, text, ours))
         # Changing a name makes Calc read its unbound formulas again, so names go last.
         for sheet, name, text in names:
             name.setContent(_respelled(document, sheet, text, ours))

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import datetime
+import importlib
 import time
-from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,9 +13,10 @@ from vitalicia.data.records.dates import counting_from
 from vitalicia.files.user_settings import saved_language
 from vitalicia.hosts.calc.pipes import Pipes
 from vitalicia.hosts.calc.values import from_calc, to_calc
-from vitalicia.hosts.dispatch import Outcome, answer
+from vitalicia.hosts.dispatch import Outcome, SlowAnswers, answer
 
-_SLOW = 0.1  # seconds
+# What the formulas of most buttons import on their first call.
+_LIBRARIES = ("pandas", "scipy.linalg", "scipy.special")
 
 
 class CellServer:
@@ -23,7 +24,7 @@ class CellServer:
 
     def __init__(self) -> None:
         self._ranges: dict[int, tuple[tuple[Any, ...], ...]] = {}
-        self._slow: deque[tuple[Any, Outcome]] = deque(maxlen=16)
+        self._slow = SlowAnswers()
         self._language, self._language_read = saved_language(), time.monotonic()
 
     def call(
@@ -38,17 +39,9 @@ class CellServer:
         return rows, outcome.said(self._language)
 
     def _answer(self, name: str, arguments: tuple[Any, ...], day_zero: datetime.date) -> Outcome:
-        """Slow answers are kept, since explaining a cell or respelling its formula makes Calc ask again."""
-        call = (name, self._language, day_zero, arguments)
-        for earlier, outcome in self._slow:
-            if earlier == call:
-                return outcome
-        start = time.monotonic()
         with counting_from(day_zero):
-            outcome = answer(name, arguments, self._language)
-        if time.monotonic() - start > _SLOW and not outcome.error:
-            self._slow.appendleft((call, outcome))
-        return outcome
+            key = (name, self._language, day_zero, arguments)
+            return self._slow.get(key, lambda: answer(name, arguments, self._language))
 
     def _argument(self, argument: Any) -> Any:
         if not isinstance(argument, dict):
@@ -67,6 +60,8 @@ def serve(pipes: Pipes) -> None:
         request, *details = pipes.receive()
         if request == "call":
             pipes.send("done", cells.call(*details))
+        elif request == "prepare":
+            pipes.send("done", [importlib.import_module(name).__name__ for name in _LIBRARIES])
         elif request == "press":
             from vitalicia.hosts.calc.host import press_button
 

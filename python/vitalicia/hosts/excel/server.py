@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import datetime
 import gc
+import hashlib
+import marshal
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from vitalicia.data.records.dates import DAY_ZERO, DAY_ZERO_1904, counting_from
 from vitalicia.files.user_settings import saved_language
 from vitalicia.formulas import FORMULAS
-from vitalicia.hosts.dispatch import answer
+from vitalicia.hosts.dispatch import SlowAnswers, answer
 from vitalicia.hosts.excel.escape import escape_key, watching
 from vitalicia.hosts.excel.library import attach, load_xlwings
 from vitalicia.hosts.excel.values import from_excel, to_excel
 
 xlwings = load_xlwings()
+_slow = SlowAnswers()
 
 # Replies are lists: pywin32 would spread a tuple over the caller's arguments.
 Entry = Callable[[Sequence[Any]], list[Any]]
@@ -37,9 +40,18 @@ def _cell(request: Sequence[Any], day_zero: datetime.date) -> list[Any]:
     name, *arguments = request
     language = saved_language()
     with counting_from(day_zero):
-        outcome = answer(str(name), list(map(from_excel, arguments)), language)
+        key = (language, day_zero, _digest(request))
+        outcome = _slow.get(key, lambda: answer(str(name), list(map(from_excel, arguments)), language))
     messages = "\n\n".join(outcome.said(language))
     return [outcome.error is None, messages, to_excel(outcome.value)]
+
+
+def _digest(request: Sequence[Any]) -> object:
+    """Cell values by type and content, since Python takes TRUE and 1 for equal. Anything else equals nothing."""
+    try:
+        return hashlib.sha256(marshal.dumps(tuple(request), 2)).digest()
+    except ValueError:
+        return object()
 
 
 @_entry
