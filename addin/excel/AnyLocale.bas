@@ -25,14 +25,25 @@ Refused:
     VitaliciaSetFormula = Err.Description
 End Function
 
-' Replace does not say when it fails, so the formula is read back.
-Public Function VitaliciaSwapMark(ByVal target As Object, ByVal mark As String, ByVal reference As String) As String
-    On Error GoTo Refused
-    target.Replace mark, reference, xlPart, xlByRows, False, False, False, False
-    If InStr(1, target.Cells(1, 1).Formula, mark, vbTextCompare) > 0 Then VitaliciaSwapMark = reference
-    Exit Function
-Refused:
-    VitaliciaSwapMark = Err.Description
+' Puts reference, and then the argument rest if there is one, in place of mark. Replace does not say when it fails,
+' so the formula is read back. It may want the local separator or the English one, so both are tried.
+Public Function VitaliciaSwapMark(ByVal target As Object, ByVal mark As String, ByVal reference As String, _
+        ByVal rest As String) As String
+    Dim separator As Variant, spelled As String, written As String
+    On Error Resume Next
+    For Each separator In Array(Application.International(xlListSeparator), ",")
+        spelled = reference
+        If rest <> "" Then spelled = reference & separator & rest
+        Err.Clear
+        target.Replace mark, spelled, xlPart, xlByRows, False, False, False, False
+        VitaliciaSwapMark = reference & " " & Err.Description
+        written = mark
+        written = target.Cells(1, 1).Formula
+        If InStr(1, written, mark, vbTextCompare) = 0 Then
+            VitaliciaSwapMark = ""
+            Exit Function
+        End If
+    Next separator
 End Function
 
 ' source is a list with commas, or a reference.

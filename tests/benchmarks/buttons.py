@@ -12,6 +12,7 @@ from pathlib import Path
 
 from tests.benchmarks.measure import Measure
 from tests.hosts.calc.test_buttons import ANSWERS, EARLIER
+from tests.hosts.calc.test_checking import SHORT
 from tests.support.calc_window import calc_window
 from tests.support.records import write_records
 from tests.support.shared import shared
@@ -66,6 +67,14 @@ def each_button(calc, folder):
         yield pressed(calc, button.id, button.label.en, Files=given, Destination=folder / button.id / "out.xlsx")
 
 
+def large_check(calc):
+    calc.open()
+    calc.put("A1:B31", SHORT)
+    calc.fill("D1:D5000", [f"=ANNUITY_AX($A$1:$B$31;{60 + row % 25};0.03)" for row in range(5000)])
+    calc.get("D1:D5000")
+    return pressed(calc, "check_workbook", "Check workbook, 5,000 formulas with a warning")
+
+
 def national_forecast(calc, folder):
     calc.open()
     national = [shared("data/conapo/nacional_1950-2050.csv")]
@@ -95,7 +104,7 @@ def run() -> list[Measure]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         with calc_window(folder / "buttons") as (calc, _):
-            measures = [*each_button(calc, folder), *national_forecast(calc, folder)]
+            measures = [*each_button(calc, folder), large_check(calc), *national_forecast(calc, folder)]
         for suffix in ("ods", "xlsx"):
             with calc_window(folder / suffix) as (calc, _):
                 measures += reopened(calc, folder / f"national.{suffix}")

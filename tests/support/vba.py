@@ -322,6 +322,8 @@ Application._vba_members["run"] = MemberSpec("Run", "method", _run, varargs=True
 extend(Application, "MacroOptions", _macro_options, None, ("Macro", "Description", "Category", "ArgumentDescriptions"))
 extend(Application, "GetSaveAsFilename", _save_name, None, ("InitialFilename", "FileFilter", "FilterIndex", "Title"))
 extend(Application, "GetOpenFilename", _open_names, None, ("Title", "MultiSelect"))
+# A separator that the model refuses, as Excel would if it read Replace in English.
+extend(Application, "International", lambda app, _: ";", None, ("Index",))
 extend(Application, "Caller", lambda app: app.excel.caller)
 extend(Application, "StatusBar", lambda app: [False, *app.excel.status][-1], _set_status)
 extend(Application, "ActiveWorkbook", lambda app: app.active_book or NOTHING)

@@ -145,10 +145,10 @@ def test_text_in_results_is_found_and_compared_as_any_other(calc):
 
 
 def test_more_ranges_than_the_engine_holds_are_told_apart(calc):
-    calc.put("A1:B150", [[row / 200, 1.0] for row in range(150)])
+    calc.put("A1:B150", [[0.5 + row / 400, 1.0] for row in range(150)])
     calc.fill("C1:C150", [f"=ANNUITY_AX(A{row}:B{row};0;0.25)" for row in range(1, 151)])
     calc.recalculate()
-    assert_same_cells(calc.get("C1:C150"), [[0.8 * (1 - row / 200)] for row in range(150)])
+    assert_same_cells(calc.get("C1:C150"), [[0.8 * (0.5 - row / 400)] for row in range(150)])
 
 
 @pytest.mark.parametrize("suffix", ["ods", "xlsx"])

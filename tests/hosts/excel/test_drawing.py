@@ -81,6 +81,18 @@ def test_an_excel_without_spilling_gets_array_formulas(start_excel):
     assert_shows(host, sheet)
 
 
+def test_an_excel_without_spilling_takes_a_choice_among_many_ranges(start_excel):
+    excel, rows = start_excel(spills=False), [[row + column / 100 for column in range(40)] for row in range(2)]
+    excel.write("A1", rows)
+    given, sheet = Sheet.existing("Sheet1", rows), Sheet("New")
+    index, listed = sheet.put(0, 0, 38), ",".join(f"{{{at}}}" for at in range(1, 42))
+    choice = Builtin(f"CHOOSE({{0}},{listed})", (index, *(given[:, at] for at in range(40)), index), None)
+    total = sheet.put(1, 0, Builtin("SUM({0})+SUM({0},{1})", (choice, given[:, 39]), 2 * 1.74 + 1.78))
+    ExcelHost(library.attach(Com(excel.app))).draw([sheet])
+    assert get(excel, total.address(), "Value2") == pytest.approx(2 * 1.74 + 1.78)
+    assert get(excel, total.address(), "Formula").count("Sheet1") == 81
+
+
 def long_formula(excel):
     name, columns = 'Ana\'s "counts" for the año (2)', [[rate, 1, 3, 2, "linear"] for rate in (0.1, 0.4, 0.2)]
     excel.app.vba_get("ActiveSheet").vba_set("Name", name)

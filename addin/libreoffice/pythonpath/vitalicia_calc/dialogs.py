@@ -90,7 +90,7 @@ class Dialogs:
             height = text_height(label)
             add_control(model, f"label{place}", "FixedText", (8, top, 244, height), Label=label, MultiLine=True)
             add_control(model, f"field{place}", "Edit", (8, top + height + 1, 244, 13), Text=start)
-            top += height + 19
+            top += height + 21
         with self._built(model, top + 2) as dialog:
             accepted = dialog.execute() == _OK
             answers = [dialog.getControl(f"field{place}").getText() for place in range(len(fields))]

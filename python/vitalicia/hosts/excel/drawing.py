@@ -24,7 +24,11 @@ _A1_NOTATION = 1
 _CELLS_A_CALL = 50_000
 # FormulaArray takes 255 characters, counted in R1C1 notation, which is a little longer.
 _LONG_FORMULA = 200
-_TEXT_OR_REFERENCE = re.compile(r""""[^"]*"|(?P<reference>'(?:[^']|'')*'![$A-Z0-9:]+)""")
+_REFERENCE = r"'(?:[^']|'')*'![$A-Z0-9:]+"
+_ANY_REFERENCE = rf"{_REFERENCE}|\$[$A-Z0-9:]+"
+_INDEX = r"""(?:[^(),'"]|\([^()'"]*\))*"""
+_CHOICES = rf"(?P<lead>CHOOSE\({_INDEX},)(?P<choices>(?:(?:{_ANY_REFERENCE}),)+(?:{_ANY_REFERENCE}))(?=[,)])"
+_TEXT_OR_REFERENCE = re.compile(rf""""[^"]*"|{_CHOICES}|(?P<reference>{_REFERENCE})""")
 
 
 def draw_sheets(app: Any, sheets: Sequence[Sheet], progress: Callable[[float, str], None]) -> None:
@@ -150,13 +154,13 @@ def _write_constants(page: Any, ref: Ref) -> None:
 
 def _enter(app: Any, page: Any, ref: Ref, term: Any) -> None:
     cells, formula = cells_of(page, ref), Dialect().formula(term, ref.sheet)
-    marks: dict[str, str] = {}
+    swaps: list[tuple[str, str, str]] = []
     if len(formula) > _LONG_FORMULA and not macro(app, "VitaliciaCanSpill"):
-        formula, marks = _abbreviated(formula)
+        formula, swaps = _abbreviated(formula)
     if refusal := macro(app, "VitaliciaSetFormula", cells, formula):
         raise _bad_formula(ref, refusal)
-    for reference, mark in marks.items():
-        if refusal := macro(app, "VitaliciaSwapMark", cells, mark, reference):
+    for swap in swaps:
+        if refusal := macro(app, "VitaliciaSwapMark", cells, *swap):
             raise _bad_formula(ref, refusal)
     page.api.Calculate()
     # Our function had a value in Python, so an error in Excel means that the sheet is not what was meant.
@@ -166,17 +170,28 @@ def _enter(app: Any, page: Any, ref: Ref, term: Any) -> None:
             raise _bad_formula(ref, " ".join([str(shown), *reasons(app, cell)]))
 
 
-def _abbreviated(formula: str) -> tuple[str, dict[str, str]]:
-    """`formula` with a short mark for each reference to another sheet, and those marks by reference.
+def _abbreviated(formula: str) -> tuple[str, list[tuple[str, str, str]]]:
+    """`formula` with short marks for its references to other sheets, and the swaps that spell it out again.
 
     Replace can lengthen an array formula beyond what FormulaArray takes, and a reference reads alike in any locale.
+    A swap is a mark, its reference and, within CHOOSE's list of ranges, a mark for the rest of the list.
     """
-    marks: dict[str, str] = {}
+    marks: dict[tuple[str, ...], str] = {}
+    swaps: list[tuple[str, str, str]] = []
 
-    def mark(found: re.Match[str]) -> str:
-        return marks.setdefault(found[0], f"_vtl{len(marks)}_") if found["reference"] else found[0]
+    def mark(references: tuple[str, ...]) -> str:
+        if references and references not in marks:
+            rest = mark(references[1:])
+            marks[references] = f"_vtl{len(marks)}_"
+            swaps.append((marks[references], references[0], rest))
+        return marks.get(references, "")
 
-    return _TEXT_OR_REFERENCE.sub(mark, formula), marks
+    def shortened(found: re.Match[str]) -> str:
+        if found["choices"]:
+            return found["lead"] + mark(tuple(re.findall(_ANY_REFERENCE, found["choices"])))
+        return mark((found[0],)) if found["reference"] else found[0]
+
+    return _TEXT_OR_REFERENCE.sub(shortened, formula), swaps[::-1]
 
 
 def reasons(app: Any, cell: Any) -> list[str]:

@@ -18,7 +18,7 @@ _TOP = 6
 
 def add_states(tab: Tab) -> None:
     title = Text("Esperanza de vida por sexo y estado", "Life expectancy by sex and state")
-    layout.start(tab, title, [240, 78, 78, 78, 130, 78, 78, 78, 400])
+    layout.start(tab, title, [240, 78, 78, 78, 146, 78, 78, 78, 400])
     caption = quoted(
         "Años, con tasas brutas · método {INDEX(list_methods,method_number)} · {data_source}",
         "Years, on crude rates · {INDEX(list_methods,method_number)} method · {data_source}",
