@@ -84,3 +84,14 @@ def test_a_policy_typed_below_the_list_is_counted_or_warned_of(calc):
     assert [row[0] for row in calc.get("Cartera!D6:D7")] == [3, 0]
     calc.put("Mías!A5000:C5000", [[80, "hombres", 100]])
     assert "no se cuentan" in stated(calc, "Cartera")
+
+
+def test_the_risk_sheet_shows_its_notes_and_then_why_it_fails(calc):
+    sheet = "Riesgo de longevidad"
+
+    def lines():
+        return " ".join(notes_in(line for (line,) in calc.get(f"{sheet}!G5:G36")))
+
+    assert "años de datos" in lines() and "✘ Escenarios" not in lines()
+    type_in(calc, sheet, "Escenarios", 5)
+    assert "✘ Escenarios" in lines()

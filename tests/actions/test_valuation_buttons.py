@@ -205,3 +205,10 @@ def test_a_sheet_of_results_is_not_taken_for_policies():
     host = FakeHost()
     pressed(host, "compare_with_table")
     assert pressed(host, "make_portfolio").cells[0, 0].endswith("EXAMPLE")
+
+
+def test_typing_over_an_imported_tables_sex_changes_no_label(with_table):
+    next(row for row in with_table.rows["mine male"] if row[0] == "Sex")[3] = "female"
+    sheet = pressed(with_table, "renta_vitalicia")
+    assert stated(sheet)[0] == "Pensioner's table: mine, men"
+    assert priced_on(with_table, our_sheets(with_table)[-1]).sex == "male"

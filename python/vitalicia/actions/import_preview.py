@@ -41,8 +41,9 @@ _MOST_COLUMNS, _MOST_TOTALS = 60, 6
 
 def role_name(role: str) -> Text:
     quantity, _, sex = role.rpartition("_")
-    if sex in SEX_NAMES:
-        return (quantity_name(quantity) + ", " if quantity else "") + SEX_NAMES[sex]
+    names = SEX_NAMES | {"unknown": Text("sexo no especificado", "unknown sex")}
+    if sex in names:
+        return (quantity_name(quantity) + ", " if quantity else "") + names[sex]
     return _KEYS.get(role or "ignore") or quantity_name(role)
 
 

@@ -22,6 +22,8 @@ from vitalicia.workbooks.sheet import Ref, Sheet, evaluate
 
 Section = TypeVar("Section")
 _TOP_ROWS = 60
+# Where an imported table keeps its file's sex out of sight, since the one that it shows is no input.
+FILE_SEX = STATEMENT_ROW, SIDE_COLUMN - 1
 IMPORTED_FROM = Text("Importada de ", "Imported from ")
 
 
@@ -120,7 +122,8 @@ class OurSheet:
 
     @property
     def sex(self) -> str | None:
-        return SEXES.find(self.typed(inputs.SUBJECT).get("sex"))
+        is_kept = self.is_current and self.kind == "imported_table"
+        return SEXES.find(self.text(*FILE_SEX) if is_kept else self.typed(inputs.SUBJECT).get("sex"))
 
     @property
     def headline(self) -> float | None:

@@ -11,7 +11,7 @@ from vitalicia import formulas
 from vitalicia.actions import inputs, layout
 from vitalicia.actions.declare import TABLES, button
 from vitalicia.actions.host import Host, publish
-from vitalicia.actions.our_sheets import IMPORTED_FROM
+from vitalicia.actions.our_sheets import FILE_SEX, IMPORTED_FROM
 from vitalicia.actions.source import asking
 from vitalicia.actions.table_choice import TableChoice
 from vitalicia.data.prepare import pandemic_doubts
@@ -103,6 +103,7 @@ def own_table_sheet(table: FileTable, path: Path, taken: Iterable[str] = ()) -> 
     page.heading(layout.RESULTS)
     result = page.reserve(0) - 1
     page.fact(inputs.SUBJECT["sex"].label, SEXES.word(table.sex))
+    page.sheet.put(*FILE_SEX, table.sex, style.HIDDEN)
     dated = "" if isinstance(held, SurvivalTable) else Text(" Indique también el año.", " Give the year too.")
     page.sheet.put(2, 0, wording("sheets.use_by_name", name=name) + dated, style.HINT)
     # A few columns fit beside the statement.

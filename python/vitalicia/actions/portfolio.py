@@ -9,7 +9,7 @@ from typing import Any
 from vitalicia import formulas
 from vitalicia.actions import inputs, layout, table_list
 from vitalicia.actions.declare import VALUATION, button
-from vitalicia.actions.forecast import outlook_on
+from vitalicia.actions.forecast import Progress, outlook_on
 from vitalicia.actions.host import Host, publish
 from vitalicia.actions.lists import answered_copy, confirm, list_at, list_from_file
 from vitalicia.actions.longevity_cost import imported_source
@@ -88,7 +88,13 @@ def make_portfolio(host: Host) -> None:
     with collect_notes() as reasons:
         history = _usable_history(host)
     listed = layout.with_room(policies)
-    publish(host, [*portfolio_sheets(listed, men, women, PortfolioChoices(), history, notes + reasons, tables), *added])
+    publish(
+        host,
+        [
+            *portfolio_sheets(listed, men, women, PortfolioChoices(), history, notes + reasons, tables, host.progress),
+            *added,
+        ],
+    )
 
 
 def _has(policies: Ref, *roles: str) -> bool:
@@ -217,6 +223,7 @@ def portfolio_sheets(
     history: Outlook | None = None,
     remarks: Sequence[Text] = (),
     others: Sequence[TableChoice] = (),
+    progress: Progress = lambda *_: None,
     own_tables: Mapping[str, TableChoice] | None = None,
 ) -> list[Sheet]:
     """Results and cash flows; the risk; each policy's reserve or fault; and the history, if there is one.
@@ -273,7 +280,7 @@ def portfolio_sheets(
     )
     listed.sheet.widths |= {0: 18, 1: 21, 2: 90}
     listed.sheet.styles += layout.as_text(each, 2)
-    risk = risk_sheets(output, given, history, statement) if given.scenarios else []
+    risk = risk_sheets(output, given, history, statement, progress) if given.scenarios else []
     return [page.done(), *risk[:1], listed.done(), *risk[1:], *([law.sheet] if law else [])]
 
 

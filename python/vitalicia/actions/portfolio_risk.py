@@ -8,6 +8,7 @@ from typing import Any
 
 from vitalicia import formulas
 from vitalicia.actions import inputs, layout
+from vitalicia.actions.forecast import Progress
 from vitalicia.actions.layout import Statement, show, summary_figure
 from vitalicia.forecast.methods import MODELS
 from vitalicia.formulas.display import DOUBT, REPAIR
@@ -18,7 +19,7 @@ from vitalicia.study.outlook import Outlook
 from vitalicia.valuation.risk import FEWEST_SCENARIOS, HEDGES, LEVEL, MOST_SCENARIOS
 from vitalicia.workbooks import style
 from vitalicia.workbooks.page import VALUE_COLUMN, Page
-from vitalicia.workbooks.sheet import Builtin, Chart, Ref, Series, Sheet
+from vitalicia.workbooks.sheet import Builtin, Call, Chart, Ref, Series, Sheet, call
 
 RISK = Text("Riesgo de longevidad", "Longevity risk")
 VALUE_LABELS = {
@@ -40,6 +41,7 @@ RISK_LABELS = {
     "shock": Text("Choque: mortalidad 20 % menor", "Shock: mortality 20 % lower"),
 }
 HEDGE_COST = Text("Costo de la cobertura", "Cost of the hedge")
+_SIMULATING = Text("Simulando", "Simulating")
 _PAST = Text("Serie histórica", "Past mortality")
 NOT_MEASURED = Text("sin medir", "not measured")
 
@@ -63,7 +65,7 @@ class PortfolioChoices:
 
 
 def risk_sheets(
-    output: Callable[..., Any], given: PortfolioChoices, history: Outlook | None, priced: Statement
+    output: Callable[..., Any], given: PortfolioChoices, history: Outlook | None, priced: Statement, progress: Progress
 ) -> list[Sheet]:
     """The risk, under the portfolio's own statement; and the history that it rests on, if there is one."""
     about = Text(
@@ -100,14 +102,15 @@ def risk_sheets(
     asked, spread = (
         output(formulas.PORTFOLIO_RISK, key, *blocks, model, *cells, exclude) for key in ("summary", "distribution")
     )
+    progress(0.4, str(_SIMULATING))
     with page.at(results):
-        _risk_results(page, layout.hidden_summary(page, asked))
+        _risk_results(page, summary := layout.hidden_summary(page, asked))
     read = layout.lines_of(history.doubts, DOUBT) + layout.lines_of(history.data.notes, REPAIR) if history else []
     captions = tuple(Builtin("{0}&{1}", (cell, ""), cell.values()[0][0]) for cell in _each(priced.caption))
     layout.state(
         page,
         priced.warnings,
-        layout.warnings_of(page, asked),
+        _warnings(page, summary, asked),
         read,
         captions=captions,
         column=VALUE_COLUMN + 3,
@@ -116,6 +119,7 @@ def risk_sheets(
     page.hints()
     page.paragraph(wording("sheets.risk_results"), replace(style.HINT, wrap=True))
     charts = page.reserve()
+    progress(0.7, str(_SIMULATING))
     page.heading(Text("Distribución de la pérdida", "Distribution of the loss"))
     classes = show(
         page, spread, {"loss": style.WHOLE, **dict.fromkeys(("runoff", "one_year", "net_runoff"), style.PERCENT)}
@@ -131,6 +135,18 @@ def risk_sheets(
     )
     page.charts(Chart(title, tuple(series), x_title=loss, y_format="0%", width=760), row=charts)
     return [page.done(), *([past.done()] if history else [])]
+
+
+def _warnings(page: Page, summary: Ref, asked: Call) -> Ref:
+    """The summary's notes, which spares a third simulation. The call is made again only to learn why it failed."""
+    notes = [[f"{DOUBT} {note}" if str(key).startswith("note") else None] for key, note in summary.values()]
+    reason = call(
+        formulas.WARNING_LINES, summary.height, call(formulas.WARNINGS_OF, "PORTFOLIO_RISK", *asked.arguments)
+    )
+    template = "IF(ISERROR({0}),IFERROR({1},{2}),IF(LEFT({3},4)={4},{5}&{6},{2}))"
+    return page.hidden(
+        Builtin(template, (summary[0, 0], reason, "", summary[:, 0], "note", DOUBT + " ", summary[:, 1]), notes)
+    )
 
 
 def _each(column: Ref) -> list[Ref]:

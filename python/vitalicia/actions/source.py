@@ -189,13 +189,12 @@ def _imported(host: Host) -> Iterator[tuple[Ref, Counts]]:
         if top is None:
             continue
         rows = host.read(name)
-        cells = [row[: len(COLUMNS)] for row in rows[top:]]
-        ref = Sheet.existing(name, cells, top)
+        ref = Ref(Sheet(name, long_rows=rows), top, 0, len(rows) - top, len(COLUMNS))
         beside = notes_in(row[len(COLUMNS) + 1] for row in rows[:2000] if len(row) > len(COLUMNS) + 1)
         notes = tuple(Text(note[2:], note[2:]) for note in beside if note.startswith("• "))
         files = tuple(str(rows[1][0]).split(", ")) if top > 1 and rows[1] and rows[1][0] else (name,)
         try:
-            yield ref, replace(tidy_counts(cells), notes=notes, context=Context(files))
+            yield ref, replace(tidy_counts(ref.values()), notes=notes, context=Context(files))
         except InputError as error:
             raise error.within(f"{name}!{ref.address()}") from None
 

@@ -36,7 +36,7 @@ def tidy_counts(value: Any) -> Counts:
             return counts
     rows = grid(value)
     # TRUE equals 1, so a range that has one is always read afresh.
-    key = None if bool in cell_types(rows) else tuple(map(tuple, rows))
+    key = None if bool in cell_types(rows) else tuple(map(tuple, rows[is_tidy_header(rows[0]) :]))
     counts = next((counts for earlier, counts in tuple(_recent) if earlier == key), None) or _checked(rows)
     if key:
         _recent.appendleft((value if isinstance(value, tuple) and value == key else key, counts))

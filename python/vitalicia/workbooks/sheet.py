@@ -39,6 +39,9 @@ class Ref:
         return f"{first}:${column_letters(self.column + self.width - 1)}${self.row + self.height}"
 
     def values(self) -> list[list[Any]]:
+        if self.sheet.long_rows:
+            read = self.sheet.long_rows[self.row : self.row + self.height]
+            return [list(row[self.column : self.column + self.width]) for row in read]
         columns = range(self.column, self.column + self.width)
         get, rows = self.sheet.cells.get, range(self.row, self.row + self.height)
         return [[get((row, column)) for column in columns] for row in rows]
@@ -192,6 +195,7 @@ class Sheet:
     name: str
     cells: dict[tuple[int, int], Any] = field(default_factory=dict, repr=False)
     keys: dict[tuple[int, int], Any] = field(default_factory=dict, repr=False)  # of the headers that are reworded
+    long_rows: Sequence[Sequence[Any]] = field(default=(), repr=False)  # from A1, in place of `cells`, if only read
     constants: list[Ref] = field(default_factory=list, repr=False)
     formulas: list[tuple[Ref, Ref | Call | Builtin]] = field(default_factory=list, repr=False)
     styles: list[tuple[Ref, Style]] = field(default_factory=list, repr=False)
