@@ -104,6 +104,12 @@ def declare_buttons():
         publish(host, [sheet])
 
     @declare
+    def die_while_drawing(host):
+        sheets = sampler()
+        host._answer_cell = lambda *_: os._exit(1)
+        publish(host, sheets)
+
+    @declare
     def die(host):
         os._exit(1)
 

@@ -38,7 +38,7 @@ def test_engine_starts_on_demand_returns_and_ends_with_calc(tmp_path, ending):
         assert calc.engines() not in ([], [first])
 
         assert calc.press("explain_error")[0]
-        assert len(calc.engines()) == 2
+        assert len(calc.engines()) == 1
         if ending == "closed":
             calc.quit()
         else:
@@ -85,3 +85,18 @@ def test_engine_imports_nothing_from_the_working_folder_or_the_environment(tmp_p
         engine_command(), input=request, cwd=tmp_path, env=environment, capture_output=True, text=True
     )
     assert (ended.stdout, ended.returncode) == ('["done",[[[0.5]],[]]]\n', 0)
+
+
+def test_a_cell_is_answered_while_the_engine_owes_a_button_its_turn():
+    calculator, prices = runpy.run_path(str(LINK))["Calculator"](engine_command()), []
+
+    def attend():
+        prices.append(calculator.call("ANNUITY_AX", (((0.1,), (0.5,), (1.0,)), 0.0, 0.25))[0])
+
+    try:
+        # Starting takes the engine longer than one beat.
+        assert calculator.converse(("press", "explain_error"), attend)[:2] == ["ask", "begin"]
+        assert prices == [[[PRICE]]]
+        assert calculator.converse(("ok", None), lambda: None)[:2] == ["ask", "day_zero"]
+    finally:
+        calculator.stop()

@@ -204,6 +204,13 @@ def test_a_button_whose_engine_dies_says_so_and_the_next_one_works(calc):
     assert calc.press("describe_workbook")[0]
 
 
+def test_an_engine_that_dies_under_a_buttons_formula_is_not_taken_for_its_end(calc):
+    finished, (message,) = calc.press("die_while_drawing")
+    assert not finished
+    assert "engine stopped" in message
+    assert calc.press("describe_workbook")[0]
+
+
 def test_language_changes_messages_menu_and_help(calc):
     calc.enter("A1", "=ANNUITY_AX({0.5|1};-1;0.25)")
     menu = "setting('Addons/AddonUI/OfficeMenuBar').getByName('org.vitalicia.calc').Submenu.n000.Submenu.n000.Title"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 import traceback
-from concurrent.futures import Future, wait
 from typing import Any
 
 import unohelper
@@ -13,15 +12,13 @@ from com.sun.star.frame.DispatchResultState import FAILURE, SUCCESS
 from com.sun.star.lang import XInitialization
 
 from vitalicia_calc import main_thread
-from vitalicia_calc.declared import COMMAND, NAMES
+from vitalicia_calc.declared import NAMES
 from vitalicia_calc.dialogs import Dialogs, Script
 from vitalicia_calc.functions import calculator
-from vitalicia_calc.link import EngineDown, Link
+from vitalicia_calc.link import EngineDown
 from vitalicia_calc.office import SPREADSHEET, Cancelled, Refused, command, is_a
 from vitalicia_calc.workbook import Workbook
 
-# Buttons have a process of their own, which leaves the cells' free to answer the formulas that a button writes.
-_link = Link(COMMAND)
 _SHOW_A_WINDOW = ("tell", "choose", "ask", "pick_files", "pick_destination", "open_workbook")
 _busy = threading.Lock()
 # This learns which thread is the main one before the first click.
@@ -82,12 +79,9 @@ class Buttons(unohelper.Base, XInitialization, XDispatchProvider, XNotifyingDisp
 
 def _press(button: str, workbook: Workbook, user: Dialogs) -> bool:
     try:
-        if not _link.running():
-            _link.start()
-            calculator.prepare()
-        word, *details = _exchange(user, "press", button)
+        word, *details = calculator.converse(("press", button), user.attend)
         while word == "ask":
-            word, *details = _exchange(user, *_reply(workbook, user, *details))
+            word, *details = calculator.converse(_reply(workbook, user, *details), user.attend)
         return details[0]
     except EngineDown as error:
         user.end_progress()
@@ -95,24 +89,8 @@ def _press(button: str, workbook: Workbook, user: Dialogs) -> bool:
         return False
     except BaseException:
         # The engine would take the next button for the answer that it is waiting for.
-        _link.stop()
+        calculator.stop()
         raise
-
-
-def _exchange(user: Dialogs, *message: Any) -> list[Any]:
-    """Another thread waits for the engine, so that this one can attend to the user."""
-    answer: Future = Future()
-
-    def listen() -> None:
-        try:
-            answer.set_result(_link.exchange(*message))
-        except Exception as error:
-            answer.set_exception(error)
-
-    threading.Thread(target=listen, daemon=True).start()
-    while not wait([answer], 0.05).done:
-        user.attend()
-    return answer.result()
 
 
 def _reply(workbook: Workbook, user: Dialogs, request: str, *arguments: Any) -> tuple:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import json
 import os
+import select
 import subprocess
+import sys
 import tempfile
 import threading
 import time
 from contextlib import suppress
-from typing import Any
+from typing import Any, Callable
 
 _SLOTS = 64
-_PAUSE = 3  # seconds
+_PAUSE, _BEAT = 3, 0.05  # seconds
 
 
 class EngineDown(Exception):
@@ -69,26 +71,55 @@ class Link:
 
     def exchange(self, *message: Any) -> list[Any]:
         """Send a message and wait for the engine's next one."""
+        self.send(*message)
+        return self.receive()
+
+    def send(self, *message: Any) -> None:
         try:
             self._process.stdin.write(json.dumps(message, separators=(",", ":")).encode("ascii") + b"\n")
             self._process.stdin.flush()
+        except (OSError, ValueError) as error:
+            raise EngineDown(self.stop()) from error
+
+    def receive(self) -> list[Any]:
+        try:
             return json.loads(self._process.stdout.readline())
         except (OSError, ValueError) as error:
             raise EngineDown(self.stop()) from error
 
+    def has_answer(self, seconds: float) -> bool:
+        """Whether the engine starts to answer, or ends, within that time."""
+        pipe = self._process.stdout
+        if sys.platform != "win32":
+            return bool(select.select([pipe], [], [], seconds)[0])
+        # Windows cannot wait on a pipe for a time, but can look into it.
+        import _winapi
+        import msvcrt
+
+        deadline = time.monotonic() + seconds
+        with suppress(OSError):
+            while not _winapi.PeekNamedPipe(msvcrt.get_osfhandle(pipe.fileno()))[0]:
+                if time.monotonic() > deadline:
+                    return False
+                time.sleep(0.002)
+        return True
+
 
 class Calculator:
-    """Calls worksheet functions. A range that the engine already holds is not sent again."""
+    """Calls worksheet functions and buttons. A range that the engine already holds is not sent again."""
 
     def __init__(self, command: list[str]) -> None:
         self._link = Link(command)
         self._lock = threading.Lock()
         self._held: list[tuple[tuple, int]] = []  # each range with its slot, the last used first
         self._failure, self._retry_at = "", 0.0
+        self._pressed = self._owed = False
+        self._turn: Any = None
 
     def call(self, name: str, arguments: tuple, day_zero: tuple = (1899, 12, 30)) -> list[Any]:
         """The rows of the result, or None for an error, and the messages."""
         with self._lock:
+            self._collect()
             # Without a pause, each of thousands of cells would try to start a broken engine.
             if time.monotonic() < self._retry_at:
                 return [None, [self._failure]]
@@ -101,22 +132,50 @@ class Calculator:
             self._retry_at = time.monotonic() + _PAUSE
             return [None, [self._failure]]
 
-    def prepare(self) -> None:
-        """Start the engine on another core, so that it is ready when a button has written its formulas."""
+    def converse(self, message: tuple, attend: Callable[[], None]) -> list[Any]:
+        """One turn of a button, which the engine that began it must finish. Between turns it answers cells.
 
-        def start() -> None:
-            with self._lock, suppress(EngineDown):
-                if not self._link.running():
-                    self._held.clear()
-                    self._link.start()
-                    self._link.exchange("prepare")
+        `attend` is called again and again until the engine answers. No other thread may do the waiting: Python could
+        collect a UNO object there, which needs the lock that Calc's main thread holds, and both would stop for good.
+        """
+        with self._lock:
+            if message[0] == "press":
+                self._start()
+                self._pressed = True
+            if not self._pressed:
+                raise EngineDown("")
+            self._link.send(*message)
+            self._owed = True
+        while self._owed and not self._link.has_answer(_BEAT):
+            attend()
+        with self._lock:
+            self._collect()
+        turn, self._turn = self._turn, None
+        if isinstance(turn, EngineDown):
+            raise turn
+        return turn
 
-        threading.Thread(target=start, daemon=True).start()
+    def _collect(self) -> None:
+        """Take the engine's answer to the button, if it owes one, so that it is free for a cell."""
+        if self._owed:
+            self._owed = False
+            try:
+                self._turn = self._link.receive()
+            except EngineDown as error:
+                self._turn = error
 
-    def _call(self, name: str, arguments: tuple, day_zero: tuple) -> list[Any]:
+    def stop(self) -> None:
+        self._owed = False
+        self._link.stop()
+
+    def _start(self) -> None:
         if not self._link.running():
             self._held.clear()
+            self._pressed = False
             self._link.start()
+
+    def _call(self, name: str, arguments: tuple, day_zero: tuple) -> list[Any]:
+        self._start()
         packed = [self._range(value) if isinstance(value, tuple) else value for value in arguments]
         while packed and packed[-1] is None:
             packed.pop()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import importlib
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -14,9 +13,6 @@ from vitalicia.files.user_settings import saved_language
 from vitalicia.hosts.calc.pipes import Pipes
 from vitalicia.hosts.calc.values import from_calc, to_calc
 from vitalicia.hosts.dispatch import Outcome, SlowAnswers, answer
-
-# What the formulas of most buttons import on their first call.
-_LIBRARIES = ("pandas", "scipy.linalg", "scipy.special")
 
 
 class CellServer:
@@ -60,11 +56,9 @@ def serve(pipes: Pipes) -> None:
         request, *details = pipes.receive()
         if request == "call":
             pipes.send("done", cells.call(*details))
-        elif request == "prepare":
-            pipes.send("done", [importlib.import_module(name).__name__ for name in _LIBRARIES])
         elif request == "press":
             from vitalicia.hosts.calc.host import press_button
 
-            pipes.send("done", press_button(details[0], pipes))
+            pipes.send("done", press_button(details[0], pipes, cells.call))
         else:
             pipes.send("done", __version__)

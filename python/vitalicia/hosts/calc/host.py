@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -46,9 +46,9 @@ _REFUSALS = {
 }
 
 
-def press_button(button_id: str, pipes: Pipes) -> bool:
+def press_button(button_id: str, pipes: Pipes, answer_cell: Callable[..., Any]) -> bool:
     """Run a button against the workbook at the other end of `pipes`. Returns whether it finished."""
-    host = CalcHost(pipes)
+    host = CalcHost(pipes, answer_cell)
     labels = {button.id: button.label for button in buttons()}
     if button_id not in labels:
         missing = Text(
@@ -63,12 +63,16 @@ def press_button(button_id: str, pipes: Pipes) -> bool:
 
 
 class CalcHost:
-    def __init__(self, pipes: Pipes) -> None:
-        self._pipes = pipes
+    def __init__(self, pipes: Pipes, answer_cell: Callable[..., Any]) -> None:
+        self._pipes, self._answer_cell = pipes, answer_cell
 
     def _request(self, request: str, *arguments: Any) -> Any:
         self._pipes.send("ask", request, *arguments)
         outcome, *details = self._pipes.receive()
+        # The formulas that a button writes call back here, where its fits are still remembered.
+        while outcome == "call":
+            self._pipes.send("done", self._answer_cell(*details))
+            outcome, *details = self._pipes.receive()
         if outcome == "cancelled":
             raise Cancelled
         if outcome == "refused":
