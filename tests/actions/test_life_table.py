@@ -5,14 +5,17 @@ from tests.outside.known import abridged_expectancy
 from tests.support import inegi
 from tests.support.fake_host import FakeHost, beside, stated
 from tests.support.shared import shared
+from vitalicia import read, use_language
 from vitalicia.actions import press
 from vitalicia.actions.host import Selection
+from vitalicia.actions.importing import imported_sheet
 from vitalicia.actions.source import counts_on
 from vitalicia.actions.table_choice import table_on
-from vitalicia.data.mexico_2010 import mexico_2010
+from vitalicia.data.mexico_2010 import example_counts, mexico_2010
 from vitalicia.files.user_settings import save_language
 from vitalicia.tables import life_table_from_counts
 from vitalicia.workbooks.sheet import Dialect
+from vitalicia.workbooks.xlsx import write_workbook
 
 
 def pressed(button, host):
@@ -135,3 +138,11 @@ def test_a_bad_region_is_reported_and_does_not_stop_the_others():
     assert any("population of Baja California is missing" in line for line in stated(comparison))
     assert [sheet.name for sheet in by_sex] == ["Both sexes", "Men", "Women"]
     assert host.steps[-1][0] == 1
+
+
+@pytest.mark.parametrize("language", ["es", "en"])
+def test_an_imported_sheet_reads_back_as_a_file_without_its_summary(tmp_path, language):
+    counts = example_counts()
+    with use_language(language):
+        write_workbook(tmp_path / "book.xlsx", [imported_sheet(counts, [tmp_path / "counts.csv"])])
+    assert read(tmp_path / "book.xlsx").frame["value"].sum() == pytest.approx(counts.frame["value"].sum())

@@ -112,7 +112,7 @@ def rows_table(page: Page, counts: Counts, header: bool = True) -> Ref:
 
 def _summary(counts: Counts) -> list[list[object]]:
     rows: list[list[object]] = [
-        [Text("Dato", "Quantity"), Text("Regiones", "Regions"), Text("Años", "Years"), Text("Suma", "Sum")]
+        [Text("Dato", "Quantity"), Text("Cuántas regiones", "Regions"), Text("Años", "Years"), Text("Suma", "Sum")]
     ]
     for quantity, part in counts.frame.groupby("quantity", sort=False):
         by_year = 1 < part["year"].nunique() <= 4

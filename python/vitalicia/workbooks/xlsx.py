@@ -75,7 +75,7 @@ def _draw(book: Any, sheet: Sheet, formats: dict[style.Style, Any]) -> None:
         columns, shared = range(ref.column, ref.column + ref.width), formats[look]
         looks.update({(row, column): shared for row in range(ref.row, ref.row + ref.height) for column in columns})
     for ref, look in sheet.styles:
-        if look == style.BODY_TEXT and ref.height == 1:
+        if ref.height == 1 and (look.fill or look.underline):
             page.write_row(ref.row, ref.column, [None] * ref.width, formats[look])
     for ref in sheet.merged:
         page.merge_range(*_corners(ref), "", looks.get((ref.row, ref.column)))
