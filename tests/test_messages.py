@@ -16,6 +16,10 @@ CATALOGUE = {
 }
 
 
+# Looked up by the name of a choice or a flag, which tests/reports and tests/cli check.
+BY_NAME = ("choices.", "flags.")
+
+
 def uses():
     for path in PACKAGE.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
@@ -24,14 +28,13 @@ def uses():
                 yield from (
                     (key, {word.arg for word in node.keywords})
                     for key in keys
-                    if re.fullmatch(r"\w+\.\w+", str(key)) and not key.startswith("choices.")
+                    if re.fullmatch(r"\w+\.\w+", str(key)) and not key.startswith(BY_NAME)
                 )
 
 
 def test_each_use_gives_the_values_that_both_languages_name():
     used = list(uses())
-    # The note looks the names of a study's choices up by their keys, which tests/reports checks.
-    assert {key for key, _ in used} == {key for key in CATALOGUE if not key.startswith("choices.")}
+    assert {key for key, _ in used} == {key for key in CATALOGUE if not key.startswith(BY_NAME)}
     for key, given in used:
         assert set(CATALOGUE[key]) == {"es", "en"}, key
         for template in CATALOGUE[key].values():

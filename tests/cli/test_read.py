@@ -4,7 +4,7 @@ import pytest
 
 from tests.data.reading.cases import as_csv, save
 from tests.support.command import vitalicia
-from vitalicia.cli.read import read_file
+from vitalicia.cli.flags import READING
 from vitalicia.data.reading import ReadOptions
 
 HEADER = "region,year,sex,age,width,quantity,value\n"
@@ -39,4 +39,4 @@ def test_a_region_that_looks_like_a_formula_stays_text(tmp_path):
 
 
 def test_every_option_of_the_reader_is_a_flag():
-    assert set(inspect.signature(read_file).parameters) - {"file"} == set(ReadOptions.__annotations__) - {"expected"}
+    assert {"year", "by", *READING.replace("table_at", "table").split()} == set(ReadOptions.__annotations__) - {"expected"}

@@ -9,7 +9,7 @@ import pkgutil
 import sys
 from collections.abc import Sequence
 
-from vitalicia.messages import LANGUAGES, InputError, Language, collect_notes, use_language
+from vitalicia.messages import LANGUAGES, InputError, Language, use_language
 from vitalicia.messages.failures import describe_failure
 
 
@@ -35,14 +35,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _run(arguments: list[str]) -> int:
-    from vitalicia.cli.app import run, warn
+    from vitalicia.cli.app import run
 
     for module in pkgutil.iter_modules(__path__):
         importlib.import_module(f"{__name__}.{module.name}")
-    with collect_notes() as notes:
-        status = run(arguments)
-    warn(notes)
-    return status
+    return run(arguments)
 
 
 def _take_language(arguments: list[str]) -> tuple[Language | None, list[str]]:

@@ -3,31 +3,22 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
 
-from vitalicia.cli.app import command, option
+from vitalicia.cli.app import command
+from vitalicia.cli.flags import Given
 from vitalicia.messages import Text, wording
 
 
-@command(
-    "demo",
-    "Escribe el libro, el estudio y la nota técnica de México 2010, y muestra sus resultados principales.",
-    "Write the workbook, study and technical note of Mexico 2010, and print its headline results.",
-)
-def demo(
-    out: Annotated[
-        Path,
-        option(
-            "Carpeta de salida; si se omite, vitalicia-demo. No se reemplaza ningún archivo.",
-            "Output folder, vitalicia-demo if omitted. No file is replaced.",
-            metavar="DIR",
-        ),
-    ] = Path("vitalicia-demo"),
-) -> None:
+@command("", "out")
+def demo(given: Given) -> None:
     from vitalicia.actions.demo import run_demo
     from vitalicia.workbooks.template.lists import SEX_NAMES
 
-    result = run_demo(out)
+    result = run_demo(given.get("out", Path("vitalicia-demo")))
+    given.files += [result.workbook, result.note, result.study, result.data]
+    given.report(
+        e0={f"{method}_{sex}": table.ex[0] for (method, sex), table in result.tables.items()}, **result.balances
+    )
     methods = {
         "standard": Text("método estándar", "standard method"),
         "vba": Text("herramienta anterior (vba)", "old tool (vba)"),

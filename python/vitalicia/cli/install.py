@@ -5,12 +5,10 @@ from __future__ import annotations
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
-
-from vitalicia.cli.app import Overwrite, command, option
+from vitalicia.cli.app import command
+from vitalicia.cli.flags import OUT, Given
 from vitalicia.messages import InputError, Text, wording
 from vitalicia.messages.words import Options
 
@@ -39,11 +37,6 @@ _NEEDED = Text(
     "“vitalicia demo” work without them.",
 )
 
-HostName = Annotated[
-    str | None,
-    option("excel o libreoffice. Si se omite, ambos.", "excel or libreoffice. If omitted, both.", "--host"),
-]
-
 
 def _named(host: str | None) -> list[Program]:
     try:
@@ -63,56 +56,53 @@ def _present(host: str | None) -> list[Program]:
     )
 
 
-def _for_each(programs: list[Program], work: Callable[[Any], Text]) -> None:
+def _for_each(given: Given, programs: list[Program], work: Callable[[Any], Text]) -> None:
     """One program's failure does not keep the work from the other."""
     failures = []
     for program in programs:
         try:
-            print(f"{program.name}: {work(program.host)}")
+            given.results[program.name] = done = work(program.host)
+            print(f"{program.name}: {done}")
         except InputError as error:
             failures.append(error.within(program.name).text)
     if failures:
         raise InputError("\n".join(text.es for text in failures), "\n".join(text.en for text in failures))
 
 
-@command("install", "Instalar el complemento en Excel y LibreOffice.", "Install the add-in in Excel and LibreOffice.")
-def install(host: HostName = None) -> None:
+@command("", "host")
+def install(given: Given) -> None:
     def work(host: Any) -> Text:
         path = host.install()
         return wording("cli.installed", path=path)
 
-    _for_each(_present(host), work)
+    _for_each(given, _present(given["host"]), work)
 
 
-@command("uninstall", "Quitar el complemento. Sus libros no cambian.", "Remove the add-in. Your workbooks stay.")
-def uninstall(host: HostName = None) -> None:
+@command("", "host")
+def uninstall(given: Given) -> None:
     def work(host: Any) -> Text:
         return Text("se quitó.", "removed.") if host.uninstall() else Text("no estaba instalado.", "not installed.")
 
-    _for_each(_named(host), work)
+    _for_each(given, _named(given["host"]), work)
 
 
-@command("doctor", "Revisar la instalación y explicar qué falla.", "Check the installation and explain what is wrong.")
-def doctor(host: HostName = None) -> None:
+@command("", "host")
+def doctor(given: Given) -> int:
     sound = True
-    for program in _present(host):
+    for program in _present(given["host"]):
         print(program.name, flush=True)
         for finding in program.host.diagnose():
             verdict = Text("bien ", "ok   ") if finding.ok else Text("FALLA", "FAULT")
             print(f"  {verdict}  {finding.text}")
             sound &= finding.ok
-    if not sound:
-        raise typer.Exit(1)
+            given.results.setdefault(program.name, []).append({"ok": finding.ok, "text": finding.text})
+    return 0 if sound else 1
 
 
-@command("addin", "Crear los archivos del complemento sin instalarlos.", "Build the add-in files without installing.")
-def addin(
-    out: Annotated[Path, option("Carpeta de salida.", "Output folder.", "--out")],
-    host: HostName = None,
-    overwrite: Overwrite = False,
-) -> None:
+@command("", f"{OUT} host")
+def addin(given: Given) -> None:
     def work(host: Any) -> Text:
-        return Text("", "") + str(host.build(out, overwrite))
+        return Text("", "") + str(host.build(given["out"], given["overwrite"]))
 
-    _for_each(_named(host), work)
+    _for_each(given, _named(given["host"]), work)
     print(wording("cli.built_for_this_python"))

@@ -1,184 +1,133 @@
-"""`vitalicia annuity`, `pension` and `tables`."""
+"""`vitalicia annuity`, `pension` and `longevity`."""
 
 from __future__ import annotations
 
-import sys
-from pathlib import Path
-from typing import Annotated
+from dataclasses import replace
 
-from vitalicia import formulas
-from vitalicia.actions.own_tables import own_table_sheet
+from vitalicia.actions.forecast import forecast_table
+from vitalicia.actions.longevity_cost import ENTRY_AGES, PRODUCTS, cost_sheet
 from vitalicia.actions.pension_plan import FIRST_PENSION, FUND, plan_sheet
-from vitalicia.actions.renta_vitalicia import (
-    BALANCE_NEEDED,
-    INCOME_BOUGHT,
-    PAYMENT,
-    SAVING,
-    retirement_sheet,
-)
-from vitalicia.actions.table_choice import OTHER_SEX, default_table
-from vitalicia.cli import read as flags
-from vitalicia.cli.app import Overwrite, argument, command, option
-from vitalicia.cli.inputs import Sex
-from vitalicia.cli.pricing_inputs import (
-    CalendarYear,
-    Frequency,
-    InterestRate,
-    TableFileFlags,
-    TableName,
-    Workbook,
-    carried,
-    check_workbook,
-    is_file_name,
-    names_of,
-    proportion,
-    required_year,
-    show_results,
+from vitalicia.actions.renta_vitalicia import BALANCE_NEEDED, INCOME_BOUGHT, PAYMENT, SAVING, retirement_sheet
+from vitalicia.actions.table_choice import DEFAULT_TABLES, OTHER_SEX
+from vitalicia.cli.app import command
+from vitalicia.cli.flags import HISTORY, TABLE_FILE, Given
+from vitalicia.cli.inputs import (
+    NamedTable,
+    on_sheets,
+    outlook_of,
+    output,
+    region_of,
+    show,
     tables_named,
+    write,
+    year_for,
 )
-from vitalicia.files import write_csv
-from vitalicia.messages import InputError, announce, refusal
+from vitalicia.messages import InputError, Text, announce, refusal
 from vitalicia.study.choices import Plan, Product
 from vitalicia.study.file_tables import of_sex
-from vitalicia.workbooks.xlsx import write_workbook
+from vitalicia.study.pricing import Terms, plan_of
+from vitalicia.study.typed import fill
+from vitalicia.tables.generational import CohortTable, GenerationalTable
+from vitalicia.valuation.retirement import income_bought, saving_needed
+from vitalicia.valuation.static_table import static_cost
+from vitalicia.workbooks.sheet import Sheet
 
-Savings = Annotated[float, option("Saldo ya ahorrado.", "Balance already saved.")]
+_BASIS = f"rate! calendar_year:--years sex frequency out overwrite {TABLE_FILE}"
+_SPOUSE = "spouse_share spouse_age spouse_table spouse_sex"
 
 
-@command(
-    "annuity",
-    "Renta vitalicia: saldo necesario para una renta, o renta que compra un saldo.",
-    "Renta vitalicia: the balance needed for an income, or the income that a balance buys.",
-)
-def annuity(
-    *,
-    table: TableName,
-    rate: InterestRate,
-    age: Annotated[float, option("Edad de retiro; 65 por omisión.", "Retirement age; 65 by default.")] = 65,
-    income: Annotated[float | None, option("Renta anual deseada.", "Yearly income wanted.")] = None,
-    balance: Annotated[float | None, option("Saldo disponible.", "Balance available.")] = None,
-    sex: Sex = None,
-    frequency: Frequency = 1,
-    due: Annotated[bool, option("Pagos anticipados.", "Payments in advance.", "--due")] = False,
-    growth: Annotated[str, option("Indexación anual, como 4%.", "Yearly indexation, such as 4%.")] = "0",
-    guarantee: Annotated[float, option("Años garantizados.", "Years guaranteed.")] = 0,
-    spouse_share: Annotated[str, option("Parte para el cónyuge, como 90%.", "Spouse's share, such as 90%.")] = "0",
-    spouse_age: Annotated[float | None, option("Edad del cónyuge al retiro.", "Spouse's age at retirement.")] = None,
-    spouse_table: Annotated[str | None, option("Tabla del cónyuge.", "The spouse's table.")] = None,
-    spouse_sex: Annotated[str | None, option("Por omisión, el otro sexo.", "By default, the other sex.")] = None,
-    age_today: Annotated[float | None, option("Edad actual, para el ahorro.", "Age today, for the saving.")] = None,
-    savings: Savings = 0,
-    year: CalendarYear = None,
-    out: Workbook = None,
-    overwrite: Overwrite = False,
-    file: TableFileFlags,
-) -> None:
-    check_workbook(out, overwrite)
+@command("", f"table! age income balance due growth guarantee {_SPOUSE} age_today savings {_BASIS}")
+def annuity(given: Given) -> None:
+    out, income, balance = output(given, csv=False), given["income"], given["balance"]
     if income is None and balance is None:
         raise InputError("Indique --income o --balance.", "Give --income or --balance.")
-    tables, share = tables_named(table, file), proportion(spouse_share, "--spouse-share")
-    own = of_sex(tables, sex)
-    other = OTHER_SEX.get(own.sex or "")
-    if share and (spouse_age is None or not (spouse_table or spouse_sex or len(tables) > 1 or other is None)):
+    tables = tables_named(given, "table")
+    lives = [of_sex(tables, given["sex"])]
+    if given["spouse_share"] or out:
+        lives.append(_spouse(given, tables, lives[0]))
+    terms = given.take("age rate frequency due growth guarantee" + " spouse_share spouse_age" * (len(lives) - 1))
+    product = fill(Product, **{"age": 65, **terms}, year=year_for(given, *(one.table for one in lives)))
+    factor = Terms(product, tuple(one.table for one in lives[: 1 + bool(product.spouse_share)])).factor()
+    figures: dict[str, tuple[Text, float]] = {}
+    if income is not None:
+        figures |= {"balance_needed": (BALANCE_NEEDED, factor * fill(Product, age=0, amount=income).amount)}
+        figures |= {"payment": (PAYMENT, income / product.frequency)}
+    if balance is not None:
+        figures |= {"income_bought": (INCOME_BOUGHT, float(income_bought(balance, factor)))}
+    if income is not None and "age_today" in given:
+        saving = given["age_today"], product.age, product.rate or 0, given["savings"] or 0, 0, product.frequency
+        figures |= {"saving_needed": (SAVING, float(saving_needed(factor * income, *saving)))}
+    given.report(lives[0].table.context, factor=factor, **{name: value for name, (_, value) in figures.items()})
+    for label, value in figures.values():
+        show(label, value)
+
+    def sheets() -> list[Sheet]:
+        (own, spouse), held = on_sheets(lives)
+        saving = balance or 0, given["age_today"], given["savings"] or 0
+        return [retirement_sheet(own, spouse, replace(product, amount=income or 0), *saving), *held]
+
+    write(given, sheets)
+
+
+def _spouse(given: Given, tables: dict[str, NamedTable], own: NamedTable) -> NamedTable:
+    """A sheet has a spouse's table even with no share, ready for one to be typed."""
+    other, share, sex = OTHER_SEX.get(own.sex), given["spouse_share"], given["spouse_sex"]
+    if share and ("spouse_age" not in given or not ("spouse_table" in given or sex or len(tables) > 1 or not other)):
         raise refusal("cli.spouse_incomplete")
-    theirs = tables_named(spouse_table, file, names_of(tables)) if spouse_table else tables
-    if share or spouse_table or other in theirs:
-        spouse = of_sex(theirs, spouse_sex or (other if len(theirs) > 1 else None), "--spouse-sex")
-    else:
-        spouse = default_table(other) if other else own
-    given = Product(
-        age=age,
-        rate=proportion(rate, "--rate"),
-        amount=income or 0,
-        frequency=frequency,
-        due=due,
-        growth=proportion(growth, "--growth"),
-        guarantee=guarantee,
-        spouse_share=share,
-        spouse_age=spouse_age,
-        year=required_year(year, own, spouse),
+    theirs = tables_named(given, "spouse_table") if "spouse_table" in given else tables
+    if share or theirs is not tables or other in theirs:
+        return of_sex(theirs, sex or (other if len(theirs) > 1 else None), "--spouse-sex")
+    return NamedTable(DEFAULT_TABLES[other]) if other else own
+
+
+_PLAN = "age! contribution! retirement_age contribution_growth pension_growth savings inherited"
+
+
+@command("", f"table! {_PLAN} {_BASIS}")
+def pension(given: Given) -> None:
+    output(given, csv=False)
+    own = of_sex(tables_named(given, "table"), given["sex"])
+    plan = fill(Plan, **given.take(f"rate frequency {_PLAN.replace('!', '')}"), year=year_for(given, own.table))
+    found = plan_of(plan, own.table)
+    announce(found.notes)
+    given.report(own.table.context, **found.summary())
+    show(FIRST_PENSION, float(found.pension))
+    show(FUND, float(found.fund))
+
+    def sheets() -> list[Sheet]:
+        (choice,), held = on_sheets([own])
+        return [plan_sheet(choice, plan), *held]
+
+    write(given, sheets)
+
+
+@command("", f"table retirement_age {_BASIS.replace('calendar_year:--years', 'calendar_year!')} {HISTORY}")
+def longevity(given: Given) -> None:
+    output(given, csv=False)
+    if ("table" in given) == ("deaths" in given):
+        raise refusal("cli.history_or_table")
+    terms = {"age": given.get("retirement_age", 65), "year": given["calendar_year"], **given.take("rate frequency")}
+    product = fill(Product, **terms)
+    held = (
+        of_sex(tables_named(given, "table"), given["sex"])
+        if "table" in given
+        else outlook_of(given, lambda: region_of(given))
     )
-    sheet = retirement_sheet(own, spouse, given, balance or 0, age_today, savings)
-    if out:
-        write_workbook(out, [sheet, *carried(own, spouse)], overwrite)
-    wanted = {BALANCE_NEEDED: income, PAYMENT: income, INCOME_BOUGHT: balance, SAVING: income and age_today}
-    show_results(sheet, [label for label, asked in wanted.items() if asked is not None])
+    table = held.table
+    if not isinstance(table, CohortTable | GenerationalTable):
+        raise refusal("cli.history_or_table")
+    entry = [age for age in ENTRY_AGES if table.first_age <= age < table.last_age] or [table.first_age]
+    for kind, title in PRODUCTS.items():
+        if ages := [age for age in entry if kind != "pension_plan" or age < product.age]:
+            options = kind, None, product.age, None, product.frequency
+            columns = static_cost(table, ages, product.rate or 0, given["calendar_year"], *options).columns()
+            given.report(table.context, **{kind: columns})
+            print(f"\n{title}\n" + "".join(f"{name:>10}" for name in columns))
+            for age, static, dynamic, cost, relative in zip(*columns.values(), strict=True):
+                print(f"{age:10g}{static:10.4f}{dynamic:10.4f}{cost:10.4f}{relative or 0:10.2%}")
 
+    def sheets() -> list[Sheet]:
+        choice = on_sheets([held])[0][0] if isinstance(held, NamedTable) else forecast_table(held)
+        return [cost_sheet(choice, product), *choice.sheets]
 
-@command(
-    "pension",
-    "Pensión que compran unas aportaciones crecientes.",
-    "The pension that growing contributions buy.",
-)
-def pension(
-    *,
-    table: TableName,
-    rate: InterestRate,
-    age: Annotated[float, option("Edad actual.", "Age today.")],
-    contribution: Annotated[float, option("Aportación del primer año.", "Contribution in the first year.")],
-    retirement_age: Annotated[float, option("Edad de retiro; 65 por omisión.", "Retirement age; 65 by default.")] = 65,
-    contribution_growth: Annotated[
-        str, option("Su crecimiento anual, como 1%.", "Its yearly growth, such as 1%.")
-    ] = "0",
-    pension_growth: Annotated[str, option("Crecimiento anual de la pensión.", "Yearly growth of the pension.")] = "0",
-    sex: Sex = None,
-    frequency: Frequency = 1,
-    savings: Savings = 0,
-    inherited: Annotated[
-        bool,
-        option("El saldo se hereda antes del retiro.", "The balance is inherited before retirement.", "--inherited"),
-    ] = False,
-    year: CalendarYear = None,
-    out: Workbook = None,
-    overwrite: Overwrite = False,
-    file: TableFileFlags,
-) -> None:
-    check_workbook(out, overwrite)
-    own = of_sex(tables_named(table, file), sex)
-    growths = proportion(contribution_growth, "--contribution-growth"), proportion(pension_growth, "--pension-growth")
-    given = Plan(
-        age=age,
-        retirement_age=retirement_age,
-        rate=proportion(rate, "--rate"),
-        contribution=contribution,
-        contribution_growth=growths[0],
-        pension_growth=growths[1],
-        frequency=frequency,
-        savings=savings,
-        inherited=inherited,
-        year=required_year(year, own),
-    )
-    sheet = plan_sheet(own, given)
-    if out:
-        write_workbook(out, [sheet, *carried(own)], overwrite)
-    show_results(sheet, [FIRST_PENSION, FUND])
-
-
-@command(
-    "tables",
-    "Lista las tablas estándar, imprime una, o guarda una tabla propia con nombre en un libro.",
-    "Lists the standard tables, prints one, or puts a table of your own in a workbook under a name.",
-)
-def tables(
-    table: Annotated[str | None, argument("Nombre de una tabla, o su archivo.", "A table's name, or its file.")] = None,
-    *,
-    out: Workbook = None,
-    overwrite: Overwrite = False,
-    sheet: flags.SheetName = None,
-    quantity: flags.Quantity = None,
-    column: flags.ColumnName = None,
-    decimal: flags.DecimalMark = None,
-    per: flags.Per = None,
-    file: TableFileFlags,
-) -> None:
-    check_workbook(out, overwrite)
-    if (out is not None) != (table is not None and is_file_name(table)):
-        raise refusal("cli.table_file_needs_out")
-    if out is None or table is None:
-        write_csv(sys.stdout, formulas.STANDARD_TABLE(table) if table else formulas.STANDARD_TABLES())
-        return
-    found = file.read(Path(table), sheet=sheet, quantity=quantity, column=column, decimal=decimal, per=per)
-    announce(note for one in found for note in (*one.mortality.notes, *one.mortality.end_notes))
-    sheets = [own_table_sheet(one, Path(table)).sheets[0] for one in found]
-    write_workbook(out, sheets, overwrite)
-    print(*(name for one in sheets for name, _ in one.names), sep="\n")
+    write(given, sheets)
