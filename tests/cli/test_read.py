@@ -1,5 +1,3 @@
-import inspect
-
 import pytest
 
 from tests.data.reading.cases import as_csv, save
@@ -39,4 +37,6 @@ def test_a_region_that_looks_like_a_formula_stays_text(tmp_path):
 
 
 def test_every_option_of_the_reader_is_a_flag():
-    assert {"year", "by", *READING.replace("table_at", "table").split()} == set(ReadOptions.__annotations__) - {"expected"}
+    assert {"year", "by", *READING.replace("table_at", "table").split()} == set(ReadOptions.__annotations__) - {
+        "expected"
+    }

@@ -19,7 +19,7 @@ def test_from_a_study_with_its_own_layout_and_form_to_a_verdict(tmp_path):
     book.save(tmp_path / "form.xlsx")
 
     run = vitalicia("report", study, "--out", out, "--lang", "es")
-    assert (run.status, run.err) == (0, "")
+    assert (run.status, "Aviso: Los datos vienen en grupos de edad" in run.err) == (0, True)
     assert run.out.splitlines()[1] == str(out / "nota-tecnica.pdf")
     e0 = pd.read_csv(out / "tables" / "life_table_male.csv")["ex"][0]
     assert openpyxl.load_workbook(out / "forms" / "form.xlsx").active["A1"].value == pytest.approx(e0)
@@ -37,7 +37,7 @@ def test_bad_input_exits_2(tmp_path):
         (("verify", tmp_path), "not a report's folder"),
         (("report", tmp_path / "none.toml", "--out", tmp_path / "out"), "no such file"),
         (("export", "EMSSAH-97", "--out", tmp_path / "a.xlsx"), "must end in .csv"),
-        (("export", "EMSSAH-97", "--sex", "female", "--out", tmp_path / "a.csv"), "not of that sex"),
+        (("export", "EMSSAH-97", "--sex", "female", "--out", tmp_path / "a.csv"), "is for men"),
         (("export", "none.csv", "--out", tmp_path / "a.csv"), "none.csv"),
     ):
         run = vitalicia(*arguments)

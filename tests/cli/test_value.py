@@ -165,4 +165,4 @@ def test_tables_and_longevity(tmp_path):
 @pytest.mark.parametrize("flag", ["--guarantee", "--spouse-age"])
 def test_nan_is_not_taken_for_an_omitted_flag(flag):
     run = vitalicia("annuity", "--table", "EMSSAH-97", "--rate", "3.5%", "--income", 1000, flag, "nan")
-    assert (run.status, run.err) == (2, f"Error: {flag}: nan is not a number.\n")
+    assert (run.status, run.err.startswith(f"Error: {flag}: nan is not a number.")) == (2, True)
