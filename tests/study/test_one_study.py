@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 import vitalicia as vt
 from tests.support import inegi, studies
 from tests.support.command import vitalicia
-from tests.support.fake_host import FakeHost, beside
+from tests.support.fake_host import FakeHost, beside, stated
 from vitalicia import formulas
 from vitalicia.actions import press
 from vitalicia.actions.table_choice import tables_in
@@ -77,10 +77,8 @@ def missing_from(text, notes):
     return [note for note in said(notes) if "".join(note.split()) not in "".join(text.split())]
 
 
-def words_on(*sheets):
-    """Down each column, since a warning runs over several rows."""
-    cells = (sheet.cells[at] for sheet in sheets for at in sorted(sheet.cells, key=lambda at: at[::-1]))
-    return " ".join(cell for cell in cells if isinstance(cell, str))
+def words_on(sheet):
+    return " ".join(stated(sheet))
 
 
 def words_of(report):
@@ -130,12 +128,10 @@ def test_a_table(files, counts, report, tmp_path):
     assert missing_from(words_of(report), notes) == []
     assert missing_from(studies.pdf_pages(report.pdf)[0], basis.doubts) == []
 
-    # What was said on reading the files stands on the imported sheet.
     host = workbook(files)
     sheets = pressed(host, "make_life_table")
     assert_allclose(table_on(host).table.qx, survival_table(table).qx, **SAME)
-    assert missing_from(words_on(sheets[0]), set(table.notes) - set(counts.notes)) == []
-    assert missing_from(words_on(host.drawn[0]), counts.notes) == []
+    assert missing_from(words_on(sheets[0]), table.notes) == []
 
     with collect_notes() as announced:
         rows = formulas.PREPARE_COUNTS(counts.rows(), 2020, "female")
@@ -167,7 +163,7 @@ def test_a_forecast(files, counts, report, tmp_path):
 
     sheets = pressed(host := workbook(files), "make_forecast")
     assert_allclose(table_on(host).table.qx[:, :30], cohort_table(forecast).qx[:, :30], **SAME)
-    assert missing_from(words_on(sheets[0]), set(forecast.notes) - set(counts.notes)) == []
+    assert missing_from(words_on(sheets[0]), forecast.notes) == []
 
     # A formula is given blocks and the years to leave out, so it has nothing to say of how either came about.
     data = prepare_surfaces(counts, "female")
