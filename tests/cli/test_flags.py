@@ -36,6 +36,8 @@ BASE = {
     "compare-tables": "SCALE --reference EMSSAH-97 --rate 3% --out out.csv",
     "annuity": "SCALE --rate 3% --income 1000 --spouse-share 50% --spouse-age 60 --age-today 40",
     "pension": "SCALE --rate 3% --age 40 --contribution 1000",
+    "family": "family.csv --table scales.csv --name A --base-year 2010 --convention geometric --year 2020 "
+    " --rate 3% --rules imss --balance 1e6",
     "longevity": "SCALE --rate 3%",
     "value": "policies.csv --table scales.csv --name A --base-year 2010 --convention geometric --year 2020 --rate 3%",
     "experience": "polizas.csv SCALE --end 2024-12-31 --out out.csv",
@@ -62,7 +64,18 @@ USUAL = {
     "contribution_growth": "--contribution-growth 2%", "pension_growth": "--pension-growth 2%",
     "table": "--table other.csv", "reference": "--reference GRM-95", "start": "--start 2020-01-01",
     "end": "--end 2022-12-31", "female_table": "--female-table EMSSAM-97", "summary": "--summary other.csv --overwrite",
+    "rules": "--rules chile", "rule": "--rule loading=2% --rule orphan=0.5", "dropout": "--dropout dropout.csv",
+    "pension": "--pension 5000", "kind": "--kind disability", "fund_return": "--fund-return 5%",
+    "pensioner_table": "--pensioner-table GKM-95", "female_pensioner_table": "--female-pensioner-table GKF-95",
+    "disabled_table": "--disabled-table GKM-95", "female_disabled_table": "--female-disabled-table GKF-95",
 }  # fmt: skip
+FAMILIES = "! families.csv --table EMSSAH-97 --female-table EMSSAM-97 --rate 3% --rules imss"
+OF_FAMILIES = (
+    "rules",
+    "rule",
+    "dropout",
+    *(name for name in USUAL if name.endswith(("pensioner_table", "disabled_table"))),
+)
 OF_HISTORY = ("region", "sex", "model", "years", "ages", "exclude", "jump_off", "clip", "series")
 OWN = {
     "forecast example": "! --model lc --horizon 3 --out out.csv | --example",
@@ -77,6 +90,8 @@ OWN = {
     "table close_to": "--closure kannisto | --close-to 110",
     "value date": "! born.csv --table EMSSAH-97 --rate 3% --date 2020-01-01 | --date 2024-01-01",
     "value output": "--out out.csv | --output cash_flows",
+    "family output": "--out out.csv | --output withdrawal",
+    **{f"value {name}": f"{FAMILIES} | {USUAL[name]}" for name in OF_FAMILIES},
     "value scenarios": RISK,
     "value seed": f"{RISK} | --seed 1",
     "value level": f"{RISK} | --level 80%",
@@ -136,6 +151,8 @@ def folder(tmp_path_factory):
             for quantity, value in (("qx", q * level if q < 1 else 1), ("improvement", 0.02))
         ]
         pd.DataFrame(rows, columns=long.columns).to_csv(made / file, index=False)
+    for name in ("family.csv", "families.csv", "dropout.csv"):
+        doc_files.provide(name, made)
     (made / "born.csv").write_text("birth_date,amount\n1950-05-20,1000\n")
     for name in ("policies.csv", "polizas.csv", "history.csv", "defunciones.csv", "defunciones_2020.zip"):
         doc_files.provide(name, made)

@@ -55,7 +55,24 @@ def deaths(*years):
     return [header, *([*record[:-2], year, year] for year in years for record in records)]
 
 
+def families():
+    yield ["id", "role", "sex", "age", "amount", "kind"]
+    for number, (sex, kind) in enumerate(
+        (sex, kind) for sex in ("male", "female") for kind in ("retirement", "disability")
+    ):
+        yield [number, "pensioner", sex, 55 + number, 120_000, kind]
+        yield [number, "child", "female", 16 + number, "", kind]
+
+
 MADE_UP = {
+    "family.csv": lambda: [
+        ["role", "sex", "age"],
+        ["pensioner", "male", 55],
+        ["spouse", "female", 52],
+        ["child", "male", 17],
+    ],
+    "families.csv": families,
+    "dropout.csv": lambda: [["age", "dropout"], *([age, 0.2] for age in range(16, 25))],
     "policies.csv": policies,
     "polizas.csv": lives,
     "table.csv": table,

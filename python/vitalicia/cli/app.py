@@ -26,7 +26,7 @@ JOBS = {
     Text("Datos", "Data"): "read quality",
     Text("Tablas de vida", "Life tables"): "table smooth compare states municipalities",
     Text("Proyección", "Forecast"): "forecast",
-    Text("Valuación", "Valuation"): "tables compare-tables annuity pension longevity value experience",
+    Text("Valuación", "Valuation"): "tables compare-tables annuity family pension longevity value experience",
     Text("Informes", "Reports"): "report verify layouts export",
 }
 

@@ -37,13 +37,17 @@ def _proportion(text: str) -> float:
 
 
 SWITCHES = ("overwrite", "json", "crude", "mid_year", "example", "compare", "due", "inherited", "insist")
-REPEATED: dict[str, Callable[[list[str]], Any]] = {"population": lambda names: list(map(Path, names)), "map": list}
+REPEATED: dict[str, Callable[[list[str]], Any]] = {
+    "population": lambda names: list(map(Path, names)),
+    "map": list,
+    "rule": list,
+}
 _KINDS: dict[Callable[[str], Any], str] = {
-    Path: "out summary deaths file study folder policies records",
-    _number: "age income balance guarantee spouse_age age_today savings contribution retirement_age",
+    Path: "out summary deaths file study folder policies records dropout",
+    _number: "age income balance guarantee spouse_age age_today savings contribution retirement_age pension",
     _whole: "order close_from close_to from_age to_age horizon clip bootstrap seed scenarios replicates workers "
     "frequency base_year per calendar_year",
-    _proportion: "rate growth spouse_share contribution_growth pension_growth level share loading",
+    _proportion: "rate growth spouse_share contribution_growth pension_growth level share loading fund_return",
 }
 _READERS = {name: read for read, names in _KINDS.items() for name in names.split()}
 
@@ -54,6 +58,7 @@ COUNTS = f"year:--years sex mid_year interpolation {READING.replace('table_at', 
 FORECASTING = "model years ages exclude jump_off clip series"
 HISTORY = f"deaths population region sex {FORECASTING} mid_year interpolation"
 TABLE_FILE = f"name base_year convention {READING}"
+RULES = "rules rule dropout"
 LIST = "date_order"
 OUT, WORKERS = "out! overwrite", "workers cluster"
 

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 from typing import Any
 
+from vitalicia.actions.pension_rules import OWN_TABLES
 from vitalicia.actions.portfolio import check_sheet_size, policies_sheet, portfolio_sheets
 from vitalicia.actions.portfolio_risk import HEDGE_COST, RISK_LABELS, VALUE_LABELS, PortfolioChoices
 from vitalicia.actions.table_files import is_csv
 from vitalicia.cli.app import command, progress_bar
-from vitalicia.cli.flags import HISTORY, LIST, TABLE_FILE, WORKERS, Given
+from vitalicia.cli.family import families_of
+from vitalicia.cli.flags import HISTORY, LIST, RULES, TABLE_FILE, WORKERS, Given
 from vitalicia.cli.inputs import (
     BESIDE_A_LIST,
     NamedTable,
@@ -33,11 +36,13 @@ from vitalicia.study.file_tables import of_sex
 from vitalicia.study.outlook import Outlook
 from vitalicia.study.typed import fill
 from vitalicia.tables.generational import CohortTable, GenerationalTable
+from vitalicia.valuation import FamiliesValue
 from vitalicia.valuation.policies import FORM, check_valued
 from vitalicia.valuation.portfolio import PortfolioValue, value_portfolio
 from vitalicia.valuation.risk import HEDGES, LEVEL, SCENARIOS, checked_level, horizon_of, simulate_portfolio
 from vitalicia.workbooks.sheet import Sheet
 
+Valued = PortfolioValue | FamiliesValue
 MOST_PRINTED_ROWS = 50
 CSV_OUTPUTS = Options(
     {"policies": ["pólizas"], "cash_flows": ["flujos"], "rejected": ["rechazadas"], "summary": ["resumen"]}
@@ -46,12 +51,18 @@ _RISK = f"scenarios seed level hedge share loading replicates {HISTORY} {WORKERS
 
 
 @command(
-    "policies!", f"table! rate! female_table date calendar_year out output overwrite period {LIST} {_RISK} {TABLE_FILE}"
+    "policies!",
+    f"table! rate! female_table date calendar_year out output overwrite period {LIST} {_RISK} {TABLE_FILE} "
+    f"{RULES} {' '.join(OWN_TABLES)}",
 )
 def value(given: Given) -> None:
     out = output(given)
     as_workbook = out is not None and not is_csv(out)
     wanted = CSV_OUTPUTS(given["output"] or "policies") if out and not as_workbook else "policies"
+    if "rules" in given:
+        families, their_sheets = families_of(given, given["insist"] or wanted == "rejected")
+        _finish(given, families, {}, False, their_sheets, wanted)
+        return
     if given["replicates"] and (as_workbook or "deaths" not in given):
         raise refusal("cli.replicates_need_deaths")
     men, women = _tables(given)
@@ -68,15 +79,21 @@ def value(given: Given) -> None:
         check_valued(portfolio, valued.rejected)
     announce(valued.notes)
     risk = _risk(given, valued, history, chosen) if chosen.scenarios else {}
-    summary = valued.summary() | risk
-    given.report(valued.context, **summary)
-    _print(valued, risk, chosen.hedge != "none")
 
     def sheets() -> list[Sheet]:
         with collect_notes():
             listed, (tables, held) = policies_sheet(found.rows(), given["policies"].name), on_sheets([men, women])
             return [*portfolio_sheets(listed, tables[0], tables[1], chosen, history), listed.sheet, *held]
 
+    _finish(given, valued, risk, chosen.hedge != "none", sheets, wanted)
+
+
+def _finish(
+    given: Given, valued: Valued, risk: dict[str, Any], hedged: bool, sheets: Callable[[], list[Sheet]], wanted: str
+) -> None:
+    summary = valued.summary() | risk
+    given.report(valued.context, **summary)
+    _print(valued, risk, hedged)
     columns = {"policies": valued.by_policy, "cash_flows": valued.cash_flows, "rejected": valued.rejections}
     write(given, sheets, columns.get(wanted, lambda: {"key": list(summary), "value": list(summary.values())}))
 
@@ -123,7 +140,7 @@ def _risk(given: Given, valued: PortfolioValue, history: Outlook | None, chosen:
     return risk.summary(chosen.level, chosen.hedge, chosen.share, chosen.loading)
 
 
-def _print(valued: PortfolioValue, risk: dict[str, Any], hedged: bool) -> None:
+def _print(valued: Valued, risk: dict[str, Any], hedged: bool) -> None:
     summary = valued.summary()
     for key, label in VALUE_LABELS.items():
         show(label, summary[key])

@@ -185,7 +185,7 @@ def read_policy_file(
         spilled = np.any([column == column for column in columns[len(headers) :]], axis=0)
         if spilled.any():
             # The amount is the likeliest to have spilled; else any column whose fault rejects the row will do.
-            at = roles.index(next(role for role in ("amount", "monthly_amount", "birth_date") if role in roles))
+            at = roles.index(next(role for role in ("amount", "monthly_amount", "birth_date", "age") if role in roles))
             excess = str(Text("la fila tiene campos de más", "the row has too many fields"))
             columns[at] = np.where(spilled, excess, columns[at].astype(object))
         pairs = list(zip(headers, columns, strict=False))
