@@ -91,7 +91,14 @@ def test_every_choice_on_the_sheets_reaches_the_study(host, tmp_path, language):
     assert study.rate == 0.05
 
 
-def test_annuities_on_any_table_of_the_workbook_keep_their_price(host, tmp_path):
+def signing(host, sheet):
+    """Answer that the basis is that sheet's table."""
+    host.answers = []
+    assert not press("make_report", host)
+    host.answers = [next(one for one in host.questions[-1][1] if one.partition(": ")[0].partition("!")[0] == sheet)]
+
+
+def test_each_table_of_the_workbook_is_signed_with_its_own_prices(host, tmp_path):
     catalogue = source_on(host).catalogue
     publish(host, forecast_sheets(Outlook(prepare_surfaces(catalogue, "male"), Forecasting("lc", 110)), ()))
     block = next(cells for cells, _ in host.drawn[2].formulas if cells.keys[0] == "qx")
@@ -104,9 +111,62 @@ def test_annuities_on_any_table_of_the_workbook_keep_their_price(host, tmp_path)
     add_annuity(host)
     add_annuity(host, (default_table("female"), default_table("male")), rate=0.0)
     host.selected = Selection(table)
-    study = computed(host, tmp_path).study
-    assert study.life_table.method == "coale_demeny"
-    assert [product.table for product in study.products] == ["forecast", "study", "Sheet Crude table", "EMSSAM-97"]
+    priced = {table: ["forecast", "study"], crude: ["Sheet Crude table"], "EMSSAM-97": ["EMSSAM-97"]}
+    for name, tables in priced.items():
+        signing(host, name)
+        (folder := tmp_path / name).mkdir()
+        study = computed(host, folder).study
+        assert [product.table for product in study.products] == tables
+        assert (study.life_table.method == "coale_demeny") == (name == table)
+
+
+def test_one_tables_description_is_not_paired_with_anothers_price(host, tmp_path):
+    counts = prepare(source_on(host).catalogue, 2019, "male")
+    publish(host, smooth_sheets(smooth_counts(counts, SmoothChoices("gompertz"))))
+    publish(host, life_table_sheets(basis_of(counts, choose())))
+    price = beside(add_annuity(host), "Balance needed")
+    signing(host, "Smoothing")
+    assert not press("make_report", host)
+    assert "“Renta vitalicia” prices on “Life table”" in host.failures[0]
+    assert not (tmp_path / "note").exists()
+
+    host.selected = Selection("Smoothing")
+    signing(host, "Smoothing")
+    assert press("make_report", host)
+    assert "“Renta vitalicia” is not in the note" in host.told[-1]
+    assert read_study(tmp_path / "note" / "study.toml").products == ()
+
+    signing(host, "Life table")
+    assert press("make_report", host)
+    words = " ".join(pdf_pages(tmp_path / "note-2" / "report" / "technical-note.pdf"))
+    assert f"{price:,.2f}" in words and "Gompertz" not in words
+
+
+def test_a_plan_is_signed_with_what_the_form_is_told(host, tmp_path):
+    host.typed = {"signer": "=A. Actuary", "Licence": "0012345", "Currency": "UDIS", "real or": "real"}
+    for button in ("make_life_table", "pension_plan", "make_report"):
+        assert press(button, host), host.failures
+    words = " ".join(pdf_pages(tmp_path / "note" / "report" / "technical-note.pdf"))
+    pension = beside(host.drawn[-1], "Pension in the first year")
+    assert all(part in words for part in ("=A. Actuary", "0012345", "UDIS", f"{pension:,.2f}"))
+    assert "where the note has" not in host.told[-1] and "toml" not in host.told[-1]
+
+
+@pytest.mark.parametrize("years", [[""], range(2020, 2140)], ids=["period", "by year"])
+def test_an_imported_table_is_signed_with_no_counts(tmp_path, years):
+    lines = [
+        f"{year},male,{age},{min(1, 0.00004 * 1.1**age * 0.99 ** (int(year or 2020) - 2020)) if age < 110 else 1}"
+        for year in years
+        for age in range(20, 111)
+    ]
+    text = "\n".join(["year,sex,age,qx", *lines])
+    (tmp_path / "own.csv").write_text(text if years[0] else text.replace("year,", "").replace("\n,", "\n"))
+    host = FakeHost(files=[tmp_path / "own.csv"], destination=tmp_path / "note.pdf")
+    for button in ("import_table", "renta_vitalicia", "make_report"):
+        assert press(button, host), (host.failures, host.questions)
+    first, *rest = pdf_pages(tmp_path / "note" / "report" / "technical-note.pdf")
+    assert f"{beside(host.drawn[-1], 'Balance needed'):,.2f}" in first
+    assert "own.csv" in " ".join(rest) and "where the note has" not in host.told[-1]
 
 
 def test_a_table_made_from_a_selection_needs_no_import(tmp_path):

@@ -10,7 +10,7 @@ from vitalicia.actions.host import Host
 from vitalicia.actions.report_study import study_on
 from vitalicia.actions.table_choice import table_on
 from vitalicia.files import unused_name
-from vitalicia.messages import Text, announce, refusal, wording
+from vitalicia.messages import Text, announce, refusal
 
 REPORT_FOLDER = Text("informe", "report")
 _MOST_LINES = 10
@@ -37,8 +37,7 @@ def make_report(host: Host) -> None:
         path = study.write(scratch)
         report = write_report(path, scratch / str(REPORT_FOLDER), progress=host.progress)
     pdf, workbook = (folder / one.relative_to(scratch) for one in (report.pdf, report.workbook))
-    signing = wording("sheets.how_to_sign", folder=folder / path.name)
-    _show(host, pdf, workbook, [*study.differences(report.results), *report.notes, signing])
+    _show(host, pdf, workbook, [*study.signed.left_out, *study.differences(report.results), *report.notes])
 
 
 @button(

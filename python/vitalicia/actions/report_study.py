@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import dropwhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,16 +15,19 @@ import numpy as np
 from vitalicia.actions.host import Host, Selection
 from vitalicia.actions.our_sheets import OurSheet, our_sheets
 from vitalicia.actions.pension_study import pension_on
+from vitalicia.actions.report_basis import COMPUTED, Signed, ask_signature, basis_to_sign
 from vitalicia.actions.source import Source, looking_at, source_on
-from vitalicia.actions.table_choice import DEFAULT_TABLES, OTHER_SEX, listed_under, priced_on
+from vitalicia.actions.table_choice import DEFAULT_TABLES, OTHER_SEX, TableChoice, listed_under, priced_on
 from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import Counts
 from vitalicia.data.mexico_2010 import example_counts
 from vitalicia.data.regions import NATION, STATES
+from vitalicia.formulas.display import MARKS, notes_in
 from vitalicia.messages import Text, current_language, listing, wording
 from vitalicia.study.choices import Interest
 from vitalicia.tables.generational import CohortTable, GenerationalTable
 from vitalicia.tables.survival import Mortality, SurvivalTable
+from vitalicia.workbooks.sheet import Ref, evaluate
 
 if TYPE_CHECKING:
     from vitalicia.reports import Results
@@ -73,92 +77,91 @@ def write_example_study(study: Path, data: Path, age: int, rate: float, income: 
 
 @dataclass
 class WorkbookStudy:
-    """A study as a workbook has it. `used` are the sheets whose figures the note should repeat."""
+    """A study as a workbook has it. `files` write its inputs, by name."""
 
     host: Host
-    source: Source
-    region: Region
-    used: list[OurSheet]
-    settings: dict[str, Any] = field(default_factory=dict)
+    signed: Signed
+    files: dict[str, Callable[[Path], None]]
+    settings: dict[str, Any]
 
     def write(self, folder: Path) -> Path:
         """Write the study and its files into an empty folder; returns the study's path."""
-        path = folder / str(STUDY_NAME)
-        _save_counts(folder / str(DATA_NAME), self._counts())
-        save_study(path, self.settings)
-        if annuities := [sheet for sheet in self.used if sheet.kind == "annuity"]:
-            from vitalicia.reports import compute, read_study
-
-            made = compute(read_study(path), folder)
-            products = [self._product(sheet, made, folder) for sheet in annuities]
-            self.settings |= {"interest": {"rate": products[0].get("rate", 0)}, "products": products}
-            self.settings |= {"risk": {}} if "forecast" in self.settings else {}
-            save_study(path, self.settings)
-        if sheets := [sheet for sheet in self.used if sheet.kind == "pension"]:
-            self.settings["pensions"] = self._pensions(sheets, path)
-            save_study(path, self.settings)
-        return path
-
-    def _pensions(self, sheets: list[OurSheet], path: Path) -> list[dict[str, Any]]:
         from vitalicia.reports import compute, read_study
 
-        made = compute(replace(read_study(path), products=(), risk=None), path.parent)
+        path = folder / str(STUDY_NAME)
+        for name, save in self.files.items():
+            save(folder / name)
+        save_study(path, self.settings)
+        if not self.signed.valuations:
+            return path
+        made = compute(read_study(path), folder)
+        for sheet in self.signed.valuations:
+            section, write = {
+                "annuity": ("products", self._product),
+                "plan": ("plans", self._plan),
+                "pension": ("pensions", self._pension),
+            }[str(sheet.kind)]
+            self.settings.setdefault(section, []).append(write(sheet, made, folder))
+        if first := self.settings.get("products") or self.settings.get("plans"):
+            self.settings["interest"]["rate"] = first[0].get("rate", 0)
+        if {"forecast", "products"} <= self.settings.keys():
+            self.settings["risk"] = {}
+        save_study(path, self.settings)
+        return path
 
-        def table_named(sheet: OurSheet, label: Text, sex: str, year: float | None) -> str:
+    def _pension(self, sheet: OurSheet, made: Results, folder: Path) -> dict[str, Any]:
+        def table_named(label: Text, sex: str, year: float | None) -> str:
             choice = listed_under(self.host, sheet, label)
             if isinstance(choice.source, str):
                 return choice.name
             if (own := _same_as(choice.table, made)) and own[1] == sex:
                 return own[0]
-            return self._exported(choice.name.partition("!")[0], choice.table, sex, year, path.parent)
+            return self._exported(choice, choice.table, sex, year, folder)
 
-        return [pension_on(sheet, partial(table_named, sheet)) for sheet in sheets]
-
-    def _counts(self) -> Counts:
-        """The region's rows; all of them where the region is a sum of others."""
-        frame = self.source.catalogue.counts.frame
-        own = frame[frame["region"].isin([self.region.name, ""])]
-        return Counts(own if set(self.region.series) <= set(own["quantity"]) else frame)
+        return pension_on(sheet, table_named)
 
     def _product(self, sheet: OurSheet, made: Results, folder: Path) -> dict[str, Any]:
-        product = {"name": sheet.name, **_given(sheet.product())}
-        lives = ["", "spouse_"][: 1 + bool(product["spouse_share"])]
-        for prefix in lives:
-            choice = priced_on(self.host, sheet, bool(prefix))
-            name, table, sex = choice.name.partition("!")[0], choice.table, choice.sex or "total"
-            if isinstance(choice.source, str):
-                product |= {f"{prefix}table": name, f"{prefix}sex": sex}
-                continue
-            own = _same_as(table, made)
-            if not isinstance(table, SurvivalTable | CohortTable | GenerationalTable):
-                table = table.of_life(int(product.get(f"{prefix}age", table.first_age)))
-            name, sex = own or (self._exported(name, table, sex, product.get("year"), folder), sex)
-            product |= {f"{prefix}table": name, f"{prefix}sex": sex}
-        return product
+        return self._with_tables(sheet, _given(sheet.product()), made, folder)
 
-    def _exported(self, sheet: str, table: Mortality, sex: str, year: float | None, folder: Path) -> str:
+    def _plan(self, sheet: OurSheet, made: Results, folder: Path) -> dict[str, Any]:
+        return self._with_tables(sheet, _given(sheet.plan()), made, folder)
+
+    def _with_tables(self, sheet: OurSheet, terms: dict[str, Any], made: Results, folder: Path) -> dict[str, Any]:
+        for prefix in ["", "spouse_"][: 1 + bool(terms.get("spouse_share"))]:
+            choice = priced_on(self.host, sheet, bool(prefix))
+            name, table, sex = choice.name, choice.table, choice.sex or "total"
+            if not isinstance(choice.source, str):
+                own = _same_as(table, made)
+                if not isinstance(table, SurvivalTable | CohortTable | GenerationalTable):
+                    table = table.of_life(int(terms.get(f"{prefix}age", table.first_age)))
+                name, sex = own or (self._exported(choice, table, sex, terms.get("year"), folder), sex)
+            terms |= {f"{prefix}table": name, f"{prefix}sex": sex}
+        return terms | {"name": sheet.name}
+
+    def _exported(self, choice: TableChoice, table: Mortality, sex: str, year: float | None, folder: Path) -> str:
         """A table that the study does not make itself becomes one of its inputs."""
         from vitalicia.reports.exchange import export_table, over_a_lifetime
 
-        tables = self.settings.setdefault("tables", [])
+        tables, sheet = self.settings.setdefault("tables", []), choice.name.partition("!")[0]
         file = f"{Text('tabla', 'table')}-{len(tables) + 1}.xml"
         name = str(Text("Hoja ", "Sheet ") + sheet)
         name += f" ({len(tables) + 1})" if any(entry["name"] == name for entry in tables) else ""
         if isinstance(table, GenerationalTable):
             table = over_a_lifetime(table, int(year or table.base_year))
         export_table(table, folder / file, name, sex)
-        tables.append(
-            {"name": name, "file": file, "source": str(Text("Hoja del libro: ", "Sheet of the workbook: ") + sheet)}
-        )
+        tables.append({"name": name, **_table_entry(choice, file)})
         return name
 
     def differences(self, results: Results) -> Iterator[Text]:
         """Each sheet whose headline the note does not repeat, as when a formula or its data were changed by hand."""
-        products, pensions = iter(results.products), iter(results.pensions)
-        for sheet in self.used:
+        products, plans, pensions = iter(results.products), iter(results.plans), iter(results.pensions)
+        computed = [one.sheet for one in self.signed.tables if one.sheet and one.sheet.kind in COMPUTED]
+        for sheet in (*computed, *self.signed.valuations):
             shown, sex = sheet.headline, sheet.sex or "total"
             if sheet.kind == "annuity":
                 noted = next(products).value
+            elif sheet.kind == "plan":
+                noted = float(next(plans).result.pension)
             elif sheet.kind == "pension":
                 noted = next(pensions).result.pension or 0.0
             elif sheet.kind == "forecast" and sex in results.outlooks:
@@ -187,33 +190,81 @@ def _same_as(table: Mortality, made: Results) -> tuple[str, str] | None:
 
 
 def study_on(host: Host) -> WorkbookStudy:
-    """The region and years are the active sheet's, or else the last such sheet's; the other sheets must share them."""
-    selection = host.selection()
-    found = sorted(our_sheets(host), key=lambda sheet: bool(selection and sheet.name == selection.sheet))[::-1]
-    lead = next((sheet for sheet in found if sheet.kind in ("smooth", "life_table")), None)
+    """Asks which basis is signed, and by whom."""
+    signed = basis_to_sign(host)
+    typed = ask_signature(host, signed)
+    interest = {"rate": Interest().rate, **typed["interest"]}
+    study = WorkbookStudy(host, signed, {}, {"language": current_language(), **typed, "interest": interest})
+    (_from_tables if signed.is_given else _from_counts)(study)
+    return study
 
-    def first(kind: str, matching: int) -> OurSheet | None:
-        same = (
-            s for s in found if s.kind == kind and (not lead or _subject(s)[:matching] == _subject(lead)[:matching])
-        )
-        return next(same, None)
 
-    life_table, smooth, forecast = first("life_table", 3), first("smooth", 3), first("forecast", 1)
-    source = _source(host, lead or forecast, smooth or first("crude", 0))
+def _from_tables(study: WorkbookStudy) -> None:
+    """The note describes one year's rates. Prices are on the whole table, with its improvement or its selection."""
+    from vitalicia.reports.exchange import export_table
+
+    tables, inputs = study.signed.tables, []
+    for count, choice in enumerate(tables, 1):
+        file = f"{Text('base', 'basis')}-{count}.csv"
+        table, which = _one_column(choice.table)
+        study.files[file] = partial(export_table, table, name=choice.name, sex=choice.sex or "total")
+        inputs.append(_table_entry(choice, file, which))
+    study.settings |= {"inputs": inputs, "data": {"sexes": [choice.sex or "total" for choice in tables]}}
+    study.settings["title"] = str(Text("Tabla de mortalidad: ", "Life table: ") + listing(one.name for one in tables))
+
+
+def _one_column(table: Mortality) -> tuple[SurvivalTable, list[Text]]:
+    if isinstance(table, SurvivalTable):
+        return table, []
+    if isinstance(table, GenerationalTable | CohortTable):
+        year = table.base_year if isinstance(table, GenerationalTable) else table.first_year
+        rates = table.in_years(year, year).values[:, 0]
+        return SurvivalTable(**table.parts() | {"qx": rates}), [wording("sheets.described_in_year", year=str(year))]
+    return table.of_life(table.first_age), [wording("sheets.described_from_age", age=table.first_age)]
+
+
+def _table_entry(choice: TableChoice, file: str, more: Sequence[Text] = ()) -> dict[str, Any]:
+    """Where a table comes from, and the warnings that its sheet shows."""
+    from vitalicia.study.schema import printable
+
+    if isinstance(choice.source, str):
+        origin = Text("Tabla estándar ", "Standard table ") + choice.name
+    else:
+        origin = Text("Hoja del libro: ", "Sheet of the workbook: ") + choice.name
+    lines = choice.statement.warnings if choice.statement else None
+    marked = notes_in(row[0] for row in lines.values()) if isinstance(lines, Ref) else []
+    shown = [note[1:].strip() for note in marked if note[0] in MARKS]
+    caption = [evaluate(choice.statement.caption)] if choice.statement else []
+    remarks = dict.fromkeys(printable(note, 1000) for note in (*more, *shown, *choice.table.notes))
+    source = printable(". ".join(map(str, (origin, *caption))), 600)
+    return {"file": file, "source": source, "remarks": list(remarks)[:100]}
+
+
+def _from_counts(study: WorkbookStudy) -> None:
+    host, signed, settings = study.host, study.signed, study.settings
+    lead, forecast = signed.sheet("smooth", "life_table"), signed.sheet("forecast")
+    later = our_sheets(host)[::-1] if not lead else _from_sheet(host, lead)
+    source = _source(host, lead or forecast, next((one for one in later if one.kind in ("smooth", "crude")), None))
     region = source.region(host)
-    chosen = [sheet for sheet in (smooth or life_table, forecast) if sheet]
-    settings: dict[str, Any] = {"language": current_language(), "inputs": [_input(source)]}
-    settings |= _data(source, region, [sheet.sex for sheet in chosen])
-    settings |= _table_sections(life_table, smooth) | {"interest": {"rate": Interest().rate}}
+    # The region's rows; all of them where the region is a sum of others.
+    frame = source.catalogue.counts.frame
+    own = frame[frame["region"].isin([region.name, ""])]
+    counts = Counts(own if set(region.series) <= set(own["quantity"]) else frame)
+    study.files[str(DATA_NAME)] = partial(_save_counts, counts=counts)
+    settings |= {"inputs": [_input(source)]} | _data(source, region, [one.sex for one in signed.tables])
+    if lead:
+        names = ("repairs", "graduation", "closure") if lead.kind == "smooth" else ("repairs", "life_table")
+        settings |= {name: _given(getattr(lead.study(), name)) for name in names}
     if region.name in (NATION, *STATES, ""):
         settings["comparison"] = {
             key: _COMPARISON[key] for key in (sex.replace("total", "table") for sex in settings["data"]["sexes"])
         }
     if forecast:
         settings["forecast"] = _given(forecast.study().forecast)
-    order = host.sheet_names()
-    priced = sorted((one for one in found if one.kind in ("annuity", "pension")), key=lambda one: order.index(one.name))
-    return WorkbookStudy(host, source, region, [*chosen, *priced], settings)
+
+
+def _from_sheet(host: Host, first: OurSheet) -> list[OurSheet]:
+    return list(dropwhile(lambda sheet: sheet.name != first.name, our_sheets(host)))
 
 
 def _given(section: Any) -> dict[str, Any]:
@@ -223,13 +274,6 @@ def _given(section: Any) -> dict[str, Any]:
 def _subject(sheet: OurSheet) -> tuple[Any, ...]:
     data = sheet.study().data
     return data.region, data.year, data.last_year or data.year
-
-
-def _table_sections(life_table: OurSheet | None, smooth: OurSheet | None) -> dict[str, Any]:
-    lead = smooth or life_table
-    study = lead and lead.study()
-    names = ("repairs", "graduation", "closure") if smooth else ("repairs", "life_table")
-    return {name: _given(getattr(study, name)) for name in names if study}
 
 
 def _source(host: Host, lead: OurSheet | None, with_counts: OurSheet | None) -> Source:

@@ -153,6 +153,10 @@ def chosen_table(host: Host, tables: Sequence[TableChoice], active: bool = True)
 
 def ask_table(host: Host, question: Text, tables: Sequence[TableChoice], sex: str | None = None) -> TableChoice:
     offered = [one for one in (*tables, *map(default_table, DEFAULT_TABLES)) if not sex or one.sex != OTHER_SEX[sex]]
+    return pick_table(host, question, offered)
+
+
+def pick_table(host: Host, question: Text, offered: Sequence[TableChoice]) -> TableChoice:
     names = [f"{one.name}: {evaluate(one.statement.caption)}" if one.statement else one.name for one in offered]
     return offered[host.choose(str(question), names)]
 
