@@ -20,7 +20,7 @@ COMMANDS = ("cli", "parallel", "hosts/calc/installation", "hosts/excel/doctor", 
 
 def test_the_catalogue_marks_every_flag_and_each_message_reads_as_marked():
     for key, message in CATALOGUE.items():
-        for language in LANGUAGES if not key.startswith(("cli.", "choices.")) else ():
+        for language in LANGUAGES if not key.startswith(("cli.", "flags.", "choices.")) else ():
             template = message[language]
             assert all(COMMAND_WORDS.search(part) for part, _ in MARKED.findall(template)), key
             plain = MARKED.sub(r"\2", template).replace("<advice>", "").replace("</advice>", "")

@@ -12,6 +12,7 @@ from vitalicia.actions import press
 from vitalicia.actions.forecast import forecast_sheets
 from vitalicia.actions.host import Selection, publish
 from vitalicia.actions.life_table import life_table_sheets
+from vitalicia.actions.our_sheets import our_sheets
 from vitalicia.actions.renta_vitalicia import retirement_sheet
 from vitalicia.actions.report_study import study_on
 from vitalicia.actions.smooth import SmoothChoices, smooth_counts, smooth_sheets
@@ -80,6 +81,7 @@ def test_every_choice_on_the_sheets_reaches_the_study(host, tmp_path, language):
         publish(host, smooth_sheets(smooth_counts(counts, SmoothChoices("poisson", 3, 900.0, "kannisto", 88, 110))))
         terms = {"frequency": 12, "due": True, "growth": 0.02, "guarantee": 5, "spouse_share": 0.5, "spouse_age": 70}
         add_annuity(host, age=62, rate=0.05, amount=5000, **terms)
+    signing(host, next(one.name for one in our_sheets(host) if one.kind == "smooth"))
     study = computed(host, tmp_path).study
     assert (study.data.year, study.data.last_year) == (2017, 2018)
     assert (study.graduation.method, study.graduation.order, study.graduation.smoothing) == ("poisson", 3, 900)
@@ -111,7 +113,7 @@ def test_each_table_of_the_workbook_is_signed_with_its_own_prices(host, tmp_path
     add_annuity(host)
     add_annuity(host, (default_table("female"), default_table("male")), rate=0.0)
     host.selected = Selection(table)
-    priced = {table: ["forecast", "study"], crude: ["Sheet Crude table"], "EMSSAM-97": ["EMSSAM-97"]}
+    priced = {table: ["forecast", "study"], crude: ["study"], "EMSSAM-97": ["EMSSAM-97"]}
     for name, tables in priced.items():
         signing(host, name)
         (folder := tmp_path / name).mkdir()
@@ -144,7 +146,7 @@ def test_one_tables_description_is_not_paired_with_anothers_price(host, tmp_path
 
 def test_a_plan_is_signed_with_what_the_form_is_told(host, tmp_path):
     host.typed = {"signer": "=A. Actuary", "Licence": "0012345", "Currency": "UDIS", "real or": "real"}
-    for button in ("make_life_table", "pension_plan", "make_report"):
+    for button in ("make_life_table", "make_pension_plan", "make_report"):
         assert press(button, host), host.failures
     words = " ".join(pdf_pages(tmp_path / "note" / "report" / "technical-note.pdf"))
     pension = beside(host.drawn[-1], "Pension in the first year")

@@ -219,7 +219,7 @@ def _one_column(table: Mortality) -> tuple[SurvivalTable, list[Text]]:
     if isinstance(table, GenerationalTable | CohortTable):
         year = table.base_year if isinstance(table, GenerationalTable) else table.first_year
         rates = table.in_years(year, year).values[:, 0]
-        return SurvivalTable(**table.parts() | {"qx": rates}), [wording("sheets.described_in_year", year=str(year))]
+        return replace(SurvivalTable(**table.parts()), qx=rates), [wording("sheets.described_in_year", year=str(year))]
     return table.of_life(table.first_age), [wording("sheets.described_from_age", age=table.first_age)]
 
 
@@ -234,7 +234,7 @@ def _table_entry(choice: TableChoice, file: str, more: Sequence[Text] = ()) -> d
     lines = choice.statement.warnings if choice.statement else None
     marked = notes_in(row[0] for row in lines.values()) if isinstance(lines, Ref) else []
     shown = [note[1:].strip() for note in marked if note[0] in MARKS]
-    caption = [evaluate(choice.statement.caption)] if choice.statement else []
+    caption = [*filter(None, map(evaluate, choice.statement[:2]))] if choice.statement else []
     remarks = dict.fromkeys(printable(note, 1000) for note in (*more, *shown, *choice.table.notes))
     source = printable(". ".join(map(str, (origin, *caption))), 600)
     return {"file": file, "source": source, "remarks": list(remarks)[:100]}
