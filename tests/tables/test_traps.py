@@ -127,6 +127,18 @@ def test_longevity_cost_is_whole_or_refused():
     assert f.LONGEVITY_COST(spanish_forecast(105, 80, "qx"), [65], RATE, 2020)[1][3] == pytest.approx(0.829, abs=0.002)
 
 
+def test_longevity_cost_carries_a_long_block_on_and_says_so():
+    def costs(horizon):
+        return frame(f.LONGEVITY_COST(spanish_forecast(105, horizon, "qx"), [50, 65], RATE, 2020))["cost"].tolist()
+
+    assert costs(30) == pytest.approx(costs(80), rel=0.002)
+    said = notes_of(costs, 30)
+    assert "ends in 2049" in said
+    assert "carried on" in said
+    assert "no further improvement" not in said
+    assert "carried on" not in notes_of(costs, 80)
+
+
 def test_python_forecasts_as_far_as_the_cohort_needs():
     short, long = (lee_carter(us_rates("male"), None, years) for years in (5, 120))
     year, expected = int(short.years[-1]), tables.cohort_table(long.qx, "qx")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vitalicia.data.checks import as_vector
-from vitalicia.messages import Text, announce, collect_notes, refusal
+from vitalicia.messages import Text, announce, collect_notes, refusal, wording
 from vitalicia.messages.words import Options
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats
@@ -25,6 +25,8 @@ from vitalicia.valuation.plan import pension_plan
 PRICED = Options({"annuity": ["renta"], "insurance": ["seguro"], "pension_plan": ["plan", "plan_de_pensiones"]})
 # The share of a cost that may fall in years after its block has ended.
 MOST_MISSING = 0.01
+# A shorter block may not have settled on its trend: carried on, the default model's cost can be a third off.
+SETTLED_YEARS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,8 @@ def static_cost(
 
     The price is the single premium of an `annuity` of 1 in arrears (from `retirement_age`, if given) or of an
     `insurance` of 1; for a `pension_plan`, the first yearly contribution that buys a first pension of 1.
-    A block that ends while its improvement still matters to the cost is refused.
+    A block that ends while its improvement still matters to the cost is carried on at its own trend, with a note,
+    or refused if it has fewer than `SETTLED_YEARS` years.
 
     >>> static_cost("GRM-95", [65], 0.035, 2025, static_table="GRM-80").columns()["cost"].round(1).item()
     1.5
@@ -96,13 +99,16 @@ def static_cost(
         )
         needed = table.last_year_needed(entry, span, year)
         if needed > table.last_year:
-            with collect_notes():
-                missing = np.abs(price(table.on_trend(needed)) - dynamic)
+            with collect_notes() as carried_notes:
+                price(static_table)
+                carried = np.asarray(price(table.on_trend(needed)))
+            missing = np.abs(carried - dynamic)
             share = np.max(missing / np.maximum(missing + np.abs(dynamic - static), 1e-4 * np.abs(dynamic) + 1e-300))
             if share > MOST_MISSING:
                 last = table.last_year
-                raise refusal(
-                    "valuation.block_too_short", share=100 * share, last_year=last, needed=needed, years=needed - last
-                )
+                gap = {"share": 100 * share, "last_year": last, "needed": needed, "years": needed - last}
+                if last - table.first_year + 1 < SETTLED_YEARS:
+                    raise refusal("valuation.block_too_short", **gap)
+                dynamic, notes = carried, [wording("valuation.block_carried_on", **gap), *carried_notes]
     announce(notes)
     return StaticCost(entry, static, dynamic, tuple(notes), context=table.context)
