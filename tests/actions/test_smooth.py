@@ -112,6 +112,32 @@ def test_the_smooth_command(tmp_path):
     assert load_workbook(tmp_path / "t.xlsx").sheetnames == ["Smoothing", "Graduated rates"]
 
 
+def working_ages():
+    """Deaths that follow Gompertz's law exactly, from 25 to 64."""
+    return [["age", "deaths", "population"], *([age, round(50 * 1.09**age), 1_000_000] for age in range(25, 65))]
+
+
+def test_the_button_graduates_working_ages_and_gives_no_life_expectancy():
+    rows = working_ages()
+    sheet, *_ = pressed("smooth", FakeHost({"Mine": rows}, Selection("Mine", 0, 0, len(rows), 3)))
+    assert any("stops at age 64" in line for line in stated(sheet))
+    assert sheet.cells[4, 0] == "λ in use"
+    assert not any(str(cell).startswith("Life expectancy") for cell in sheet.cells.values())
+    (table,) = [ref for ref, _ in sheet.formulas if ref.values()[0][-1] == "ex"]
+    rates = [mx for (mx,) in table.under("mx").values()[:40]]
+    assert rates == pytest.approx([50e-6 * 1.09**age for age in range(25, 65)], rel=0.002)
+
+
+@pytest.mark.parametrize("out", ["t.csv", "t.xlsx"])
+def test_the_command_prints_no_life_expectancy_for_working_ages(tmp_path, out):
+    header, *rows = working_ages()
+    pd.DataFrame(rows, columns=header).to_csv(tmp_path / "work.csv", index=False)
+    result = vitalicia("smooth", tmp_path / "work.csv", "--out", tmp_path / out)
+    assert result.status == 0
+    assert result.out.startswith("work.csv, both sexes: edf = ")
+    assert "stops at age 64" in result.err
+
+
 def test_the_compare_command(tmp_path):
     assert run("compare", tmp_path / "c.csv", "--methods", "fuerza_constante,makeham", "--from-age", 30).status == 0
     assert pd.read_csv(tmp_path / "c.csv").method.tolist() == ["makeham", "constant_force"]

@@ -77,7 +77,8 @@ def smooth_sheets(basis: Basis, live: Live | None = None) -> list[Sheet]:
     counts, chosen, closing = basis.counts, basis.study.graduation, basis.study.closure or Closing()
     assert counts
     page = Page(Text("Suavizado", "Smoothing"), KINDS["smooth"].title, data_line(basis.table.context))
-    results = layout.open_with_results(page, 4)
+    expectancy_rows = 2 if basis.table.ex[0] > 0 else 0
+    results = layout.open_with_results(page, expectancy_rows + 2)
     subject = Subject(page, basis.table.context, live, basis.study.repairs.mid_year)
     values = chosen.method, chosen.order, chosen.smoothing, closing.method, closing.from_age, closing.last_age
     cells = {word: cell.put(page, value) for (word, cell), value in zip(inputs.SMOOTH.items(), values, strict=True)}
@@ -96,7 +97,7 @@ def smooth_sheets(basis: Basis, live: Live | None = None) -> list[Sheet]:
     formats |= dict.fromkeys(("deviation", "dispersion"), style.TWO_PLACES)
     residuals = show(behind, graduate("residuals"), formats, rates, AGE_ROWS)
     summary = layout.hidden_summary(behind, graduate("summary"))
-    with page.at(results + 2):
+    with page.at(results + expectancy_rows):
         page.result(Text("λ usado", "λ in use"), layout.summary_figure("smoothing", summary), "#,##0.0")
         freedom = Text("Grados de libertad efectivos", "Effective degrees of freedom")
         edf = page.result(freedom, layout.summary_figure("edf", summary), "0.0")
@@ -112,7 +113,7 @@ def smooth_sheets(basis: Basis, live: Live | None = None) -> list[Sheet]:
     content = subject.output(formulas.STUDY_TABLE, "table", lambda: table_rows(basis.table.columns()), **cells)
     table = show(page, content, rows=AGE_ROWS)
     with page.at(results):
-        if basis.table.ex[0] > 0:
+        if expectancy_rows:
             layout.put_expectancies(page, table)
     page.charts(_rates_chart(behind, rates, residuals, table), row=charts)
     page.charts(_residual_chart(behind, residuals), row=scatter)
