@@ -13,7 +13,12 @@ from vitalicia.actions import buttons, press
 from vitalicia.actions.host import Selection
 
 # What a button needs besides the imported files: answers, an earlier button, or a fixture with another file to pick.
-ANSWERS = {"choose_language": ["English"], "export_table": ["CSV"], "make_forecast": ["women"]}
+ANSWERS = {
+    "import_data": ["Import"] * 3,
+    "choose_language": ["English"],
+    "export_table": ["CSV"],
+    "make_forecast": ["women"],
+}
 EARLIER = {"export_table": "make_life_table"}
 PICKED = {
     "import_policies": "policies",
