@@ -144,6 +144,16 @@ def test_one_tables_description_is_not_paired_with_anothers_price(host, tmp_path
     assert f"{price:,.2f}" in words and "Gompertz" not in words
 
 
+def test_the_warnings_of_a_table_signed_as_rates_reach_the_first_page(host, tmp_path):
+    publish(host, life_table_sheets(basis_of(prepare(source_on(host).catalogue, 2019, "male"), choose())))
+    host.rows["Life table"][6][5] = "▲ These rates are provisional."
+    host.selected = Selection("Crude table")
+    add_annuity(host)
+    signing(host, "Crude table")
+    assert press("make_report", host), host.failures
+    assert "These rates are provisional." in pdf_pages(tmp_path / "note" / "report" / "technical-note.pdf")[0]
+
+
 def test_a_plan_is_signed_with_what_the_form_is_told(host, tmp_path):
     host.typed = {"signer": "=A. Actuary", "Licence": "0012345", "Currency": "UDIS", "real or": "real"}
     for button in ("make_life_table", "make_pension_plan", "make_report"):

@@ -97,8 +97,9 @@ def pressed(release, request, tmp_path, monkeypatch):
     """Presses a button with an old sheet active; returns the host, and the first sheet that it drew."""
     monkeypatch.setenv("VITALICIA_LANG", "es")
 
-    def run(button, sheet):
+    def run(button, sheet, *answers):
         host = FakeHost(stored(release / request.param), Selection(sheet), destination=tmp_path / "nota.pdf")
+        host.answers = list(answers)
         assert press(button, host), (host.failures, host.questions)
         return host, host.drawn and host.rows[host.drawn[0].name]
 
@@ -134,7 +135,7 @@ def test_renta_vitalicia_prices_on_an_old_smoothed_table(release, pressed):
 
 @pytest.mark.parametrize("pressed", ["libro.ods"], indirect=True)
 def test_the_report_button_repeats_the_old_sheets(release, pressed, tmp_path):
-    host, _ = pressed("make_report", "Suavizado")
+    host, _ = pressed("make_report", "Suavizado", "Suavizado: Norte, 2018, mujeres")
     (path,) = tmp_path.rglob("audit.json")
     record = read_record(path.parent)
     chosen, values = record["parameters"], record["values"]
@@ -142,11 +143,20 @@ def test_the_report_button_repeats_the_old_sheets(release, pressed, tmp_path):
     assert (chosen["forecast"]["exclude"], chosen["products"][0]["sex"]) == ([2020], "female")
     assert values["e0_female"] == as_stored(release, "Suavizado", "Esperanza de vida")
     assert record["tables"]["forecast_female"]["e0"][0] == as_stored(release, "Proyección", "Esperanza de vida")
-    annuities = ["Renta vitalicia", "Renta vitalicia (2)", "Renta vitalicia (3)"]
+    annuities = ["Renta vitalicia", "Renta vitalicia (2)"]
+    assert values["plan_1_pension"] == as_stored(release, "Plan de pensiones", "Pensión del primer año")
+    assert "«Renta vitalicia (3)» no entró" in host.told[0]
     for number, sheet in enumerate(annuities, 1):
         assert values[f"product_{number}_value"] == as_stored(release, sheet, "Saldo necesario")
     if not any(corrected(release, sheet) for sheet in ("Suavizado", "Proyección", *annuities)):
         assert "donde la nota da" not in host.told[0]
+
+
+def test_the_report_button_signs_an_old_own_table(release, pressed, tmp_path):
+    pressed("make_report", "Renta vitalicia (3)", "propia unisex: propia")
+    (path,) = tmp_path.rglob("audit.json")
+    value = read_record(path.parent)["values"]["product_1_value"]
+    assert value == as_stored(release, "Renta vitalicia (3)", "Saldo necesario")
 
 
 def test_the_export_has_the_workbooks_values_and_no_formula(release):

@@ -65,7 +65,7 @@ def test_every_choice_has_a_name_in_both_languages():
     for name, kind in {"study": Study, **sections}.items():
         keys = [field.name for field in dataclasses.fields(kind) if "check" in field.metadata]
         for key in ["", *keys] if name != "signature" else []:
-            assert key in ("source", "remarks", "title") or (label(name, key).es and label(name, key).en)
+            assert key in ("source", "remarks", "warnings", "title") or (label(name, key).es and label(name, key).en)
 
 
 def test_the_references_are_those_of_the_methods_used(spanish):

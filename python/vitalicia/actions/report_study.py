@@ -22,7 +22,7 @@ from vitalicia.data.catalogue import Catalogue, Region
 from vitalicia.data.counts import Counts
 from vitalicia.data.mexico_2010 import example_counts
 from vitalicia.data.regions import NATION, STATES
-from vitalicia.formulas.display import MARKS, notes_in
+from vitalicia.formulas.display import DOUBT, FAILURE, REPAIR, notes_in
 from vitalicia.messages import Text, current_language, listing, wording
 from vitalicia.study.choices import Interest
 from vitalicia.tables.generational import CohortTable, GenerationalTable
@@ -233,11 +233,14 @@ def _table_entry(choice: TableChoice, file: str, more: Sequence[Text] = ()) -> d
         origin = Text("Hoja del libro: ", "Sheet of the workbook: ") + choice.name
     lines = choice.statement.warnings if choice.statement else None
     marked = notes_in(row[0] for row in lines.values()) if isinstance(lines, Ref) else []
-    shown = [note[1:].strip() for note in marked if note[0] in MARKS]
+    doubts, repairs = ([one[1:].strip() for one in marked if one[0] in of] for of in ((FAILURE, DOUBT), (REPAIR,)))
     caption = [*filter(None, map(evaluate, choice.statement[:2]))] if choice.statement else []
-    remarks = dict.fromkeys(printable(note, 1000) for note in (*more, *shown, *choice.table.notes))
+    warnings, remarks = (
+        [*dict.fromkeys(printable(note, 1000) for note in notes)][:100]
+        for notes in ((*doubts, *choice.table.notes), (*more, *repairs))
+    )
     source = printable(". ".join(map(str, (origin, *caption))), 600)
-    return {"file": file, "source": source, "remarks": list(remarks)[:100]}
+    return {"file": file, "source": source, "remarks": remarks, "warnings": warnings}
 
 
 def _from_counts(study: WorkbookStudy) -> None:

@@ -109,6 +109,7 @@ class DataFile:
     file: str = key(_PATH, REQUIRED)
     source: str | None = key(text(600))
     remarks: tuple[str, ...] | None = key(several(text(1000), 100))
+    warnings: tuple[str, ...] | None = key(several(text(1000), 100))
     quantity: str | None = key(QUANTITIES)
     year: int | None = key(_YEAR)
     year_of: str | None = key(YEARS_OF)
@@ -126,7 +127,7 @@ class DataFile:
     insist: bool | None = key(flag)
 
     def reading(self) -> dict[str, Any]:
-        names = (field.name for field in fields(DataFile) if field.name not in ("file", "source", "remarks"))
+        names = {field.name for field in fields(DataFile)} - {"file", "source", "remarks", "warnings"}
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
 

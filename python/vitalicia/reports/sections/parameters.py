@@ -12,7 +12,7 @@ from vitalicia.reports.blocks import say, shown
 from vitalicia.study.choices import OWN_TABLES, Study
 
 # Credits, the signature and a pension's family are printed elsewhere.
-_ELSEWHERE = ("source", "remarks", "title", "signature", "family")
+_ELSEWHERE = ("source", "remarks", "warnings", "title", "signature", "family")
 _PROPORTIONS = ("rate", "growth", "level", "share", "return")
 
 

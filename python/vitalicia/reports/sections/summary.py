@@ -111,7 +111,9 @@ def _findings(results: Results) -> Iterator[str]:
 
 def _cautions(results: Results) -> list[str]:
     tested = {sex: [common.tests_outcome(basis)] for sex, basis in results.bases.items() if basis.tests}
+    files = (*results.study.inputs, *results.study.tables)
     return [
+        *dict.fromkeys(warning for entry in files for warning in entry.warnings or ()),
         *common.doubts(results),
         *grouped(tested),
         *grouped({sex: common.quality_outcome(basis) for sex, basis in results.bases.items()}),

@@ -64,8 +64,8 @@ def values(context: NoteInputs) -> Iterator[Block]:
     if not results.study.is_priced:
         return
     rate = results.study.rate
-    yield Prose(str(wording("note.technical_rate", percent=percent(rate))))
     yield Paragraph(" ".join(money_basis(results.study)))
+    yield Prose(str(wording("note.technical_rate", percent=percent(rate))))
     yield Equation(
         "a_x = N_(x + 1)/D_x, quad dot.double(a)_x = 1 + a_x, quad dot.double(a)_x^((m)) = 1/m sum_(k >= 0) v^(k "
         "slash m) l_(x + k slash m)/l_x, quad A_x = M_x/D_x.",
