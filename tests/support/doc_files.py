@@ -4,9 +4,11 @@ import shutil
 import zipfile
 
 import numpy as np
+from openpyxl import Workbook
 
 from tests.support import towns
 from tests.support.shared import shared
+from vitalicia.data.mexico_2010 import mexico_2010
 from vitalicia.forecast.us_rates import us_rates
 from vitalicia.tables import standard_table
 
@@ -64,6 +66,20 @@ def families():
         yield [number, "child", "female", 16 + number, "", kind]
 
 
+def write_unlabelled(path):
+    """Deaths by sex under headers that say nothing, from A5 of the second sheet."""
+    book = Workbook()
+    sheet = book.create_sheet("Hoja2")
+    men, women = (mexico_2010(sex)[1] for sex in ("male", "female"))
+    for row in (["Anexo"], [], [], [], ["TRAMO", None, "V1", "V2"]):
+        sheet.append(row)
+    for age in range(0, 100, 5):
+        group = slice(age, age + 5 if age < 95 else None)
+        label = f"{age} a {age + 4}" if age < 95 else "95 y más"
+        sheet.append([label, None, round(men[group].sum()), round(women[group].sum())])
+    book.save(path)
+
+
 MADE_UP = {
     "family.csv": lambda: [
         ["role", "sex", "age"],
@@ -90,6 +106,8 @@ def provide(name, folder):
     path = folder / name
     if name in REAL:
         shutil.copy(shared(f"data/{REAL[name]}"), path)
+    elif name == "datos.xlsx":
+        write_unlabelled(path)
     elif name in MADE_UP and path.suffix == ".zip":
         with zipfile.ZipFile(path, "w") as archive:
             archive.write(towns.write(path.with_suffix(".txt"), MADE_UP[name]()), "conjunto_de_datos.csv")
