@@ -33,6 +33,16 @@ def test_published_rates():
     assert (found[2015][10], found[2015][65]) == pytest.approx((0.0623, 6.4125), rel=2e-3)
 
 
+def test_genova_refuses_rates_that_are_upside_down():
+    table, models = spain()
+    mx = (table.observed_1996_mx / 1e3).tolist()
+    with pytest.raises(InputError, match=r"^mx: Mortality falls with age"):
+        GENOVA_FORECAST(*WOMEN, 29, 30, 86, mx[::-1], models)
+    turned = [models[0], *([own[0], *other[1:]] for own, other in zip(models[1:], models[:0:-1], strict=True))]
+    with pytest.raises(InputError, match=r"^model_tables: Mortality falls with age"):
+        GENOVA_FORECAST(*WOMEN, 29, 30, 86, mx, turned)
+
+
 def test_genova_refuses_what_it_would_have_to_guess():
     table, models = spain()
     with pytest.raises(InputError, match="Years to check: 1990, 1996"):

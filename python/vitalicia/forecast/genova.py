@@ -14,10 +14,11 @@ from numpy.typing import ArrayLike
 from vitalicia.data.age_labels import OLDEST_AGE
 from vitalicia.data.ages import Ages
 from vitalicia.data.checks import as_vector, check_amounts
+from vitalicia.data.human_mortality import check_rates
 from vitalicia.data.surface import Surface
 from vitalicia.forecast.history import calendar_years
 from vitalicia.forecast.result import future_years
-from vitalicia.messages import listing, refusal
+from vitalicia.messages import InputError, Text, listing, refusal
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats, Integers
 
@@ -81,9 +82,9 @@ def genova_rates(path: ExpectancyPath, mx: ArrayLike, ages: Ages, levels: ArrayL
     observed, levels, target = as_vector(mx, "mx"), as_vector(levels, "model_tables"), path.e0[-1]
     if tables.shape != (len(observed), len(levels)) or len(ages) != len(observed) or not (np.diff(levels) > 0).all():
         raise refusal("forecast.model_tables_shape", observed_count=len(observed))
-    check_amounts(observed, ages, "mx")
-    for column in tables.T:
-        check_amounts(column, ages, "model_tables")
+    given = [("mx", observed), *(("model_tables", column) for column in tables.T)]
+    for name, column in given:
+        check_amounts(column, ages, name)
     if not levels[0] <= target <= levels[-1]:
         raise refusal(
             "forecast.outside_model_tables",
@@ -95,9 +96,15 @@ def genova_rates(path: ExpectancyPath, mx: ArrayLike, ages: Ages, levels: ArrayL
     final = np.array([np.interp(target, levels, row) for row in tables])
     if not observed.sum() / 30 < final.sum() < observed.sum() * 30:
         raise refusal("forecast.model_tables_units")
+    doubts: list[Text] = []
+    for name, column in given:
+        try:
+            doubts += [name + ": " + doubt for doubt in check_rates(column, "mx", ages, only_headed=True)]
+        except InputError as error:
+            raise error.within(name) from None
     gained = path.e0 - path.last_e0
     shares = gained / gained[-1] if abs(gained[-1]) > 1e-9 else np.arange(1, len(gained) + 1) / len(gained)
     rates = observed[:, None] + np.outer(final - observed, shares)
     if (rates < 0).any():
         raise refusal("forecast.path_turns")
-    return Surface(ages, path.years, rates, quantity="mx")
+    return Surface(ages, path.years, rates, tuple(dict.fromkeys(doubts)), "mx")

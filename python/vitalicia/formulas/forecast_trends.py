@@ -166,7 +166,9 @@ def GENOVA_FORECAST(
     fade: Fade = 0,
 ) -> Rows:
     path = genova_expectancy(years, expectancies, horizon, minimum, maximum, fade or FADE)
-    return block_rows(genova_rates(path, mx, *model_tables), "mx")
+    rates = genova_rates(path, mx, *model_tables)
+    announce(rates.notes)
+    return block_rows(rates, "mx")
 
 
 @formula(
