@@ -6,8 +6,9 @@ import pytest
 from scipy import stats
 
 from tests.support.cells import frame
+from tests.support.valuation import notes_of
 from tests.valuation.test_portfolio import MEN, WOMEN, mixed
-from vitalicia import InputError
+from vitalicia import InputError, formulas
 from vitalicia.data.surface import Surface
 from vitalicia.forecast import forecast_mortality, simulate
 from vitalicia.forecast.us_rates import us_rates
@@ -21,6 +22,7 @@ from vitalicia.formulas import (
 )
 from vitalicia.formulas.results import block_rows
 from vitalicia.formulas.table_argument import mortality
+from vitalicia.parallel.remembered import forget
 from vitalicia.tables.generational import CohortTable
 from vitalicia.valuation import read_portfolio, risk, simulate_portfolio, value_portfolio
 from vitalicia.valuation.scenarios import revision
@@ -178,3 +180,34 @@ def test_the_cost_of_a_static_table():
         assert found == pytest.approx([40, static, dynamic, dynamic - static, dynamic / static - 1])
     with pytest.raises(InputError, match="changes with the year"):
         LONGEVITY_COST(MEN, 40, 0.04, 2025)
+
+
+def test_one_simulation_serves_every_output_and_a_changed_input_gets_its_own(monkeypatch):
+    runs = []
+    monkeypatch.setattr(formulas.longevity, "simulate_portfolio", lambda *a: runs.append(1) or simulate_portfolio(*a))
+    forget()
+    given = {"policies": [["age", "amount"], [70, 100]], "table": "EMSSAH-97", "rate": 0.03, "scenarios": 1000}
+
+    def ask(**changed):
+        return PORTFOLIO_RISK(**given | changed)
+
+    said, first = notes_of(ask), ask()
+    assert "process" in said
+    assert notes_of(lambda: ask(output="distribution", hedge="swap")) == said
+    assert ask(level=0.9) != first
+    assert len(runs) == 1
+    changes = [
+        {"seed": 1},
+        {"rate": 0.04},
+        {"rate": formulas.YIELD_CURVE([1, 10, 30], [0.02, 0.03, 0.04])},
+        {"table": "EMSSAM-97"},
+        {"table": GENERATIONAL_TABLE("EMSSAH-97", 0.01, 1997, "geometric"), "year": 2025},
+        {"policies": [["age", "amount"], [71, 100]]},
+        {"deaths": block_rows(us_rates("male")), "model": "svd"},
+        {"deaths": block_rows(us_rates("male")), "model": "svd", "exclude": 2007},
+    ]
+    for count, changed in enumerate(changes, 2):
+        assert ask(**changed) == ask(**changed) != first
+        assert len(runs) == count
+    forget()
+    assert ask() == first

@@ -1,5 +1,7 @@
 """Worksheet functions for portfolios and longevity risk."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from operator import itemgetter
 from typing import Annotated, Any
 
@@ -17,6 +19,7 @@ from vitalicia.formulas.table_argument import Table
 from vitalicia.formulas.valuation_arguments import interest, optional_table
 from vitalicia.messages import InputError, announce, refusal
 from vitalicia.messages.words import Options
+from vitalicia.parallel.remembered import remembered
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.generational import FIRST_YEAR, LAST_YEAR
 from vitalicia.tables.survival import Mortality
@@ -29,6 +32,7 @@ from vitalicia.valuation.risk import (
     LEVEL,
     MOST_SCENARIOS,
     SCENARIOS,
+    PortfolioRisk,
     checked_level,
     horizon_of,
     simulate_portfolio,
@@ -45,6 +49,7 @@ VALUE_OUTPUTS = Options(
 )
 RISK_OUTPUTS = Options({"summary": ["resumen"], "distribution": ["distribución"], "scenarios": ["escenarios"]})
 MOST_REPLICATES = 1000
+_LEFT_OUT: Any = None
 EXAMPLE_POLICIES: Rows = [
     ["id", "sex", "age", "amount", "frequency", "spouse_age", "spouse_share"],
     ["A-1", "male", 81, 96000, 12, 80, 0.9],
@@ -128,6 +133,23 @@ def _valued(
     except InputError as error:
         raise error.within("policies") from None
     return value_portfolio(portfolio, table, rate, female_table, year)
+
+
+@remembered
+def _simulated(
+    value: PortfolioValue,
+    deaths: Surface | None,
+    exposure: Surface | None,
+    model: str,
+    exclude: Sequence[int],
+    scenarios: int,
+    seed: int,
+    replicates: int,
+) -> PortfolioRisk:
+    """The scenarios, which serve every output, level and hedge. They are kept without the portfolio."""
+    forecast = forecast_mortality(deaths, exposure, horizon_of(value), model, exclude=exclude) if deaths else None
+    refits = bootstrap(forecast, replicates, seed) if forecast and replicates else ()
+    return replace(simulate_portfolio(value, forecast, scenarios, seed, refits), value=_LEFT_OUT)
 
 
 @formula(
@@ -259,9 +281,9 @@ def PORTFOLIO_RISK(
     if deaths:
         check_replicates(replicates, deaths, model)
     value = _valued(policies, table, rate, female_table, year, valuation_date)
-    forecast = forecast_mortality(deaths, exposure, horizon_of(value), model, exclude=exclude) if deaths else None
-    refits = bootstrap(forecast, replicates, seed) if forecast and replicates else ()
-    risk = simulate_portfolio(value, forecast, scenarios, seed, refits)
+    # The list as read holds the ids, which may be anything and change no figure.
+    bare = replace(value, portfolio=_LEFT_OUT)
+    risk = replace(_simulated(bare, deaths, exposure, model, exclude, scenarios, seed, replicates), value=value)
     announce(risk.notes)
     if output == "summary":
         return summary_rows(risk.summary(level, hedge, share, loading), risk.notes)
