@@ -154,7 +154,8 @@ def forecast_mortality(
     if exploded.any():
         where = name_cells(exploded, forecast.ages, forecast.years)
         raise refusal("forecast.explosion", model=forecast.model, where=where)
-    return replace(forecast, notes=(*forecast.notes, *_rising_notes(forecast), *forecast.ending_notes()))
+    notes = (*forecast.doubts(), *forecast.notes, *_rising_notes(forecast), *forecast.ending_notes())
+    return replace(forecast, notes=notes)
 
 
 def lee_carter(

@@ -20,7 +20,14 @@ from vitalicia.forecast.life import Beyond, expectancies, probabilities, separat
 from vitalicia.messages import Text, refusal, wording
 from vitalicia.results import Framed, frame_of
 from vitalicia.results.arrays import Floats, Integers
-from vitalicia.tables.ending import EARLIEST_CLOSURE, WHOLE_END
+from vitalicia.tables.ending import (
+    EARLIEST_CLOSURE,
+    FORESEEABLE_YEARS,
+    WHOLE_END,
+    first_incredible_year,
+    is_judged_open,
+    most_years,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -161,6 +168,18 @@ class Forecast(Framed):
             return notes
         is_closed, last = end >= EARLIEST_CLOSURE, int(end) - 1
         return [*notes, wording("forecast.closed_beyond" if is_closed else "forecast.nothing_beyond", last=last)]
+
+    def doubts(self) -> tuple[Text, ...]:
+        """About an open group that comes to live too long. Prices carry a forecast on, so the horizon has no say."""
+        ages = self.history.ending[0]
+        if not is_judged_open(ages):
+            return ()
+        far = self.extended(self.history.last_year + FORESEEABLE_YEARS)
+        year = first_incredible_year(far.mx.values[-1], far.years, ages)
+        if year is None:
+            return ()
+        most = most_years(int(ages.start[-1]))
+        return (wording("forecast.open_group_incredible", group=ages.label(-1), year=year, most=most),)
 
     def interval(self, level: float = 0.95) -> tuple[Surface, Surface]:
         """The limits that hold each mx with probability `level`."""

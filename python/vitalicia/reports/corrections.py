@@ -143,6 +143,13 @@ CORRECTIONS: list[Correction] = [
         refuses=True,
         shows=_has_totals_to_tell,
     ),
+    Correction(
+        "open-group-held",
+        wording("corrections.open_group_held"),
+        ("forecast_qx*", "product*", "plan*", "improvement", *RISK),
+        lambda study: study.forecast,
+        shows=lambda results: any(one.forecast.doubts() for one in results.outlooks.values()),
+    ),
 ]
 
 

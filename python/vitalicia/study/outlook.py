@@ -54,6 +54,11 @@ class Outlook:
         notes = tuple(dict.fromkeys((*self.doubts, *data.notes, *found.notes)))
         return replace(found, notes=notes, context=replace(data.deaths.context, improvement=chosen.model))
 
+    @property
+    def all_doubts(self) -> tuple[Text, ...]:
+        """Those about the data, and those about what was forecast from them."""
+        return (*self.doubts, *self.forecast.doubts())
+
     @cached_property
     def table(self) -> CohortTable:
         return cohort_table(self.forecast)

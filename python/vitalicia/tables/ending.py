@@ -6,7 +6,7 @@ import numpy as np
 
 from vitalicia.data.ages import Ages
 from vitalicia.messages import InputError, Text, wording
-from vitalicia.results.arrays import Floats
+from vitalicia.results.arrays import Floats, Integers
 from vitalicia.tables.closure_models import FIT_YEARS, LAST_AGE, Window, kannisto
 from vitalicia.tables.rates import split_probabilities
 
@@ -21,12 +21,25 @@ COMPLETE_AGE, COMPLETE_QX = 95, 0.3
 # More years than any population has left at these ages, even where ages are overstated.
 _AGES, _MOST_YEARS = (0, 60, 70, 80, 85, 90, 100), (100, 40, 29, 19, 15, 12, 10)
 _FEW_DEATHS = 10
+# No national trend that we tried gets an open group past those years this soon; the fastest do just after.
+FORESEEABLE_YEARS = 40
 # How far a last rate may lie from that of a closed group towards that of an open one, and still be the former.
 _NEARLY_CLOSED = 0.3
 
 
 def most_years(age: int) -> float:
     return float(np.interp(age, _AGES, _MOST_YEARS))
+
+
+def is_judged_open(ages: Ages) -> bool:
+    """Whether the last group is an open one whose rate can be held to `most_years`."""
+    return bool(ages.is_open and len(ages) >= 5 and EARLIEST_OPEN <= ages.start[-1] < WHOLE_END)
+
+
+def first_incredible_year(open_mx: Floats, years: Integers, ages: Ages) -> int | None:
+    """The first of the foreseeable years in which the open group's rate gives it more years than anybody has left."""
+    too_low = (open_mx * most_years(int(ages.start[-1])) < 1) & (years < years[0] + FORESEEABLE_YEARS)
+    return int(years[too_low][0]) if is_judged_open(ages) and too_low.any() else None
 
 
 def closing_qx(qx: Floats, ages: Ages, exposure: Floats | None = None) -> Floats | None:

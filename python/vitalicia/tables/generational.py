@@ -19,6 +19,7 @@ from vitalicia.messages.words import Options
 from vitalicia.results.arrays import Floats, Integers
 from vitalicia.tables.closure_models import LAST_AGE
 from vitalicia.tables.columns import TableLike, is_dated
+from vitalicia.tables.ending import first_incredible_year, most_years
 from vitalicia.tables.single_ages import as_period_table, single_age_table
 from vitalicia.tables.stated import StatedRates, kind_stated, stated_rates
 from vitalicia.tables.survival import Mortality, Numbers, SurvivalTable, least, most
@@ -204,14 +205,14 @@ def cohort_table(surface: SurfaceLike | TableLike, kind: str | None = None) -> C
     source: Any = surface
     if hasattr(source, "extended"):
         return _of_forecast(source)
-    return table_of_years(*stated_years(source, kind)).after(source)
+    return table_of_years(*_held(*stated_years(source, kind))).after(source)
 
 
 @lru_cache(maxsize=8)
 def _of_forecast(forecast: Any) -> CohortTable:
     """Carried on until the youngest life of its last year has died, so that no cohort outlives it."""
     whole = forecast.extended(int(forecast.years[-1]) + LAST_AGE - int(forecast.ages.start[0]))
-    return table_of_years(*stated_years(whole, None)).after(whole)
+    return table_of_years(*_held(*stated_years(whole, None))).after(whole)
 
 
 def stated_years(source: Any, kind: str | None) -> tuple[Integers, list[StatedRates]]:
@@ -233,6 +234,23 @@ def stated_years(source: Any, kind: str | None) -> tuple[Integers, list[StatedRa
             raise error.within(str(year)) from None
     ending = replace(columns[0], values=np.mean([one.values for one in columns], axis=0)).ended()
     return surface.years, [replace(ending, values=one.values) for one in columns]
+
+
+def _held(years: Integers, columns: list[StatedRates]) -> tuple[Integers, list[StatedRates]]:
+    """With an open group that soon improves beyond belief stopped at the most years that anybody has left."""
+    ages, is_mx = columns[0].ages, columns[0].kind == "mx"
+    last = np.array([one.values[-1] for one in columns])
+    year = first_incredible_year(last if is_mx else last / (1 - last / 2), years, ages)
+    # Rates that start beyond belief have no credible level to stop at, and are read as a period table's are.
+    if year is None or year == years[0]:
+        return years, columns
+    longest = most_years(int(ages.start[-1]))
+    lowest = (1 + 1e-12) / (longest if is_mx else longest + 0.5)
+    note = wording("tables.open_rate_held", group=ages.label(-1), year=year, most=longest)
+    return years, [
+        replace(one, values=np.append(one.values[:-1], max(one.values[-1], lowest)), notes=(*one.notes, note))
+        for one in columns
+    ]
 
 
 def _year_table(rates: StatedRates) -> SurvivalTable:

@@ -148,7 +148,7 @@ def doubts(results: Results) -> list[str]:
     """What the reader must know before using any figure of the note."""
     return grouped(
         {
-            sex: (*basis.doubts, *(results.outlooks[sex].doubts if results.outlooks else ()))
+            sex: (*basis.doubts, *(results.outlooks[sex].all_doubts if results.outlooks else ()))
             for sex, basis in results.bases.items()
         }
     )
