@@ -105,10 +105,10 @@ def static_cost(
             missing = np.abs(carried - dynamic)
             share = np.max(missing / np.maximum(missing + np.abs(dynamic - static), 1e-4 * np.abs(dynamic) + 1e-300))
             if share > MOST_MISSING:
-                last = table.last_year
-                gap = {"share": 100 * share, "last_year": last, "needed": needed, "years": needed - last}
+                last, share, more = table.last_year, 100 * share, needed - table.last_year
                 if last - table.first_year + 1 < SETTLED_YEARS:
-                    raise refusal("valuation.block_too_short", **gap)
-                dynamic, notes = carried, [wording("valuation.block_carried_on", **gap), *carried_notes]
+                    raise refusal("valuation.block_too_short", share=share, last_year=last, needed=needed, years=more)
+                note = wording("valuation.block_carried_on", share=share, last_year=last, needed=needed, years=more)
+                dynamic, notes = carried, [note, *carried_notes]
     announce(notes)
     return StaticCost(entry, static, dynamic, tuple(notes), context=table.context)
