@@ -15,6 +15,8 @@ from vitalicia.results.arrays import Floats
 if TYPE_CHECKING:
     import pandas as pd
 
+_PAST_THE_MODE = 95  # from this age on, deaths fall with age in any population
+
 
 def widths_of(starts: Floats) -> Floats:
     """For sorted, distinct ages. After groups the last is open."""
@@ -77,9 +79,17 @@ def _by_group(rows: np.ndarray, ids: np.ndarray) -> list[np.ndarray]:
 
 
 def _piles_up(frame: pd.DataFrame, last: float) -> bool:
+    """Whether the last age holds everybody older. Deaths rise with age up to about 90, and a large cohort may follow a
+    small one, so a mere rise is not enough. One left closed is judged again, by its rate, when a table is made."""
     counts = frame[is_count(frame) & (frame["age"] >= last - 1)]
-    sums = counts["value"].where(counts["age"] == last, -counts["value"]).groupby(counts["quantity"]).sum()
-    return bool((counts["age"] < last).any() and counts["value"].sum() > 50 and (sums > 0).any())
+    final, before = (
+        counts["value"].where(rows, 0).groupby(counts["quantity"]).sum()
+        for rows in (counts["age"] == last, counts["age"] < last)
+    )
+    jumped = final > (1 if last >= _PAST_THE_MODE else 2) * before
+    people = jumped[jumped.index.isin(("population", "exposure"))]
+    is_piled = people.any() if len(people) and last < _PAST_THE_MODE else jumped.any()
+    return bool((counts["age"] < last).any() and counts["value"].sum() > 50 and is_piled)
 
 
 def join_infants(frame: pd.DataFrame) -> pd.DataFrame:
