@@ -85,7 +85,7 @@ def test_every_warning_that_can_reach_a_note_marks_its_advice():
     source = "".join(path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))
     # An ambiguity is an error, which no note prints.
     warnings = set(re.findall(r'(?<!\.of\()(?<!question\()wording\(\s*"(\w+\.\w+)"', re.sub(r"\(\s+", "(", source)))
-    topics = ("data", "tables", "graduation", "forecast", "valuation", "study", "note")
+    topics = ("data", "tables", "graduation", "forecast", "valuation", "study", "note", "reading")
     unmarked = []
     for key in sorted(key for key in warnings if key.startswith(topics) and key in CATALOGUE):
         es, en = (CATALOGUE[key][language] for language in ("es", "en"))
