@@ -1,8 +1,11 @@
 """What a study file says of how to read its files, and tables that need more than one column to price."""
 
+import shutil
 import zipfile
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import vitalicia as vt
@@ -13,10 +16,14 @@ from tests.support.fake_host import FakeHost
 from tests.support.shared import shared
 from vitalicia import formulas
 from vitalicia.actions import press
+from vitalicia.data.catalogue import Catalogue
 from vitalicia.data.reading import read, read_rows
-from vitalicia.study.choices import Study
+from vitalicia.messages import wording
+from vitalicia.study.basis import build_basis
+from vitalicia.study.choices import Study, read_study
 from vitalicia.study.file_tables import file_tables, with_scales
 from vitalicia.study.loading import read_sources
+from vitalicia.study.results import compute
 from vitalicia.study.schema import read_toml, to_toml
 
 STUDY = """format = 1
@@ -107,3 +114,45 @@ def test_a_scale_in_a_file_of_its_own(tmp_path):
     save(scale, scale.read_text().replace("Female", "Male"))
     with pytest.raises(vt.InputError, match="factors for women"):
         file_tables(with_scales(read(table), [read(scale)]), base_year=2019)
+
+
+@pytest.mark.parametrize("book", ["valores.xlsx", "libro.ods"])
+def test_a_released_imported_sheet_reads_as_the_file_that_it_came_from(book):
+    folder = Path(__file__).parents[1] / "frozen" / "a730975"
+    found, source = read(folder / book, sheet="Datos"), read(folder / "informe" / "study" / "conteos.csv")
+    sums = [counts.frame.groupby(["region", "year", "quantity"])["value"].sum().to_dict() for counts in (found, source)]
+    assert sums[0] == sums[1] and not found.notes
+
+
+@pytest.mark.parametrize("is_base", [False, True])
+def test_a_base_year_is_no_pandemic_year(is_base):
+    rows = [["Edad", "qx 2020", "Mejora 2021", "Mejora 2022"]]
+    rows += [[x, min(0.01 * 1.11 ** (x - 60), 1), 0.01, 0.01] for x in range(60, 106)]
+    region = Catalogue(read_rows(row[: 4 if is_base else 2] for row in rows)).region(None)
+    assert (wording("data.pandemic") in build_basis(region, Study()).doubts) != is_base
+
+
+@pytest.mark.parametrize(
+    ("chosen", "data"),
+    [
+        ("", 'region = "Vejez-Hombres!I4:K114"'),
+        (', sheet = "Vejez-Hombres"', "year = 2014"),
+    ],
+)
+def test_a_released_study_of_chile_s_tables_runs_without_their_factors(tmp_path, chosen, data):
+    path = shutil.copy(shared("data/tables/cmf_tablas_chile.xlsx"), tmp_path / "cmf.xlsx")
+    (tmp_path / "study.toml").write_text(
+        f"""format = 1
+inputs = [{{ file = "cmf.xlsx"{chosen} }}]
+data = {{ {data} }}
+tables = [{{ name = "CB", file = "cmf.xlsx", table = "Vejez-Hombres!I4:K114" }}]
+interest = {{ rate = 0.03 }}
+products = [{{ sex = "male", age = 65, amount = 1, table = "CB" }}, {{ sex = "male", age = 65, amount = 1 }}]
+"""
+    )
+    rates = pd.read_excel(path, "Vejez-Hombres", header=None, engine="calamine").iloc[3:114, 9].to_numpy(float)
+    results = compute(read_study(tmp_path / "study.toml"), tmp_path)
+    assert results.bases["male"].table.qx[:110] == pytest.approx(rates[:110])
+    table, _ = results.sources.table("CB", "male")
+    assert vt.annuity(table, 65, 0.03) == pytest.approx(annuity(rates[65:110], 0.03))
+    assert wording("study.improvement_not_applied", name="CB") in results.products[0].notes

@@ -125,7 +125,9 @@ def own_table_sheet(table: FileTable, path: Path, taken: Iterable[str] = ()) -> 
                 style.TWO_PLACES,
             )
     years = table.rates.context.years
-    read = layout.lines_of((*pandemic_doubts(() if table.is_block else years), *table.rates.notes), DOUBT)
+    read = layout.lines_of(
+        (*pandemic_doubts(() if table.is_block else table.observed_years), *table.rates.notes), DOUBT
+    )
     caption = ", ".join(filter(None, (table.family, period(years), str(SEX_NAMES[table.sex]))))
     captions = caption, IMPORTED_FROM + path.name
     statement = layout.state(page, read, layout.warnings_of(page, asked), captions=captions)

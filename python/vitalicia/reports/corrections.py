@@ -150,6 +150,19 @@ CORRECTIONS: list[Correction] = [
         lambda study: study.forecast,
         shows=lambda results: any(one.forecast.doubts() for one in results.outlooks.values()),
     ),
+    Correction(
+        "bare-last-age",
+        wording("corrections.bare_last_age"),
+        (*GRADUATION, *FORECAST),
+        refuses=True,
+        shows=_ends_early,
+    ),
+    Correction(
+        "factors-read",
+        wording("corrections.factors_read"),
+        TABLE,
+        lambda study: any(table.base_year and table.convention for table in study.tables),
+    ),
 ]
 
 

@@ -137,7 +137,10 @@ def basis_of(
         context = replace(data.context, region=data.region, years=data.years, sex=sex)
     else:
         given, context, repairs = data, data.rates.context, data.rates.notes
-        doubts = (*pandemic_doubts(context.years), *(_shock_doubts(region, context.years) if region else ()))
+        doubts = (
+            *pandemic_doubts(data.observed_years),
+            *(_shock_doubts(region, data.observed_years) if region else ()),
+        )
     if counts and chosen.method != "none":
         with step("graduation"):
             died, people, ages = paired_counts(

@@ -37,13 +37,14 @@ _SAME_EXPECTANCY = 0.005
 class FileTable:
     """One sex's table. `rates` holds `kind` by age and year; `beside`, the other columns that a table may have.
 
-    `family` is the name that the tables of both sexes share.
+    `family` is the name that the tables of both sexes share. `is_base` marks the base of a table with improvement.
     """
 
     family: str
     kind: str
     rates: Surface
     beside: dict[str, Floats]
+    is_base: bool = False
 
     @property
     def sex(self) -> str:
@@ -52,6 +53,11 @@ class FileTable:
     @property
     def is_block(self) -> bool:
         return len(self.rates.years) > 1
+
+    @property
+    def observed_years(self) -> tuple[int, ...]:
+        """A base year only dates the improvement: the table does not show that year's deaths."""
+        return () if self.is_base else self.rates.context.years
 
     @property
     def columns(self) -> dict[str, Floats]:
@@ -106,7 +112,8 @@ def table_in(region: Region, sex: str, years: list[int]) -> FileTable:
     context = replace(region.context, sex=sex, years=tuple(years))
     rates = replace(rates, ages=ages, notes=region.notes, context=context)
     selects = {name: column for name, column in others.items() if name.startswith("select_")}
-    table = FileTable(_family(region.name), kind, rates, selects | (ending if ages.is_open else {}))
+    beside = selects | (ending if ages.is_open else {})
+    table = FileTable(_family(region.name), kind, rates, beside, "improvement" in region.series)
     return replace(table, rates=replace(rates, notes=(*rates.notes, *_disagreement(table, others.get("mx")))))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -17,8 +18,8 @@ from vitalicia.files.folders import inside
 from vitalicia.messages import Ambiguity, InputError, Text, wording
 from vitalicia.messages.flags import with_keys
 from vitalicia.messages.words import SEX_NAMES, fold
-from vitalicia.study.choices import DataFile, Study
-from vitalicia.study.file_tables import file_tables, of_sex
+from vitalicia.study.choices import DataFile, Study, TableFile
+from vitalicia.study.file_tables import FileTable, file_tables, of_sex
 from vitalicia.tables.standard import StandardTable, standard_table, standard_tables
 from vitalicia.tables.survival import Mortality
 
@@ -171,15 +172,44 @@ class Sources:
             return standard.table, (wording("study.table_of_other_sex", name=standard.name, own=own, used=used),)
         entry, counts = next(pair for pair in zip(self.study.tables, self.tables, strict=True) if pair[0].name == name)
         with under(entry.file):
-            found = file_tables(counts, None, entry.base_year, entry.convention, suggested=name)
-            return of_sex({table.sex: table for table in found}, sex).mortality, ()
+            found, warnings = _tables_of(entry, counts)
+            return of_sex({table.sex: table for table in found}, sex).mortality, warnings
+
+
+def _tables_of(entry: TableFile, counts: Counts) -> tuple[list[FileTable], tuple[Text, ...]]:
+    """A table of a stated year also stands without its factors, which earlier releases did not always read."""
+    try:
+        return file_tables(counts, None, entry.base_year, entry.convention, suggested=entry.name), ()
+    except Ambiguity as doubt:
+        rates = counts.frame[counts.frame["quantity"] != "improvement"]
+        if doubt.option not in ("base_year", "convention") or rates["year"].isna().any():
+            raise
+    found = file_tables(replace(counts, frame=rates), suggested=entry.name)
+    return found, (wording("study.improvement_not_applied", name=entry.name),)
 
 
 def read_sources(study: Study, folder: Path) -> Sources:
     inputs = tuple(_read(entry, folder, f"[[inputs]] {count}") for count, entry in enumerate(study.inputs, 1))
     tables = tuple(_read(entry, folder, f"[[tables]] {count}") for count, entry in enumerate(study.tables, 1))
     with under("[data]"):
-        return Sources(study, inputs, tables, Catalogue(combine(inputs)).region(study.data.region))
+        try:
+            return Sources(study, inputs, tables, Catalogue(combine(inputs)).region(study.data.region))
+        except InputError:
+            if len(inputs) > 1 or not (region := _untitled_table(study, folder, Catalogue(inputs[0]))):
+                raise
+            return Sources(study, inputs, tables, region)
+
+
+def _untitled_table(study: Study, folder: Path, catalogue: Catalogue) -> Region | None:
+    """Among a file's tables of rates, the one that a study names by its cells or its year instead of its title."""
+    entry, wanted = study.inputs[0], study.data.region
+    regions = [catalogue.named(name) for name in catalogue.regions()]
+    if "table" not in catalogue.counts.assumed or any(region.has_counts for region in regions):
+        return None
+    if wanted and re.search(r"(^|!)[A-Z]+[0-9]+:[A-Z]+[0-9]+$", wanted):
+        return Catalogue(_read(replace(entry, table=wanted), folder, "[[inputs]] 1")).region(wanted)
+    dated = [region for region in regions if region.rates and region.rates.years == [study.data.year]]
+    return dated[0] if len(dated) == 1 and (wanted is None or entry.sheet) else None
 
 
 def _read(entry: DataFile, folder: Path, place: str) -> Counts:

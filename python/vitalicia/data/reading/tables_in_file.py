@@ -21,10 +21,16 @@ from vitalicia.data.regions import NATION
 from vitalicia.messages import InputError, Text, listing, wording
 from vitalicia.messages.words import fold
 
+_OUR_SUMMARIES = {
+    ("Dato", "Regiones", "Años", "Suma"),
+    ("Dato", "Cuántas regiones", "Años", "Suma"),
+    ("Quantity", "Regions", "Years", "Sum"),
+}
+
 
 def tables_of(grids: list[Grid], file_name: str, request: Request) -> list[FoundValues]:
     """A fault in a main table is an error. In a small one, or one of something that was not asked for, it is a note."""
-    blocks = _old_workbook_titles(blocks_asked_for(grids, request))
+    blocks = _old_workbook_titles(_without_our_summary(blocks_asked_for(grids, request)))
     found = [(block, from_name(block.grid.name).over(from_name(file_name))) for block in blocks]
     limits.check_parts(len(found), limits.TABLES)
     if request.table is not None or len(found) > 1:
@@ -83,6 +89,15 @@ def _of_other_subjects(named: dict[Block, set[str]], wanted: list[Block], reques
         sheets = dict.fromkeys(block.grid.name or block.address for block in others)
         request.notes.append(wording("reading.other_subjects", names=listing(sheets)))
     return others
+
+
+def _without_our_summary(blocks: list[Block]) -> list[Block]:
+    """An imported sheet has its sums beside its rows, and they are no more counts."""
+    return [
+        block
+        for block in blocks
+        if tuple(" ".join(block.header(column)) for column in block.columns[:4]) not in _OUR_SUMMARIES
+    ] or blocks
 
 
 def _old_workbook_titles(blocks: list[Block]) -> list[Block]:
