@@ -235,6 +235,8 @@ def printed_select_tables():
     yield headed(["Edad", 1.0, 2.0, "Última"], ages, first, second, last)
     yield headed(["x", "1000q[x]", "1000q[x]+1", "1000qx+2"], ages, *(1000 * np.array([first, second, last])))
     yield [["Age x", "q[x]", "q[x-1]+1", "qx"], *([x, 0.6 * q, 0.8 * q if x > 15 else None, q] for x, q in EMSSA)]
+    yield headed(["Issue age", "Duration 0", "Duration 1", "Ultimate"], ages, first, second, last)
+    yield [["Attained age", 1, 2, "Ultimate"], *([x, 0.6 * q, 0.8 * q if x > 15 else None, q] for x, q in EMSSA)]
     lx = np.array([survival(EMSSA, 15, age - 15) for age in later])
     after_one = lx / (1 - np.array(second))
     yield headed(["x", "l[x]", "l[x]+1", "lx+2"], ages, after_one / (1 - np.array(first)), after_one, lx)

@@ -10,6 +10,7 @@ import numpy as np
 
 from vitalicia.data.age_labels import parse_age_label
 from vitalicia.data.ages import Ages
+from vitalicia.data.select_rows import age_shifts, row_meaning
 from vitalicia.messages import listing, refusal
 from vitalicia.messages.words import fold
 from vitalicia.results.arrays import Floats, Integers
@@ -58,10 +59,15 @@ def printed_select(
     ultimate = [_Column(at, int(match[3] or 0), None) for at, match in ultimates.items() if match[2] == letter]
     ages = _ages(cells(0))
     attained = next((_ages(cells(at)) for at, word in enumerate(words) if at and _ATTAINED.fullmatch(word)), None)
-    if not ultimate and named:
+    if not ultimate and named and numbered and not symbols and attained is None:
         # The SOA counts durations from 1 along the row of the age at issue. From 0, a row may be an attained age.
-        if attained is None and not symbols and numbered[:1] and numbered[0][1] == 0:
+        first, longest, settled = (numbers(at) for at in (select[0].at, select[-1].at, named[0]))
+        if not (meaning := row_meaning(str(headers[0]), first, longest, settled, selected=numbered[0][1] == 1)):
             raise unclear
+        *shifts, final = age_shifts(meaning, len(select))
+        select = [column._replace(offset=column.offset + shift) for column, shift in zip(select, shifts, strict=True)]
+        ultimate = [_Column(named[0], final, None)]
+    elif not ultimate and named:
         ultimate = (
             [_Column(named[0], select[-1].offset + (select[-1].offset > 0 or len(select) == 1), None)] if select else []
         )

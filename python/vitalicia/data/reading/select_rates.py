@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vitalicia.data.reading.grid import NUMBER, text_of
+from vitalicia.data.reading.grid import text_of
 from vitalicia.data.reading.key_columns import Key
 from vitalicia.data.reading.labels import words
 from vitalicia.data.reading.layout import Block
 from vitalicia.data.reading.request import Request, question
 from vitalicia.data.reading.value_columns import GridColumn
+from vitalicia.data.select_rows import RowMeaning, age_shifts, is_attained_age, row_meaning
 from vitalicia.messages import Text, wording
 from vitalicia.messages.words import Options, fold
 from vitalicia.results.arrays import Floats
@@ -44,7 +45,7 @@ def name_select_columns(block: Block, keys: list[Key], columns: list[GridColumn]
         keys = [replace(key, role="index") if key is ages[0] else key for key in keys]
         shifts = [-period] * period + [0]
     else:
-        shifts = _shifts(block, ages[0], list(years), ultimate, period, request)
+        shifts = age_shifts(_meaning(block, ages[0], list(years), ultimate, period, request), period)
     for column in (*years, *ultimate):
         year = years[column] - first if column in years else period
         column.quantity = f"select_{year}" if column in years else "qx"
@@ -61,30 +62,27 @@ def _policy_year(column: GridColumn, bare: bool) -> int | None:
     return int(column.texts[-1]) if bare and re.fullmatch("[0-9]{1,2}", "".join(column.texts[-1:])) else None
 
 
-def _shifts(
+def _meaning(
     block: Block, age: Key, select: list[GridColumn], ultimate: list[GridColumn], period: int, request: Request
-) -> list[int]:
-    """What to add to a row's age for each year of selection, and then for the ultimate rates."""
-    attained, following, apart = [*range(0, -period, -1), 0], [0] * period + [period], [0] * (period + 1)
-    labels, name = fold(" ".join(column.label for column in select)), words(age.name)
+) -> RowMeaning:
+    labels = fold(" ".join(column.label for column in select))
     if "select_0" in labels:
-        return apart
-    if re.search(r"\[x ?-", labels) or re.search("attained|alcanzada", name):
-        return attained
+        return "apart"
+    if re.search(r"\[x ?-", labels) or is_attained_age(age.name):
+        return "attained"
     if not ultimate:
-        return following
-    last, final = (block.grid.likely[block.cells(column.at)] for column in (select[-1], ultimate[0]))
+        return "following"
+    first, last, final = (block.grid.likely[block.cells(column.at)] for column in (select[0], select[-1], ultimate[0]))
+    meaning = row_meaning(age.name, first, last, final, selected="]+" in labels.replace(" ", ""))
     plain = re.fullmatch(r"q[ _({]*x[)}]?", fold(ultimate[0].texts[-1]))
-    if "]+" in labels.replace(" ", "") or re.search("issue|entry|select|entrada|seleccion|emision", name):
-        return apart if plain or (np.nanmax(last) <= 1 and np.sum(last > final) > np.sum(last < final)) else following
-    if np.isnan(final[0]) and block.grid.kinds[block.cells(select[0].at)[0]] == NUMBER:
-        return attained  # nobody of the first age has been selected for long
-    if plain and period == 1:
-        return apart
+    if plain and (meaning == "following" or (meaning is None and period == 1)):
+        return "apart"
+    if meaning:
+        return meaning
     if not (answer := next(filter(None, map(AGES_OF.find, request.categories)), None)):
         raise question(wording("reading.which_select_age"), "category", map(AGES_OF.word, AGES_OF.synonyms))
     request.bears("category")
-    return attained if answer == "attained" else following
+    return "attained" if answer == "attained" else "following"
 
 
 def rates_from_survivors(values: Floats, columns: list[GridColumn]) -> Floats:
