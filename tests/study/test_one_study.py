@@ -67,6 +67,11 @@ def said(notes):
     return {str(note) for note in notes}
 
 
+def signed(notes):
+    """As a note has them: without advice to the user."""
+    return [note.stated for note in notes]
+
+
 def printed(run):
     assert run.status == 0, run.err
     return {line.removeprefix("Note: ") for line in run.err.splitlines() if line.startswith("Note: ")}
@@ -125,8 +130,8 @@ def test_a_table(files, counts, report, tmp_path):
     basis = report.results.bases["female"]
     assert (said(basis.table.notes), basis.table.context) == (notes, table.context)
     assert_allclose(pd.read_csv(report.folder / "tables" / "life_table_female.csv").qx, table.qx, **SAME)
-    assert missing_from(words_of(report), notes) == []
-    assert missing_from(studies.pdf_pages(report.pdf)[0], basis.doubts) == []
+    assert missing_from(words_of(report), signed(table.notes)) == []
+    assert missing_from(studies.pdf_pages(report.pdf)[0], signed(basis.doubts)) == []
 
     host = workbook(files)
     sheets = pressed(host, "make_life_table")
@@ -159,10 +164,11 @@ def test_a_forecast(files, counts, report, tmp_path):
 
     assert said(outlook.forecast.notes) == notes
     assert_allclose(outlook.forecast.mx.values, forecast.mx.values, **SAME)
-    assert missing_from(words_of(report), notes) == []
+    assert missing_from(words_of(report), signed(forecast.notes)) == []
 
     sheets = pressed(host := workbook(files), "make_forecast")
-    assert_allclose(table_on(host).table.qx[:, :30], cohort_table(forecast).qx[:, :30], **SAME)
+    # The button forecasts further, and the age by which all have died goes with the last year.
+    assert_allclose(table_on(host).table.qx[:140, :30], cohort_table(forecast).qx[:140, :30], **SAME)
     assert missing_from(words_on(sheets[0]), forecast.notes) == []
 
     # A formula is given blocks and the years to leave out, so it has nothing to say of how either came about.
