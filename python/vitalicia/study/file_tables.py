@@ -19,6 +19,7 @@ from vitalicia.data.surface import Surface
 from vitalicia.messages import Ambiguity, InputError, Text, listing, refusal, wording
 from vitalicia.messages.words import SEX_NAMES, SEXES, fold
 from vitalicia.results.arrays import Floats
+from vitalicia.study.recognition import likely_base_years, officially_named, recognise
 from vitalicia.tables.any_table import table_of_columns
 from vitalicia.tables.columns import Columns
 from vitalicia.tables.generational import CONVENTIONS, cohort_table
@@ -28,8 +29,6 @@ from vitalicia.tables.survival import Mortality
 
 Held = TypeVar("Held")
 
-# Base years that a table's name suggests. The user confirms them.
-_BASE_YEARS = {r"emss\w*?09": 2009, r"per\w*?2020": 2012, r"per\w*?2000": 2000}
 _SAME_EXPECTANCY = 0.005
 
 
@@ -151,6 +150,7 @@ def file_tables(
     families = list(dict.fromkeys(map(_family, regions)))
     name = name or (suggested if len(families) > 1 else None)
     chosen = [region for region in regions if name is None or fold(name) in (fold(region), fold(_family(region)))]
+    chosen = chosen or officially_named(catalogue, name or "")
     if not chosen or len(set(map(_family, chosen))) > 1:
         raise Ambiguity.of(wording("study.which_table", name=file, families=listing(families, 40)), "name", families)
     tables = []
@@ -158,12 +158,14 @@ def file_tables(
         family = _family(region.name) or _family(PurePath("".join(counts.context.source[:1])).stem)
         if region.rates is None:
             raise refusal("study.no_rates").within(file)
-        improving = (
-            _improvement(region, counts, family, base_year, convention) if "improvement" in region.series else None
-        )
         for sex in region.rates.listed_sexes:
+            known = recognise(region, sex, family, base_year, convention or counts.context.improvement)
+            year, rule = known.projection
+            stated = (base_year or year, convention or counts.context.improvement or rule)
+            improving = _improvement(region, counts, family, *stated) if "improvement" in region.series else None
             try:
                 table = replace(table_in(region, sex, region.rates.years), family=family)
+                table = replace(table, rates=replace(table.rates, notes=(*known.notes, *table.rates.notes)))
                 tables.append(_improved(table, region, *improving) if improving else table)
                 _ = tables[-1].mortality
             except InputError as error:
@@ -194,8 +196,7 @@ def _improvement(
         convention = convention or counts.context.improvement or "geometric"
         base_year = base_year or (dated[0] if dated == [scale[0] - 1] else None)
     if base_year is None:
-        likely = [year for pattern, year in _BASE_YEARS.items() if re.match(pattern, re.sub(r"\W", "", fold(family)))]
-        likely = likely or dated[:1]
+        likely = likely_base_years(family) or dated[:1]
         usual = Text(f" Suele ser {likely[0]}.", f" It is usually {likely[0]}.") if likely else ""
         years = dict.fromkeys([*likely[:1], *range(datetime.date.today().year, 1969, -1)])
         raise Ambiguity.of(wording("study.which_base_year", family=family, what=usual), "base_year", years)

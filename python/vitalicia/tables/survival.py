@@ -14,6 +14,7 @@ from vitalicia.data.surface import Surface
 from vitalicia.messages import Text, refusal
 from vitalicia.results import Framed
 from vitalicia.results.arrays import Floats, Integers
+from vitalicia.tables.official import CHECK_AGES, with_rates
 
 # One number, or an array that broadcasts with the other arguments.
 Numbers = float | Floats
@@ -51,6 +52,14 @@ class Mortality(Framed, ABC):
     @cached_property
     def is_short(self) -> bool:
         return bool(np.min(self.qx[-1]) < 1)
+
+    @cached_property
+    def price_notes(self) -> tuple[Text, ...]:
+        """What only a price must say: that these are the rates of a superseded table, whatever it is called."""
+        if self.qx.ndim > 1 or self.first_age > CHECK_AGES[0] or self.last_age < CHECK_AGES[-1]:
+            return ()
+        found = with_rates([float(self.qx[age - self.first_age]) for age in CHECK_AGES])
+        return found[0].price_warning() if found else ()
 
     @property
     def ages(self) -> Integers:

@@ -81,7 +81,7 @@ class Assumptions:
         for sex, table in enumerate(self.tables):
             for sexes, ages in ((policies.sex, policies.age), (policies.spouse_sex, policies.spouse_age)):
                 if (these := sexes == sex).any():
-                    notes += table.check(ages[these], span[these], self.year, ULTIMATE)
+                    notes += table.check(ages[these], span[these], self.year, ULTIMATE) + table.price_notes
         if any(isinstance(table, SelectTable) for table in self.tables):
             es = "Una cartera se valúa con las tasas últimas de la tabla selecta."
             notes.append(Text(es, "A portfolio is valued on the select table's ultimate rates."))

@@ -36,8 +36,10 @@ class Lives:
     def check(self, cases: Cases, span: Numbers) -> float:
         """Refuse ages that the tables lack, announce what affects `span` years, and return how many of them matter."""
         notes = self.table.check(cases["age"], span, cases["year"], cases["duration"], self.names[0])
+        notes += self.table.price_notes
         if self.table_y is not None:
             notes += self.table_y.check(cases["age_y"], span, cases["year"], cases["duration"], self.names[1])
+            notes += self.table_y.price_notes
         horizon = min(self.horizon(cases), most(span))
         if isinstance(cases.get("rate"), YieldCurve):
             notes += cases["rate"].notes(horizon)

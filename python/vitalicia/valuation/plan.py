@@ -126,4 +126,5 @@ def pension_plan(
     deposits = deposits_worth(cases, years) if inherited else annuity_value(lives, working, due=True)
     worth = (cases["savings"] + cases["contribution"] * deposits) * (survival if inherited else 1)
     pension, notes = worth / annuity_value(lives, retired, True), table.check(cases["age"], np.inf, cases["year"])
+    notes += table.price_notes
     return PensionPlan(pension, worth / reaching, survival, table, cases, inherited, notes, context=table.context)

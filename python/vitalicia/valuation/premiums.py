@@ -41,7 +41,8 @@ class Contract:
     @property
     def notes(self) -> tuple[Text, ...]:
         cases = self.cases
-        return self.lives.table.check(cases["age"], cases["deferral"] + cases["term"], cases["year"], cases["duration"])
+        table, span = self.lives.table, cases["deferral"] + cases["term"]
+        return table.check(cases["age"], span, cases["year"], cases["duration"]) + table.price_notes
 
     def premium(self) -> Numbers:
         """The yearly premium that equates the present values of premiums and benefits."""
@@ -137,7 +138,7 @@ def commutation(table: TableLike, rate: float, radix: float = RADIX) -> Commutat
     [100000.0, 99957.0]
     """
     table = as_period_table(table)
-    interest, notes = checked_interest(rate), table.check(float(table.first_age), np.inf)
+    interest, notes = checked_interest(rate), table.check(float(table.first_age), np.inf) + table.price_notes
     lx = inputs.amount(radix or RADIX, "radix") * np.append(1.0, np.cumprod(1 - table.qx[:-1]))
     ages = table.ages.astype(float)
     Dx, Cx = lx * discount(interest, ages), lx * table.qx * discount(interest, ages + 1)

@@ -12,6 +12,7 @@ from vitalicia.messages.words import Options
 from vitalicia.results.arrays import Floats
 from vitalicia.tables.any_table import TableLike, as_table
 from vitalicia.tables.measures import life_expectancy
+from vitalicia.tables.official import price_warnings
 from vitalicia.tables.survival import Mortality
 from vitalicia.valuation.annuities import annuity
 from vitalicia.valuation.experience.exposure import Figures
@@ -41,6 +42,7 @@ def _ratios(values: Floats, references: Floats) -> list[float | None]:
 
 
 def _compared(figures: dict[str, Any], table: Mortality, reference: Mortality, notes: list[Text]) -> Figures:
+    notes = [note for note in notes if note not in price_warnings()]  # a comparison is no price
     announce(notes)
     context = replace(table.context, source=(*table.context.source, *reference.context.source))
     return Figures(figures, context.then("comparison"), notes)

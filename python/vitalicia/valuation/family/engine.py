@@ -175,7 +175,7 @@ class Lifetimes:
             if (these := (self.table == number) & ~outside).any():
                 ages = np.maximum(age[these], table.first_age)
                 span = np.where(is_child[these], np.maximum(rules.child_age - ages, 0), np.inf)
-                notes += table.check(ages, span, self.basis.year, ULTIMATE)
+                notes += table.check(ages, span, self.basis.year, ULTIMATE) + table.price_notes
                 notes += [wording("pensions.select_table")] * isinstance(table, SelectTable)
             if early.any():
                 notes.append(wording("pensions.child_before_table", first_age=table.first_age))
