@@ -103,7 +103,7 @@ def test_a_forecast_sheet_is_priced_along_the_cohort(imported):
 
 
 def test_an_imported_generational_table_is_named_and_priced():
-    host = FakeHost(files=[shared("data/tables/emssa09_con_mejora.csv")], answers=["2009", "geometric"])
+    host = FakeHost(files=[shared("data/tables/emssa09_con_mejora.csv")])
     pressed(host, "import_table")
     named = {name: cells.values() for sheet in host.drawn for name, cells in sheet.names}
     men, women = named["EMSSA09_CON_MEJORA_MALE"], named["EMSSA09_CON_MEJORA_FEMALE"]
@@ -112,7 +112,6 @@ def test_an_imported_generational_table_is_named_and_priced():
     sheet = pressed(host, "renta_vitalicia")
     used = arguments(sheet, formulas.RENTA_VITALICIA)
     assert (used[0], used[8], used[11]) == (women, men, beside(sheet, "Year of retirement"))
-    host.answers = ["2009", "geometric"]
     pressed(host, "import_table")
     assert len(set(host.defined_names())) == 4
 

@@ -40,7 +40,7 @@ def test_each_table_has_its_own_check_values_and_a_successor_in_force():
 
 @pytest.mark.parametrize("price", [annuity, insurance])
 @pytest.mark.parametrize(
-    ("name", "later"), [("EMSSAH-97", "EMSSA-09"), ("EMSSAM-97", "EMSSA-09"), ("RV-2004 Hombres", "CB-2020")]
+    ("name", "later"), [("EMSSAH-97", "EMSSA-09"), ("EMSSAM-97", "EMSSA-09"), ("RV-2004 Hombres", "CB-2020 / RV-2020")]
 )
 def test_a_price_on_a_superseded_table_names_its_successor(price, name, later):
     table = standard_table(name)
@@ -90,7 +90,7 @@ def test_a_copy_that_is_slightly_off_fails_its_check():
 def test_the_two_emssa09_are_told_apart():
     heavy, light = tables_of("mx_emssa09.csv")["male"], tables_of("emssa09_con_mejora.csv")["male"]
     assert "recognised as EMSSAH-09" in said(heavy.notes)
-    assert "the file has none" in said(heavy.notes)
+    assert "none are applied" in said(heavy.notes)
     assert "the lighter of the two" in said(light.notes)
     assert light.rates_ahead(65.0, 2023)[0] == pytest.approx(0.0070125, abs=1e-7)
 

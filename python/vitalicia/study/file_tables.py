@@ -140,10 +140,12 @@ def file_tables(
     base_year: int | None = None,
     convention: str | None = None,
     suggested: str | None = None,
+    projecting: bool = True,
 ) -> list[FileTable]:
     """One table for each sex. What the file leaves open (which table, its base year, its convention) is asked.
 
-    `name` must be one of the file's tables; `suggested` is tried only if there are several.
+    `name` must be one of the file's tables; `suggested` is tried only if there are several. An official table takes
+    its base year and convention from the catalogue, if `projecting`.
     """
     catalogue, file = Catalogue(counts), listing(counts.context.source)
     regions = catalogue.regions() or [""]
@@ -160,7 +162,7 @@ def file_tables(
             raise refusal("study.no_rates").within(file)
         for sex in region.rates.listed_sexes:
             known = recognise(region, sex, family, base_year, convention or counts.context.improvement)
-            year, rule = known.projection
+            year, rule = known.projection if projecting else (None, None)
             stated = (base_year or year, convention or counts.context.improvement or rule)
             improving = _improvement(region, counts, family, *stated) if "improvement" in region.series else None
             try:

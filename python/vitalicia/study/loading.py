@@ -178,11 +178,12 @@ class Sources:
 
 def _tables_of(entry: TableFile, counts: Counts) -> tuple[list[FileTable], tuple[Text, ...]]:
     """A table of a stated year also stands without its factors, which earlier releases did not always read."""
+    rates = counts.frame[counts.frame["quantity"] != "improvement"]
+    is_undated = bool(rates["year"].isna().any())
     try:
-        return file_tables(counts, None, entry.base_year, entry.convention, suggested=entry.name), ()
+        return file_tables(counts, None, entry.base_year, entry.convention, entry.name, projecting=is_undated), ()
     except Ambiguity as doubt:
-        rates = counts.frame[counts.frame["quantity"] != "improvement"]
-        if doubt.option not in ("base_year", "convention") or rates["year"].isna().any():
+        if doubt.option not in ("base_year", "convention") or is_undated:
             raise
     found = file_tables(replace(counts, frame=rates), suggested=entry.name)
     return found, (wording("study.improvement_not_applied", name=entry.name),)

@@ -92,9 +92,9 @@ def _false_claim(name: str, sex: str, rates: list[float]) -> tuple[Text, ...]:
     claimed = [one for one in official_tables() if one.is_claimed_by(name) and not one.doubt]
     if not claimed:
         return ()
+    if swapped := [one for one in claimed if one.distance(rates) <= SAME_RATE]:
+        return (wording("official.other_sex", name=swapped[0].name),)
     nearest = min([one for one in claimed if _serves(one, sex)] or claimed, key=lambda one: one.distance(rates))
-    if nearest.distance(rates) <= SAME_RATE:
-        return (wording("official.other_sex", name=nearest.name),)
     age, found, expected = max(zip(CHECK_AGES, rates, nearest.q, strict=True), key=lambda row: abs(row[1] / row[2] - 1))
     where = wording(f"official.{nearest.where}")
     figures = {"age": age, "found": f"{found:.6f}", "expected": f"{expected:.6f}"}

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from vitalicia.messages import Text, listing, wording
+from vitalicia.messages import Text, wording
 from vitalicia.messages.words import fold
 
 CHECK_AGES = (40, 65, 85)
@@ -52,7 +52,7 @@ class OfficialTable:
         warning = wording(
             "official.superseded",
             family=self.family,
-            later=listing(self.superseded_by),
+            later=" / ".join(self.superseded_by),
             instrument=later.instrument,
             caveat=wording(f"official.{self.caveat}") if self.caveat else "",
             where=wording(f"official.{later.where}"),

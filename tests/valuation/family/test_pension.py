@@ -9,6 +9,7 @@ from vitalicia import InputError
 from vitalicia import formulas as f
 from vitalicia.messages import collect_notes
 from vitalicia.tables import generational_table
+from vitalicia.tables.standard import standard_table
 from vitalicia.valuation import annuity, family_pension, family_rules, yield_curve
 from vitalicia.valuation.family.rules import CHECKS
 
@@ -205,7 +206,7 @@ def test_doubts_are_noted(family, terms, said):
 def test_the_result_keeps_its_context_and_a_cell_announces_its_notes():
     found = priced(rules=family_rules("imss", loading=0.02))
     assert (found.context.source, found.context.method) == (EMSSA, ("family pension imss (loading)",))
-    assert priced().notes == ()
+    assert priced().notes == standard_table(EMSSA[0]).price_notes != ()
     assert len(found.plot().lines) == 2
     with collect_notes() as notes:
         f.FAMILY_ANNUITY(COUPLE, 0.035, "imss", *EMSSA)

@@ -122,4 +122,5 @@ def test_the_shock_and_the_context():
     found, lighter = valued(GOOD), [standard_table(name).shocked(-0.2) for name in EMSSA]
     dearer = family_pension([row[1:4] for row in GOOD], 0.03, "chile", *lighter, pension=100)
     assert found.shock == pytest.approx(dearer.capital - found.reserve)
-    assert (found.context.source, found.notes, len(found.plot().lines)) == (EMSSA, (), 2)
+    assert (found.context.source, len(found.plot().lines)) == (EMSSA, 2)
+    assert [note.en.split(":")[0] for note in found.notes] == ["EMSSA-97 is a superseded table"]

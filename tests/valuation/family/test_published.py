@@ -42,7 +42,8 @@ def test_every_published_cnu_to_six_decimals():
         # Half a unit of the sixth decimal, and a hair: 0.272039 comes out as 0.2720384998. One has five decimals.
         margin = 5e-6 if case.published == 13.37754 else 5.01e-7
         assert rows[at][4] == pytest.approx(MISPRINTS.get(case.published, case.published), abs=margin), case
-        assert (sum(row[4] for row in rows[1:]), notes) == (pytest.approx(total, abs=1e-12), [])
+        assert sum(row[4] for row in rows[1:]) == pytest.approx(total, abs=1e-12)
+        assert all("-2014 is a superseded table" in note.en for note in notes)
 
 
 @pytest.mark.parametrize(("schooling", "capital"), [("by_age", 5_197_090), ("compound", 5_126_810)])
