@@ -16,8 +16,8 @@ CATALOGUE = {
 }
 
 
-# Looked up by the name of a choice or a flag, which tests/reports and tests/cli check.
-BY_NAME = ("choices.", "flags.")
+# Looked up by the name of a choice, a flag or a table's fact, which tests/reports, tests/cli and tests/study check.
+BY_NAME = ("choices.", "flags.", "official_terms.")
 
 
 def uses():

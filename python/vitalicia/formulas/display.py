@@ -165,7 +165,7 @@ Given = Annotated[Any, Arg(_as_given, "Su siguiente argumento.", "Its next argum
     "una celda vacía.",
     "The warnings of another Vitalicia function with those arguments, or the reason for its error, in a column. With "
     "none, a blank cell.",
-    example={"function": "ANNUITY_AX", "a": "EMSSAH-97", "b": 65, "c": 0.035},
+    example={"function": "ANNUITY_AX", "a": "RV08 Hombres", "b": 65, "c": 0.035},
 )
 def WARNINGS_OF(
     function: Annotated[str, Arg(_function, 'Su nombre, como "ANNUITY_AX".', 'Its name, such as "ANNUITY_AX".')],

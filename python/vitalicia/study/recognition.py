@@ -69,7 +69,7 @@ def recognise(region: Region, sex: str, name: str, base_year: int | None, conven
     if official is None:
         return Recognition(notes=notes)
     if official.doubt:
-        notes += (wording(f"official.{official.doubt}"),)
+        notes += (wording(f"official_terms.{official.doubt}"),)
     else:
         notes += (wording("official.recognised", name=official.name, instrument=official.instrument),)
     year, rule, family = official.base_year, official.convention, official.family
@@ -84,7 +84,7 @@ def recognise(region: Region, sex: str, name: str, base_year: int | None, conven
     key = "as_published" if official.factor else "factors_unchecked"
     if base_year not in (None, year) or CONVENTIONS(convention or rule) != rule:
         key = "projected_otherwise"
-    notes += (wording(f"official.{key}", family=family, year=year, rule=wording(f"official.{rule}")),)
+    notes += (wording(f"official_terms.{key}", family=family, year=year, rule=wording(f"official_terms.{rule}")),)
     return Recognition(official, (year, rule), notes)
 
 
@@ -96,9 +96,17 @@ def _false_claim(name: str, sex: str, rates: list[float]) -> tuple[Text, ...]:
         return (wording("official.other_sex", name=swapped[0].name),)
     nearest = min([one for one in claimed if _serves(one, sex)] or claimed, key=lambda one: one.distance(rates))
     age, found, expected = max(zip(CHECK_AGES, rates, nearest.q, strict=True), key=lambda row: abs(row[1] / row[2] - 1))
-    where = wording(f"official.{nearest.where}")
-    figures = {"age": age, "found": f"{found:.6f}", "expected": f"{expected:.6f}"}
-    return (wording("official.fails_check", name=name, official=nearest.name, where=where, **figures),)
+    where = wording(f"official_terms.{nearest.where}")
+    note = wording(
+        "official.fails_check",
+        name=name,
+        official=nearest.name,
+        where=where,
+        age=age,
+        found=f"{found:.6f}",
+        expected=f"{expected:.6f}",
+    )
+    return (note,)
 
 
 def officially_named(catalogue: Catalogue, name: str) -> list[str]:

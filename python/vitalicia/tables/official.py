@@ -54,8 +54,8 @@ class OfficialTable:
             family=self.family,
             later=" / ".join(self.superseded_by),
             instrument=later.instrument,
-            caveat=wording(f"official.{self.caveat}") if self.caveat else "",
-            where=wording(f"official.{later.where}"),
+            caveat=wording(f"official_terms.{self.caveat}") if self.caveat else "",
+            where=wording(f"official_terms.{later.where}"),
         )
         return (warning,)
 

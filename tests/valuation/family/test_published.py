@@ -43,7 +43,8 @@ def test_every_published_cnu_to_six_decimals():
         margin = 5e-6 if case.published == 13.37754 else 5.01e-7
         assert rows[at][4] == pytest.approx(MISPRINTS.get(case.published, case.published), abs=margin), case
         assert sum(row[4] for row in rows[1:]) == pytest.approx(total, abs=1e-12)
-        assert all("-2014 is a superseded table" in note.en for note in notes)
+        older = {"CB-H-2014": {"CB-2014"}, "RV-M-2014": {"RV-2014"}, "RV-H-2009": {"RV-2009"}}
+        assert {note.en.split(" is a superseded table")[0] for note in notes} == older.get(own, set())
 
 
 @pytest.mark.parametrize(("schooling", "capital"), [("by_age", 5_197_090), ("compound", 5_126_810)])
