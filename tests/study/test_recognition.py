@@ -1,8 +1,10 @@
 """Official tables are told by their check values, and a price on a superseded one says so."""
 
 import numpy as np
+import openpyxl
 import pytest
 
+from tests.support.command import vitalicia
 from tests.support.shared import shared, shared_csv
 from vitalicia.messages import Ambiguity, collect_notes
 from vitalicia.study.file_tables import file_tables
@@ -119,3 +121,10 @@ def test_invented_rates_fail_only_under_an_official_name(tmp_path, name, fails):
     path = tmp_path / name
     path.write_text("age,qx\n" + "".join(f"{age},{min(1, 1e-4 * 1.09**age):.6f}\n" for age in range(111)))
     assert ("fails its check" in said(tables_of(path)["total"].notes)) == fails
+
+
+def test_the_command_and_its_sheet_warn_of_the_default_table(tmp_path):
+    terms = "--rate", "3.5%", "--income", 1000, "--lang", "en", "--out", tmp_path / "a.xlsx"
+    assert "EMSSA-97 is a superseded table" in vitalicia("annuity", "--table", "EMSSAH-97", *terms).err
+    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx", data_only=True).worksheets[0]
+    assert any("EMSSA-97 is a superseded table" in str(cell) for row in sheet.values for cell in row)

@@ -10,7 +10,7 @@ def test_errors_warnings_and_misspelt_names_are_listed_once_with_links(calc):
         "document.NamedRanges.addNewByName('Tabla_SLP', cells('A1:B31').AbsoluteName, cells('A1').CellAddress, 0)"
     )
     formulas = [
-        '=ANNUITY_AX("EMSSAH-97";65;0.03)',
+        '=ANNUITY_AX("RV08 Hombres";65;0.03)',
         "=ANNUITY_AX(Tabla_SLP;65;0.03)",
         '=ANUITY_AX("EMSSAH-97";65;0.03)',
         "=ANNUITY_AX(Tabla_SPL;65;0.03)",
@@ -37,7 +37,7 @@ def test_errors_warnings_and_misspelt_names_are_listed_once_with_links(calc):
 
 
 def test_a_protected_sheet_is_not_passed_as_sound(calc):
-    calc.enter("A1", '=ANNUITY_AX("EMSSAH-97";65;0.03)')
+    calc.enter("A1", '=ANNUITY_AX("RV08 Hombres";65;0.03)')
     assert "All is well" in calc.press("check_workbook")[1][0]
     calc.put("B1:C31", SHORT)
     calc.enter("A1", "=ANNUITY_AX(B1:C31;65;0.03)")

@@ -13,7 +13,7 @@ def test_errors_warnings_and_misspelt_names_are_listed_once_with_links(start_exc
     excel.write("A1", SHORT)
     excel.range("A1:B31").vba_set("Name", "Tabla_SLP")
     formulas = [
-        '=ANNUITY_AX("EMSSAH-97",65,0.03)',
+        '=ANNUITY_AX("RV08 Hombres",65,0.03)',
         "=ANNUITY_AX(Tabla_SLP,65,0.03)",
         '=ANUITY_AX("EMSSAH-97",65,0.03)',
         "=ANNUITY_AX(Tabla_SPL,65,0.03)",
@@ -38,7 +38,7 @@ def test_errors_warnings_and_misspelt_names_are_listed_once_with_links(start_exc
 
 
 def test_a_sound_workbook_gets_no_sheet(excel):
-    excel.enter("A1", '=ANNUITY_AX("EMSSAH-97",65,0.03)')
+    excel.enter("A1", '=ANNUITY_AX("RV08 Hombres",65,0.03)')
     excel.press("check_workbook")
     assert "All is well" in excel.messages[0][0]
     assert excel.sheet_names() == ["Sheet1"]
