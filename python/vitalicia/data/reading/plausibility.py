@@ -9,7 +9,7 @@ import numpy as np
 from vitalicia.data.ages import Ages
 from vitalicia.data.human_mortality import check_counts, check_rates
 from vitalicia.data.reading.request import COUNTS, Request, amount
-from vitalicia.messages import InputError, wording
+from vitalicia.messages import InputError, Text, wording
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,15 +57,22 @@ def check_reading(frame: pd.DataFrame, request: Request) -> None:
             request.disbelieve(
                 wording("reading.deaths_above_people", where=_where(sums.index[at]), deaths=died, people=alive)
             )
+    # A fault of the reading is in every region. One region's own is left to whatever makes its table.
+    faults = [_inhuman(frame[frame["region"] == region]) for region in dict.fromkeys(frame["region"].iloc[[0, -1]])]
+    if faults[0] and faults[-1]:
+        request.disbelieve(faults[0])
+
+
+def _inhuman(frame: pd.DataFrame) -> Text | None:
     try:
-        _check_human(frame)
+        _check_human(frame[frame["age"] >= 0])
     except InputError as error:
-        request.disbelieve(error.text)
+        return error.text
+    return None
 
 
 def _check_human(frame: pd.DataFrame) -> None:
-    """The shared check, on the latest year of the first region: a fault of the reading is in all of them."""
-    frame = frame[(frame["region"] == frame["region"].iloc[0]) & (frame["age"] >= 0)]
+    """The shared check, on one region's latest year."""
     frame = frame[frame["quantity"].isin(["deaths", "population", "exposure", "qx", "mx"])]
     if frame.empty:
         return
