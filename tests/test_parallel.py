@@ -170,5 +170,5 @@ def test_without_dask(cluster, monkeypatch):
 def test_only_the_command_line_makes_workers():
     """So no cell, button or study can name a cluster."""
     sources = (ROOT / "python" / "vitalicia").rglob("*.py")
-    making = {path.name for path in sources if "Workers(" in path.read_text(encoding="utf-8")}
-    assert making == {"__init__.py", "workers.py"}
+    making = {path.parts[-2:] for path in sources if "Workers(" in path.read_text(encoding="utf-8")}
+    assert making == {("parallel", "__init__.py"), ("cli", "inputs.py")}

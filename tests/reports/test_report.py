@@ -40,7 +40,8 @@ def test_the_note_has_every_section_and_a_summary_of_one_page(report):
     assert "any authority" in pages[0]
     assert "Contents" in pages[1]
     for part in read_layout(bundled("templates") / "report" / "note.toml").sections:
-        assert part.title.en in pages[1]
+        # This study has no family pension.
+        assert (part.title.en in pages[1]) == (part.content != "pensions")
     whole = " ".join(pages)
     assert hashlib.sha256((report.folder.parent / "counts.csv").read_bytes()).hexdigest() in whole
     assert all(words in whole for words in ("Back-test", "Run-off VaR", "Licence number", "commutation"))

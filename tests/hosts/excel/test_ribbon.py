@@ -222,7 +222,7 @@ def test_every_button_works_on_the_san_luis_potosi_files(excel, tmp_path):
     excel.spanish, before, book = True, excel.settings(), excel.app.active_book
     # These two copy or open a whole workbook, so they go while it is small.
     first = ["export_values", "new_from_template", "import_data", "make_life_table"]
-    table = "Sheet1"
+    table, answers = "Sheet1", {"make_forecast": ["mujeres"], "export_table": ["CSV"]}
 
     def work_done():
         return len(book.sheets_) + len(list(tmp_path.iterdir())) + len(excel.messages) + len(excel.vba.dialogs)
@@ -232,13 +232,17 @@ def test_every_button_works_on_the_san_luis_potosi_files(excel, tmp_path):
         files["report_from_study"] = list(tmp_path.rglob("*.toml"))[:1]
         files["verify_report"] = list(tmp_path.rglob("audit.json"))[:1]
         excel.open_names, excel.save_names, done = files.get(button_id, False), [tmp_path / button_id], work_done()
+        excel.vba.answers[:], kept = answers.get(button_id, []), len(book.sheets_)
         excel.press(button_id)
         assert [text for text, look in excel.messages if look == WARNING] == [], button_id
         assert work_done() > done, button_id
         if button_id == "make_life_table":
             table = book.active_sheet.name
-    for sheet in book.sheets_[1:]:
-        rows = from_excel(to_python(sheet.vba_get("UsedRange").vba_get("Value2")))
-        assert not any(isinstance(cell, CellError) for row in rows for cell in row), sheet.name
+        for sheet in book.sheets_[kept:]:
+            rows = from_excel(to_python(sheet.vba_get("UsedRange").vba_get("Value2")))
+            assert not any(isinstance(cell, CellError) for row in rows for cell in row), sheet.name
+        # The model of Excel is slow on a large workbook.
+        if button_id not in first:
+            del book.sheets_[kept:]
     assert "new_from_template.xlsx" in [other.name for other in excel.model.workbooks()]
     assert excel.settings() == before

@@ -23,6 +23,8 @@ CALLS = {
     for name, formula in FORMULAS.items()
     if name not in BEYOND_WINE
 }
+# Its example has nothing to warn of.
+CALLS["WARNINGS_OF"][1] = "EMSSAH-97"
 COLUMNS = [[cell for (cell,) in grid(column)] for column in (examples.GROUP_AGES, examples.GROUP_DEATHS)]
 COLUMNS.append([cell for (cell,) in grid(examples.GROUP_POPULATION)])
 DIFFERENCES = np.diff(np.eye(4), 2, axis=0)
