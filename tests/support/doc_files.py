@@ -18,6 +18,7 @@ REAL = {
     **{f"{name}{year}.xlsx": CENSUS.format(year) for name in ("slp_censo", "censo", "census") for year in (2010, 2020)},
     **{f"PRT.{name}_1x1.txt": f"hmd/PRT.{name}_1x1.txt" for name in ("Deaths", "Exposures")},
     "entidades_1970-2020.csv.gz": "conapo/entidades_1970-2020.csv.gz",
+    "cmf_tablas_chile.xlsx": "tables/cmf_tablas_chile.xlsx",
     "emssa09.csv": "tables/emssa09_con_mejora.csv",
 }
 
