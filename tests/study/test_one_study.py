@@ -169,7 +169,11 @@ def test_a_forecast(files, counts, report, tmp_path):
     sheets = pressed(host := workbook(files), "make_forecast")
     # The button forecasts further, and the age by which all have died goes with the last year.
     assert_allclose(table_on(host).table.qx[:140, :30], cohort_table(forecast).qx[:140, :30], **SAME)
-    assert missing_from(words_on(sheets[0]), forecast.notes) == []
+    # The sheet's years are inputs, so it drops none: it says what Python says when given those years.
+    years = [int(beside(sheets[0], f"{end} year of the data")) for end in ("First", "Last")]
+    assert years[0] == forecast.history.years[0]
+    within = vt.mortality_forecast(counts, HORIZON, "female", years=range(years[0], years[1] + 1))
+    assert missing_from(words_on(sheets[0]), within.notes) == []
 
     # A formula is given blocks and the years to leave out, so it has nothing to say of how either came about.
     data = prepare_surfaces(counts, "female")
