@@ -63,7 +63,8 @@ def test_warning_lines_put_the_gravest_first_and_count_what_is_left():
 
 
 def test_warnings_of_a_call_are_its_notes_or_its_error():
-    assert f.WARNINGS_OF("ANNUITY_AX", "EMSSAH-97", 65, 0.035) == [[None]]
+    assert f.WARNINGS_OF("ANNUITY_AX", "RV08 Hombres", 65, 0.035) == [[None]]
+    assert f.WARNINGS_OF("ANNUITY_AX", "EMSSAH-97", 65, 0.035)[0][0].startswith("▲ EMSSA-97")
     # The published table starts at 15.
     assert "15" in f.WARNINGS_OF("ANNUITY_AX", "EMSSAH-97", 10, 0.035)[0][0]
     with pytest.raises(InputError, match="no function"):
