@@ -154,6 +154,13 @@ def test_the_warnings_of_a_table_signed_as_rates_reach_the_first_page(host, tmp_
     assert "These rates are provisional." in pdf_pages(tmp_path / "note" / "report" / "technical-note.pdf")[0]
 
 
+def test_a_price_on_a_superseded_table_is_warned_of_on_the_first_page(tmp_path):
+    host = FakeHost(destination=tmp_path / "note.pdf")
+    for button in ("renta_vitalicia", "make_report"):
+        assert press(button, host), host.failures
+    assert "EMSSA-97 is a superseded table" in pdf_pages(tmp_path / "note" / "report" / "technical-note.pdf")[0]
+
+
 def test_a_plan_is_signed_with_what_the_form_is_told(host, tmp_path):
     host.typed = {"signer": "=A. Actuary", "Licence": "0012345", "Currency": "UDIS", "real or": "real"}
     for button in ("make_life_table", "make_pension_plan", "make_report"):

@@ -11,6 +11,7 @@ from vitalicia.reports.sections import common, forecast, methods, pensions, term
 from vitalicia.reports.sections.common import AGE, SEX_COLORS, NoteInputs, Row, by_sex, grouped, percent, sex_title
 from vitalicia.results.panels import Curve, Panel
 from vitalicia.study.results import Results, headline_ages
+from vitalicia.tables.official import price_warnings
 
 _MOST_PRODUCTS, _LINE = 3, 110
 
@@ -111,10 +112,12 @@ def _findings(results: Results) -> Iterator[str]:
 
 def _cautions(results: Results) -> list[str]:
     tested = {sex: [common.tests_outcome(basis)] for sex, basis in results.bases.items() if basis.tests}
+    priced = (*results.notes, *(note for one in results.pensions for note in one.result.notes))
     files = (*results.study.inputs, *results.study.tables)
     return [
         *dict.fromkeys(warning for entry in files for warning in entry.warnings or ()),
         *common.doubts(results),
+        *map(common.stated, dict.fromkeys(note for note in priced if note in price_warnings())),
         *grouped(tested),
         *grouped({sex: common.quality_outcome(basis) for sex, basis in results.bases.items()}),
         *grouped({sex: forecast.backtest_warning(results, sex) for sex in results.outlooks}),
